@@ -1,0 +1,37 @@
+use std::path::PathBuf;
+
+use formwork_runtime::encoding::decode_text;
+use formwork_runtime::{Result, format_of_dump};
+
+use crate::console::{self, Outcome};
+use crate::input::{self, ReadArgs};
+
+/// Turn a JSON dump back into a file
+///
+/// Lengths, counts, offsets and checksums are worked out anew. A mistake in the dump, an unknown key included, is
+/// refused with its JSON path.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  formwork build hero.json -o hero.px")]
+#[command(mut_arg("format", |arg| arg.help("The format, instead of the dump's \"$format\"")))]
+pub struct Args {
+    /// The dump, or `-` for standard input
+    json: PathBuf,
+    /// Where to write the file, or `-` for standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let bytes = build(args).map_err(|error| input::in_file(&args.json, &error))?;
+    Ok(console::write_to(&args.output, |out| Ok(out.write_all(&bytes)?))?)
+}
+
+fn build(args: &Args) -> Result<Vec<u8>> {
+    let options = args.read.limits.options();
+    let dump = input::load(&args.json, &options)?;
+    let json = decode_text(&dump)?;
+    let name = args.read.format.clone().map_or_else(|| format_of_dump(&json), Ok)?;
+    (input::format_named(&name)?.build)(&json, &options)
+}

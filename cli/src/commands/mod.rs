@@ -1,0 +1,7 @@
+//! One module a command, each with its `Args` and a `run`.
+
+pub mod build;
+pub mod check;
+pub mod dump;
+pub mod generate;
+pub mod validate;

@@ -1,0 +1,56 @@
+//! The `formwork` command.
+
+mod commands;
+mod console;
+mod input;
+mod limits;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use commands::{build, check, dump, generate, validate};
+
+/// Room for the deepest nesting that `--max-depth` allows. Pages that are never touched cost nothing.
+const STACK_SIZE: usize = 512 << 20;
+
+/// Describe a file format once; get a Rust reader and writer, JSON Schema and exports for other languages.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "A file named `-` is standard input or output.\n\
+        Exit status: 0 success (warnings too), 1 invalid input, stale output or a breaking change, 2 wrong usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Generate(generate::Args),
+    Check(check::Args),
+    Validate(validate::Args),
+    Dump(dump::Args),
+    Build(build::Args),
+}
+
+fn run(command: Command) -> console::Outcome {
+    match command {
+        Command::Generate(args) => generate::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Validate(args) => validate::run(&args),
+        Command::Dump(args) => dump::run(&args),
+        Command::Build(args) => build::run(&args),
+    }
+}
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let worker = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(|| run(command));
+    match worker.map(std::thread::JoinHandle::join) {
+        Ok(Ok(outcome)) => console::exit_code(outcome),
+        Ok(Err(panic)) => std::panic::resume_unwind(panic),
+        Err(error) => console::exit_code(Err(formwork_runtime::Error::from(error).context("cannot start").into())),
+    }
+}

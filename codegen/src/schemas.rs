@@ -1,0 +1,133 @@
+//! The pipeline: load, check, emit.
+
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::{Diagnostics, Report};
+use crate::source::{Sources, Span};
+use crate::syntax::{Loader, Unit};
+use crate::{Output, Target, binary, emit, json};
+
+/// What a schema's `format` line says, whichever half of the language follows it.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Header {
+    /// The format's name, which is also the stem of every file made from it.
+    pub name: String,
+    /// The doc comment.
+    pub docs: String,
+    /// Where the name is.
+    pub span: Span,
+    /// The file extensions, in lower case and without the dot.
+    pub extensions: Vec<String>,
+    /// The cargo feature that the generated `lib.rs` puts the format behind.
+    pub feature: Option<String>,
+    /// The name of the root type.
+    pub root: String,
+}
+
+/// The checked model of one format.
+#[derive(Debug, Clone)]
+pub enum Schema {
+    /// A format made of bytes.
+    Binary(binary::Format),
+    /// A format made of JSON.
+    Json(json::Format),
+}
+
+impl Schema {
+    /// What the `format` line says.
+    pub fn header(&self) -> &Header {
+        match self {
+            Self::Binary(format) => &format.header,
+            Self::Json(format) => &format.header,
+        }
+    }
+}
+
+/// Schemas that have passed every check.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Schemas {
+    /// The text that the models' spans point into.
+    pub sources: Sources,
+    /// One model for each `format` line, in order of name.
+    pub formats: Vec<Schema>,
+}
+
+impl Schemas {
+    /// Loads and checks schema files, and the `.form` files in folders.
+    ///
+    /// # Errors
+    /// Every mistake in them.
+    pub fn load(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Report> {
+        let mut loader = Loader::default();
+        let files = paths.into_iter().flat_map(|path| loader.expand(path.as_ref())).collect();
+        Self::check(loader, files)
+    }
+
+    /// Checks one schema that is already in memory. `path` names it in messages, and imports are found beside it.
+    ///
+    /// # Errors
+    /// Every mistake in it.
+    pub fn from_text(path: impl Into<PathBuf>, text: impl Into<Vec<u8>>) -> Result<Self, Report> {
+        let path = path.into();
+        let mut loader = Loader::default();
+        loader.provide(path.clone(), text.into());
+        Self::check(loader, vec![path])
+    }
+
+    fn check(mut loader: Loader, files: Vec<PathBuf>) -> Result<Self, Report> {
+        let units: Vec<Unit> = files.iter().filter_map(|file| loader.unit(file)).collect();
+        let Loader { sources, mut diagnostics, .. } = loader;
+        let mut formats = Vec::new();
+        for (index, unit) in units.iter().enumerate() {
+            // A file without a format is checked as a part of the files that import it.
+            let imported = || units.iter().any(|other| other.imports(unit));
+            if units[..index].iter().any(|earlier| earlier.is(unit)) || (!unit.has_format() && imported()) {
+                continue;
+            }
+            formats.extend(match unit.is_json() {
+                true => json::check(unit, &sources, &mut diagnostics).map(Schema::Json),
+                false => binary::check(unit, &sources, &mut diagnostics).map(Schema::Binary),
+            });
+        }
+        formats.sort_by(|a, b| a.header().name.cmp(&b.header().name));
+        check_names(&formats, &mut diagnostics);
+        match diagnostics.count() {
+            0 => Ok(Self { sources, formats }),
+            _ => Err(diagnostics.into_report(sources)),
+        }
+    }
+
+    /// The files for these targets.
+    pub fn emit(&self, targets: &[Target]) -> Output {
+        let mut output = Output::new(targets);
+        for &target in targets {
+            for schema in &self.formats {
+                match schema {
+                    Schema::Binary(format) => binary::emit(format, &self.sources, target, &mut output),
+                    Schema::Json(format) => json::emit(format, &self.sources, target, &mut output),
+                }
+            }
+        }
+        if targets.contains(&Target::Rust) {
+            output.add(Target::Rust, "lib.rs", emit::crate_root(&self.formats));
+        }
+        output
+    }
+}
+
+/// A format's name becomes a module and the stem of several files.
+fn check_names(formats: &[Schema], diagnostics: &mut Diagnostics) {
+    for (index, schema) in formats.iter().enumerate() {
+        let Header { name, span, .. } = schema.header();
+        if emit::rust_text::value_name(name).trim_start_matches("r#") != name || matches!(&**name, "lib" | "mod") {
+            diagnostics
+                .error(*span, format!("`{name}` cannot name a format"))
+                .help("the name becomes a Rust module and a file name: use lower case, as in `my_format`");
+        }
+        if let Some(twin) = formats[..index].iter().map(Schema::header).find(|other| other.name == *name) {
+            diagnostics.error(*span, format!("two formats are named `{name}`")).related(twin.span, "the other one");
+        }
+    }
+}

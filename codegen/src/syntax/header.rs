@@ -1,0 +1,69 @@
+//! The `format` line, as far as both halves of the language agree on it.
+
+use super::{Cursor, Name, Parse};
+use crate::Header;
+
+/// Parses `NAME [json] { key: value, ... }`, after the word `format`, and gives the root's name with its place.
+///
+/// `option` is handed the cursor after the colon of each key in `own_keys`.
+pub(crate) fn format_header(
+    cursor: &mut Cursor<'_>,
+    docs: String,
+    own_keys: &[&str],
+    mut option: impl FnMut(&mut Cursor<'_>, &Name) -> Parse<()>,
+) -> Parse<(Header, Option<Name>)> {
+    let name = cursor.name("the format's name")?;
+    cursor.eat("json");
+    let mut header = Header { name: name.text, docs, span: name.span, ..Header::default() };
+    let mut root = None;
+    let mut seen: Vec<Name> = Vec::new();
+    let keys = [own_keys, &["root", "extensions", "feature"]].concat();
+    let mistakes = cursor.diagnostics.count();
+    cursor.list("{", "}", |cursor| {
+        cursor.docs();
+        if !keys.iter().any(|key| cursor.is(key)) {
+            return cursor.expected_one_of(&format!("one of `{}`", keys.join("`, `")), &keys);
+        }
+        let key = cursor.name("an option")?;
+        if let Some(first) = seen.iter().find(|other| other.text == key.text) {
+            cursor
+                .diagnostics
+                .error(key.span, format!("`{}` is given twice", key.text))
+                .related(first.span, "first here");
+        }
+        seen.push(key.clone());
+        cursor.expect(":")?;
+        match key.text.as_str() {
+            "root" => root = Some(cursor.name("the root type")?),
+            "feature" => header.feature = Some(plain_string(cursor, "a cargo feature")?),
+            "extensions" => {
+                header.extensions = cursor.list("[", "]", |c| Ok(plain_string(c, "an extension")?.to_lowercase()))?;
+            }
+            _ => option(cursor, &key)?,
+        }
+        Ok(())
+    })?;
+    match &root {
+        Some(root) => header.root.clone_from(&root.text),
+        None if cursor.diagnostics.count() > mistakes => {}
+        None => {
+            cursor
+                .diagnostics
+                .error(header.span, "the format has no `root`")
+                .help("name the type of a whole file, as in `root: Document`");
+        }
+    }
+    Ok((header, root))
+}
+
+fn plain_string(cursor: &mut Cursor<'_>, what: &str) -> Parse<String> {
+    let Name { text, span } = cursor.string()?;
+    let plain = |c: char| c.is_ascii_alphanumeric() || "_-.".contains(c);
+    if !(text.starts_with(|c: char| c.is_ascii_alphanumeric()) && text.chars().all(plain)) {
+        cursor
+            .diagnostics
+            .error(span, format!("this is not {what}"))
+            .help("begin with a letter or a digit, and go on with those, `_`, `-` or `.`");
+    }
+    Ok(text)
+}

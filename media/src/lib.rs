@@ -1,0 +1,1 @@
+//! What a layout cannot say: pixels, compositing, typed text keys and version upgrades.

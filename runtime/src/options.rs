@@ -1,0 +1,98 @@
+//! Limits and other choices for reading.
+
+use crate::{Error, ErrorKind};
+
+/// How much a file may ask for. Real files stay far below the defaults.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The bytes in one decoded block or picture. Default: 1 GiB.
+    pub max_block: u64,
+    /// The bytes in all decoded blocks of one file. Default: 2 GiB.
+    pub max_total: u64,
+    /// How deeply records or objects may nest. Default: 256.
+    pub max_depth: u32,
+    /// How many array items of one file may take up no bytes at all. Default: 65,536.
+    pub max_empty_items: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { max_block: 1 << 30, max_total: 2 << 30, max_depth: 256, max_empty_items: 1 << 16 }
+    }
+}
+
+/// Names one of the [`Limits`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Limits::max_block`].
+    Block,
+    /// [`Limits::max_total`].
+    Total,
+    /// [`Limits::max_depth`].
+    Depth,
+    /// [`Limits::max_empty_items`].
+    EmptyItems,
+}
+
+impl Limits {
+    /// The error for going past `limit`, which names it and says how to raise it. `what` is a clause such as
+    /// "the picture needs 5000 bytes".
+    #[cold]
+    pub fn exceeded(&self, limit: Limit, what: impl std::fmt::Display) -> Error {
+        let (name, value) = match limit {
+            Limit::Block => ("max_block", self.max_block),
+            Limit::Total => ("max_total", self.max_total),
+            Limit::Depth => ("max_depth", self.max_depth.into()),
+            Limit::EmptyItems => ("max_empty_items", self.max_empty_items),
+        };
+        let flag = name.replace('_', "-");
+        Error::new(
+            ErrorKind::Limit(limit),
+            format!("{what}, past the limit of {value}; raise it with --{flag} or `Limits::{name}`"),
+        )
+    }
+}
+
+/// When compressed blocks are decoded.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decode {
+    /// When their content is first asked for.
+    #[default]
+    Lazy,
+    /// While reading, only to find faults: the content is not held.
+    Check,
+    /// While reading, and the content is held.
+    Keep,
+}
+
+/// Choices for reading a file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// How much the file may ask for.
+    pub limits: Limits,
+    /// When compressed blocks are decoded.
+    pub decode: Decode,
+    /// Whether checksums are compared, which reads every byte that they cover. Default: `true`.
+    pub checksums: bool,
+    /// Whether a large file is mapped into memory instead of being read. Default: `true`. Turn it off where
+    /// another program may change the file in place while it is open.
+    pub map: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { limits: Limits::default(), decode: Decode::Lazy, checksums: true, map: true }
+    }
+}
+
+impl Options {
+    /// These options with another choice of when to decode.
+    #[must_use]
+    pub fn decoding(self, decode: Decode) -> Self {
+        Self { decode, ..self }
+    }
+}

@@ -1,0 +1,69 @@
+//! Helpers that tests share.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+/// A path inside the repository.
+pub fn repository(path: impl AsRef<Path>) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("").join(path)
+}
+
+/// The bytes of a file in `fixtures/`.
+pub fn fixture(name: &str) -> Vec<u8> {
+    let path = repository("fixtures").join(name);
+    std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
+}
+
+/// One file of the corpus.
+pub struct Sample {
+    /// Its file name.
+    pub name: String,
+    /// Where it is.
+    pub path: PathBuf,
+    /// Its content.
+    pub bytes: Vec<u8>,
+    /// Its entry in `expected.json`.
+    pub expected: Value,
+}
+
+/// The files that `../shared/corpus/FOLDER/expected.json` lists. Without the corpus there are none, and a line on
+/// standard error says so.
+pub fn corpus(folder: &str) -> Vec<Sample> {
+    let folder = repository("../shared/corpus").join(folder);
+    let Ok(index) = std::fs::read(folder.join("expected.json")) else {
+        // `eprintln!` would be captured, and so hidden for a test that passes.
+        writeln!(std::io::stderr(), "skipping the corpus: {} is not there", folder.display()).unwrap();
+        return Vec::new();
+    };
+    let index: serde_json::Map<String, Value> = serde_json::from_slice(&index).unwrap();
+    assert!(!index.is_empty(), "{} lists no files", folder.display());
+    let sample = |(name, expected): (String, Value)| {
+        let path = folder.join(&name);
+        Sample { bytes: std::fs::read(&path).unwrap(), name, path, expected }
+    };
+    index.into_iter().map(sample).collect()
+}
+
+/// The SHA-256 of `bytes`, in lower-case hex.
+pub fn sha256(bytes: &[u8]) -> String {
+    hex(&Sha256::digest(bytes))
+}
+
+/// `bytes` in lower-case hex.
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// A dump with every `_wire` key deleted.
+pub fn without_wire(dump: &Value) -> Value {
+    match dump {
+        Value::Object(members) => {
+            members.iter().filter(|(key, _)| *key != "_wire").map(|(k, v)| (k.clone(), without_wire(v))).collect()
+        }
+        Value::Array(items) => items.iter().map(without_wire).collect(),
+        other => other.clone(),
+    }
+}
