@@ -4,7 +4,17 @@
 
 pub use formwork_runtime::{self as runtime, Bytes, Error, Limits, Options, Result, f16};
 
+/// Glaxnimate's `.rawr` vector animations, versions 1 to 9.
+///
+/// Lengths are in pixels with y pointing down, angles in degrees clockwise, and times in frames. The application has
+/// added types and properties without raising the version, so any property can be missing and unknown ones are kept.
+#[cfg(feature = "glaxnimate")]
+#[rustfmt::skip]
+pub mod glaxnimate;
+
 /// Every format that is compiled in.
 #[rustfmt::skip]
 pub const FORMATS: &[runtime::FormatInfo] = &[
+    #[cfg(feature = "glaxnimate")]
+    runtime::FormatInfo::of::<crate::glaxnimate::Document>(),
 ];

@@ -7,6 +7,7 @@ pub mod encoding;
 mod error;
 pub mod file;
 mod format;
+pub mod json;
 mod options;
 
 pub use bytes::Bytes;

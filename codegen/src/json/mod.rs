@@ -1,19 +1,34 @@
 //! Formats made of JSON.
+//!
+//! Text becomes syntax, then the checked [`Format`]. That holds the declarations as they were written, which the Rust,
+//! TypeScript and Markdown emitters read, and a table with every generic spelled out, which is what the runtime's
+//! reader follows. Generated Rust carries a copy of the table, and the interpreter uses it as it is.
 
-use crate::diagnostic::Diagnostics;
-use crate::syntax::Unit;
-use crate::{Header, Output, Sources, Target};
+mod ast;
+mod check;
+mod json_schema;
+mod model;
+mod parse;
+mod prose;
+mod rust;
+mod table;
 
-/// The checked model of a format.
-#[derive(Debug, Clone)]
-pub struct Format {
-    /// What the `format` line says.
-    pub header: Header,
+pub(crate) use check::check;
+pub use model::{Case, Decl, DeclId, DeclKind, Enum, Format, Int, Object, Property, Settings, Type, Variant, Version};
+
+use crate::{Output, Sources, Target};
+
+pub(crate) fn emit(format: &Format, _: &Sources, target: Target, output: &mut Output) {
+    let name = &format.header.name;
+    match target {
+        Target::Rust => output.add(target, &format!("{name}.rs"), rust::module(format)),
+        Target::JsonSchema => {
+            output.add(target, &format!("{name}.schema.json"), json_schema::document(format, None));
+            for version in format.versions() {
+                let text = json_schema::document(format, Some(version));
+                output.add(target, &format!("{name}.v{version}.schema.json"), text);
+            }
+        }
+        Target::TypeScript | Target::Markdown | Target::Kaitai => {}
+    }
 }
-
-pub(crate) fn check(unit: &Unit, _: &Sources, diagnostics: &mut Diagnostics) -> Option<Format> {
-    diagnostics.error(unit.files[0][0].span, "json formats are not supported");
-    None
-}
-
-pub(crate) fn emit(_: &Format, _: &Sources, _: Target, _: &mut Output) {}

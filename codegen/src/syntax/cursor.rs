@@ -201,8 +201,10 @@ impl<'a> Cursor<'a> {
 
     /// Whether a top-level declaration seems to begin here: its keyword, then a name.
     fn at_declaration(&self) -> bool {
-        const KEYWORDS: &[&str] =
-            &["format", "struct", "enum", "flags", "union", "layout", "type", "fn", "codec", "object", "abstract"];
+        const KEYWORDS: &[&str] = &[
+            "format", "struct", "enum", "flags", "union", "layout", "type", "fn", "codec", "object", "abstract",
+            "oneof",
+        ];
         let name_follows = matches!(&self.nth(1).kind, TokenKind::Word(word) if word != "in");
         name_follows && KEYWORDS.iter().any(|keyword| self.is(keyword))
     }

@@ -1,0 +1,105 @@
+//! Types and properties in words, for messages and for every kind of documentation.
+
+use std::ops::Bound::{Excluded, Included, Unbounded};
+
+use formwork_runtime::json::{Bounds, Presence, Value, Versions};
+
+use super::{DeclKind, Format, Property, Type};
+
+/// A range as a schema spells it.
+pub(super) fn range(Bounds(low, high): Bounds) -> String {
+    let start = if let Included(low) = low { low.to_string() } else { String::new() };
+    match (low, high) {
+        (Excluded(low), _) => format!("above {low}"),
+        (_, Included(high)) => format!("in {start}..={high}"),
+        (_, Excluded(high)) => format!("in {start}..{high}"),
+        (_, Unbounded) => format!("in {start}.."),
+    }
+}
+
+/// A doc comment with some sentences added as a last paragraph.
+pub(super) fn with_notes(docs: &str, notes: impl IntoIterator<Item = String>) -> String {
+    let notes = notes.into_iter().collect::<Vec<_>>().join(" ");
+    [docs, &notes].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n")
+}
+
+/// A sentence that names the versions, unless they are all.
+pub(super) fn version_note(versions: Versions) -> Option<String> {
+    (versions != Versions::ALL).then(|| format!("In {versions}."))
+}
+
+impl Format {
+    /// `ty` as a schema spells it, inside a declaration with these parameters.
+    pub fn spell(&self, ty: &Type, parameters: &[String]) -> String {
+        self.spell_with(ty, parameters, &|name| name.to_owned())
+    }
+
+    /// The same, with each declared name passed through `named`.
+    pub(super) fn spell_with(&self, ty: &Type, parameters: &[String], named: &dyn Fn(&str) -> String) -> String {
+        let parts: Vec<_> = ty.parts().iter().map(|part| self.spell_with(part, parameters, named)).collect();
+        let (parts, otherwise) = (parts.join(", "), |warn: &bool| if *warn { " else warn" } else { "" });
+        match ty {
+            Type::Any => "any".into(),
+            Type::Bool => "bool".into(),
+            Type::Int(int) => int.name.into(),
+            Type::Float(name) => (*name).into(),
+            Type::Text => "str".into(),
+            Type::Uuid => "uuid".into(),
+            Type::Bytes => "bytes".into(),
+            Type::Bounded { bounds, warn, .. } => format!("{parts} {}{}", range(*bounds), otherwise(warn)),
+            Type::Matching { pattern, warn } => format!("str matches {pattern:?}{}", otherwise(warn)),
+            Type::List(_, Bounds::ANY) => format!("[{parts}]"),
+            Type::List(_, Bounds(Included(low), Included(high))) if low == high => format!("[{parts}; {low}]"),
+            Type::List(_, length) => format!("[{parts}; {}]", range(*length).trim_start_matches("in ")),
+            Type::Map(_) => format!("map<{parts}>"),
+            Type::Nullable(_) => format!("{parts} | null"),
+            Type::Ref(target) => format!("ref<{}>", named(&self.decls[*target].name)),
+            Type::Named { decl, .. } if parts.is_empty() => named(&self.decls[*decl].name),
+            Type::Named { decl, .. } => format!("{}<{parts}>", named(&self.decls[*decl].name)),
+            Type::Parameter(index) => parameters.get(*index).cloned().unwrap_or_default(),
+        }
+    }
+
+    /// Sentences for what `ty` asks that the types of other languages cannot say.
+    pub(super) fn type_notes(&self, ty: &Type) -> Vec<String> {
+        let verb = |warn: &bool| if *warn { "Should" } else { "Must" };
+        let note = |ty: &Type| match ty {
+            Type::Bounded { bounds, warn, .. } => Some(format!("{} be {bounds}.", verb(warn))),
+            Type::Matching { pattern, warn } => Some(format!("{} match `{pattern}`.", verb(warn))),
+            Type::List(_, length) if *length != Bounds::ANY => Some(format!("Number of items: {length}.")),
+            Type::Ref(target) => Some(format!("The id of a `{}`.", self.decls[*target].name)),
+            _ => None,
+        };
+        let of_alias = |ty: &Type| match ty {
+            Type::Named { decl, .. } => match &self.decls[*decl].kind {
+                DeclKind::Alias(body) => body.all().filter(|ty| matches!(ty, Type::Bounded { .. })).find_map(note),
+                _ => None,
+            },
+            _ => note(ty),
+        };
+        ty.all().filter_map(of_alias).collect()
+    }
+
+    /// A property's doc comment with its constraints and versions, and with its default if that is wanted.
+    pub(super) fn property_docs(&self, property: &Property, with_default: bool) -> String {
+        let default =
+            property.default.as_ref().filter(|_| with_default).map(|value| format!("Default: `{}`.", short(value)));
+        let versions = match property.presence {
+            Presence::Versioned => Some(format!("Required in {}, and absent from the rest.", property.versions)),
+            _ => version_note(property.versions),
+        };
+        with_notes(&property.docs, self.type_notes(&property.ty).into_iter().chain(default).chain(versions))
+    }
+}
+
+/// A value on one line, with a space after each comma and colon.
+pub(super) fn short(value: &Value) -> String {
+    match value {
+        Value::Array(items) => format!("[{}]", items.iter().map(short).collect::<Vec<_>>().join(", ")),
+        Value::Object(members) => {
+            let members = members.iter().map(|(key, value)| format!("{}: {}", Value::from(&**key), short(value)));
+            format!("{{{}}}", members.collect::<Vec<_>>().join(", "))
+        }
+        _ => value.to_string(),
+    }
+}

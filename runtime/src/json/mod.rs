@@ -1,0 +1,53 @@
+//! Formats made of JSON.
+//!
+//! A generated module holds plain structs and enums, and one [`Schema`] table that describes them. One reader and one
+//! writer follow that table and reach the structs through [`Data`], so the generated code stays small and a schema
+//! that is loaded at run time behaves exactly as a compiled one.
+//!
+//! A user of a format meets [`Wire`], [`Uuid`], [`Ref`], [`Walk`] and [`Typed`]. The rest is for generated code.
+
+mod data;
+mod describe;
+mod document;
+mod guide;
+mod links;
+mod locate;
+mod macros;
+mod print;
+mod read;
+mod reference;
+mod scan;
+mod schema;
+mod typed;
+mod walk;
+mod wire;
+mod write;
+
+#[doc(no_inline)]
+pub use std::ops::Bound;
+
+pub use data::{Data, Members, Scalar, View};
+pub use describe::{Annotate, definition_name};
+pub use reference::{Index, Ref, Target, Uuid};
+pub use schema::{
+    Bounds, Case, Kind, Layout, Literal, Object, Patterns, Presence, Property, Schema, Type, TypeId, Variant, Version,
+    Versions,
+};
+pub use serde_json::Value;
+pub use typed::Typed;
+pub use walk::{Node, Walk};
+pub use wire::Wire;
+
+pub use crate::{
+    json_choice as choice, json_enumeration as enumeration, json_family as family, json_format as format,
+    json_object as object, json_target as target, json_typed as typed,
+};
+
+/// A JSON object whose keys are free, in the order of the file.
+pub type Map<T> = indexmap::IndexMap<String, T>;
+
+/// The members of a free-form JSON object.
+type Unknown = serde_json::Map<String, Value>;
+
+/// Every whole number up to this one is an `f64` of its own.
+const EXACT: f64 = (1u64 << 53) as f64;
