@@ -1,0 +1,4 @@
+//! PXNT pages as pictures, and pictures as pages.
+
+mod font;
+mod legend;
