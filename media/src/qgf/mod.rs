@@ -2,6 +2,7 @@
 
 pub mod c_source;
 mod color;
+mod draft;
 mod pixels;
 
 pub use color::{hsv_to_rgb, rgb_to_hsv};

@@ -1,0 +1,135 @@
+//! The ways in which one frame could be stored, and the smallest format that holds an animation.
+
+use formwork_runtime::Result;
+
+use super::color::{exact_hsv, hsv_to_rgb, rgb_to_hsv};
+use super::pixels::{Family, PixelFormat, pack, to_565};
+use crate::quantize::{Census, ColorSet, channel_error};
+use crate::{Animation, Picture, Rect, Rgb, Rgba};
+
+/// One frame's pixels, packed but not compressed.
+pub(super) struct Draft {
+    /// The rectangle, for a delta frame.
+    pub delta: Option<Rect>,
+    /// All of the format's entries, or none.
+    pub palette: Vec<[u8; 3]>,
+    pub packed: Vec<u8>,
+    /// Whether there were more colours than entries.
+    pub quantised: bool,
+    /// The most that a channel changed.
+    pub error: u8,
+}
+
+/// The drafts of `picture` that are worth comparing in size; there is at least one. With `before`, the frame on show,
+/// deltas are among them.
+pub(super) fn drafts(format: PixelFormat, before: Option<&Picture>, picture: &Picture) -> Vec<Draft> {
+    let changed = before.map(|before| changed_area(format, before, picture)).filter(|&area| area != picture.bounds());
+    let Some(changed) = changed else { return vec![draft(format, picture, None)] };
+    let mut drafts = vec![draft(format, picture, Some(changed))];
+    // A palette that is short of entries does best with the fewest pixels. Otherwise any area that still fits will do.
+    if !drafts[0].quantised {
+        let fits = |area: Option<Rect>| {
+            let area = area.unwrap_or(picture.bounds());
+            format.family() != Family::Palette || colors_up_to(format.colors(), picture, area).is_some()
+        };
+        let larger = on_whole_bytes(format, changed, picture).map(Some).into_iter().chain([None]);
+        drafts.extend(larger.filter(|&area| fits(area)).map(|area| draft(format, picture, area)));
+    }
+    drafts
+}
+
+fn rgb([red, green, blue, _]: Rgba) -> Rgb {
+    [red, green, blue]
+}
+
+/// The rectangle in which the two pictures differ once they are in `format`.
+fn changed_area(format: PixelFormat, before: &Picture, picture: &Picture) -> Rect {
+    let outer = picture.changed_since(before);
+    let as_shown = |picture: &Picture| {
+        let mut part = picture.crop(outer);
+        for pixel in part.pixels_mut() {
+            let [red, green, blue] = format.nearest(rgb(*pixel));
+            *pixel = [red, green, blue, 255];
+        }
+        part
+    };
+    let inner = as_shown(picture).changed_since(&as_shown(before));
+    Rect { x: outer.x + inner.x, y: outer.y + inner.y, ..inner }
+}
+
+/// `area` widened until each row is whole bytes, so that equal rows are equal bytes and compress.
+fn on_whole_bytes(format: PixelFormat, area: Rect, picture: &Picture) -> Option<Rect> {
+    let width = area.width.next_multiple_of((8 / format.bits()).max(1) as u32);
+    let x = area.x.min(picture.width().checked_sub(width)?);
+    Some(Rect { x, width, ..area }).filter(|&wider| wider != area)
+}
+
+/// The colours of `area`, unless there are more than `most`.
+fn colors_up_to(most: usize, picture: &Picture, area: Rect) -> Option<ColorSet> {
+    let mut colors = ColorSet::new();
+    picture.rows(area).all(|row| row.iter().all(|&pixel| colors.number(rgb(pixel)) < most)).then_some(colors)
+}
+
+fn draft(format: PixelFormat, picture: &Picture, delta: Option<Rect>) -> Draft {
+    let part = delta.map(|area| picture.crop(area));
+    let pixels = part.as_ref().unwrap_or(picture).pixels();
+    let colors = pixels.iter().copied().map(rgb);
+    let packed = match format {
+        PixelFormat::Rgb888 => colors.clone().collect::<Vec<_>>().into_flattened(),
+        PixelFormat::Rgb565 => colors.clone().map(|c| to_565(c).to_be_bytes()).collect::<Vec<_>>().into_flattened(),
+        _ if format.family() == Family::Grey => pack(colors.clone().map(|c| format.grey_level(c)).collect(), format.bits()),
+        _ => return paletted(format, pixels, delta),
+    };
+    let error = colors.map(|color| channel_error(color, format.nearest(color))).max().unwrap_or(0);
+    Draft { delta, palette: Vec::new(), packed, quantised: false, error }
+}
+
+fn paletted(format: PixelFormat, pixels: &[Rgba], delta: Option<Rect>) -> Draft {
+    let census = Census::of(pixels);
+    let mut palette: Vec<_> = census.palette(format.colors()).into_iter().map(rgb_to_hsv).collect();
+    let (indices, error) = census.indices(&palette.iter().copied().map(hsv_to_rgb).collect::<Vec<_>>());
+    palette.resize(format.colors(), [0; 3]);
+    let quantised = census.colors().len() > format.colors();
+    Draft { delta, palette, packed: pack(indices, format.bits()), quantised, error }
+}
+
+/// Which formats hold an animation.
+pub(super) struct Fit {
+    /// Those that keep every colour, smallest first. `rgb888` always does.
+    pub exact: Vec<PixelFormat>,
+    /// The smallest palette with enough entries, whether or not HSV can give every colour.
+    pub roomy_palette: Option<PixelFormat>,
+}
+
+impl Fit {
+    /// Goes through the frames. With `deltas`, a frame's palette need only cover what changes.
+    pub fn of(animation: &Animation, deltas: bool) -> Result<Self> {
+        let (mut exact, mut most_colors) = (PixelFormat::ALL.to_vec(), 0);
+        let examine = |_, before: Option<&Picture>, picture: &Picture| {
+            let area = before.filter(|_| deltas).map(|before| changed_area(PixelFormat::Rgb888, before, picture));
+            Ok(fitting(picture, area.unwrap_or(picture.bounds())))
+        };
+        animation.map_frames(examine, |(formats, colors)| {
+            exact.retain(|format| formats.contains(format));
+            most_colors = most_colors.max(colors);
+            Ok(())
+        })?;
+        let roomy = |format: &PixelFormat| format.family() == Family::Palette && format.colors() >= most_colors;
+        Ok(Self { exact, roomy_palette: PixelFormat::ALL.into_iter().find(roomy) })
+    }
+}
+
+/// The formats that keep `area` exactly, and how many colours it has, as far as a palette cares.
+fn fitting(picture: &Picture, area: Rect) -> (Vec<PixelFormat>, usize) {
+    let Some(colors) = colors_up_to(PixelFormat::Pal256.colors(), picture, area) else {
+        let keeps = |format: &PixelFormat| picture.rows(area).flatten().all(|&pixel| format.nearest(rgb(pixel)) == rgb(pixel));
+        return ([PixelFormat::Rgb565, PixelFormat::Rgb888].into_iter().filter(keeps).collect(), usize::MAX);
+    };
+    let colors = colors.colors();
+    let in_hsv = colors.iter().all(|&color| exact_hsv(color).is_some());
+    let keeps = |format: &PixelFormat| match format.family() {
+        Family::Palette => in_hsv && colors.len() <= format.colors(),
+        _ => colors.iter().all(|&color| format.nearest(color) == color),
+    };
+    (PixelFormat::ALL.into_iter().filter(keeps).collect(), colors.len())
+}
