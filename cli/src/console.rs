@@ -9,6 +9,8 @@ use formwork_codegen::Report;
 use formwork_runtime::encoding::printable;
 use formwork_runtime::{Error, Result, file};
 
+use crate::progress;
+
 /// How a command ended.
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -47,7 +49,8 @@ pub fn exit_code(outcome: Outcome) -> ExitCode {
 
 /// `anstream` drops the colours where there is no terminal, or `NO_COLOR` is set.
 fn labelled(label: &str, color: u8, message: impl Display) {
-    _ = writeln!(anstream::stderr(), "\x1b[1;{color}m{label}\x1b[0m: {}", printable(&message.to_string()));
+    let message = message.to_string();
+    progress::aside(|| _ = writeln!(anstream::stderr(), "\x1b[1;{color}m{label}\x1b[0m: {}", printable(&message)));
 }
 
 pub fn error(message: impl Display) {
@@ -64,7 +67,7 @@ pub fn note(message: impl Display) {
 
 /// Prints one line of the result.
 pub fn result(line: impl Display) -> Result<()> {
-    to_stdout(|out| Ok(writeln!(out, "{}", printable(&line.to_string()))?))
+    progress::aside(|| to_stdout(|out| Ok(writeln!(out, "{}", printable(&line.to_string()))?)))
 }
 
 /// `1 file` or `2 files`.

@@ -20,20 +20,57 @@ pub struct ReadArgs {
     /// The format, instead of detecting it from the content and then the extension
     #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(FORMATS.iter().map(|f| f.name)))]
     pub format: Option<String>,
+    /// The array to take from a .qgf.c file that holds several images
+    #[arg(long, value_name = "NAME")]
+    pub symbol: Option<String>,
     #[command(flatten)]
     pub limits: LimitArgs,
+}
+
+/// A file of some format: a whole input, or one array of a `.qgf.c`.
+pub struct Input {
+    pub bytes: Bytes,
+    pub format: &'static FormatInfo,
+    /// The name of the array.
+    pub symbol: Option<String>,
 }
 
 impl ReadArgs {
     /// The bytes of `path` and their format.
     pub fn open(&self, path: &Path) -> Result<(Bytes, &'static FormatInfo), Failure> {
-        let bytes = load(path, &self.limits.options())?;
-        let format = match &self.format {
-            Some(name) => format_named(name),
-            None => detect(&bytes, path),
-        };
-        Ok((bytes, format.map_err(|error| in_file(path, &error))?))
+        let input = only_one(self.open_all(path)?, path, |input| &input.symbol)?;
+        Ok((input.bytes, input.format))
     }
+
+    /// What `path` holds, which is one file unless it is C source.
+    pub fn open_all(&self, path: &Path) -> Result<Vec<Input>, Failure> {
+        self.identify(load(path, &self.limits.options())?, path).map_err(|error| in_file(path, &error))
+    }
+
+    /// What `bytes`, which came from `path`, hold.
+    pub fn identify(&self, bytes: Bytes, path: &Path) -> Result<Vec<Input>> {
+        let named = self.format.as_deref().map(format_named).transpose()?;
+        let by_content = || FORMATS.iter().find(|format| (format.detect)(&bytes));
+        let format = named.or_else(by_content);
+        #[cfg(feature = "formats")]
+        if let Some(images) = crate::c_files::images(&bytes, path, format, self.symbol.as_deref()) {
+            return images;
+        }
+        if self.symbol.is_some() {
+            return Err(Error::invalid("--symbol picks an array of a .qgf.c file, and this is not one"));
+        }
+        let format = format.map_or_else(|| by_extension(&bytes, path), Ok)?;
+        Ok(vec![Input { bytes, format, symbol: None }])
+    }
+}
+
+/// The only one of `inputs`, for a command that cannot take several.
+pub fn only_one<T>(inputs: Vec<T>, path: &Path, symbol: impl Fn(&T) -> &Option<String>) -> Result<T, Failure> {
+    <[T; 1]>::try_from(inputs).map(|[input]| input).map_err(|inputs| {
+        let symbols: Vec<_> = inputs.iter().filter_map(|input| symbol(input).as_deref()).collect();
+        let (label, count, symbols) = (label(path), inputs.len(), symbols.join(", "));
+        Failure::Usage(format!("{label} holds {count} images; pick one with --symbol: {symbols}"))
+    })
 }
 
 /// The bytes of a file, or of standard input for `-`.
@@ -51,6 +88,11 @@ pub fn label(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }
 
+/// How an input, or an array in it, is named in messages.
+pub fn label_within(path: &Path, symbol: Option<&str>) -> String {
+    symbol.map_or_else(|| label(path), |symbol| format!("{}: {symbol}", label(path)))
+}
+
 /// A failure that names the file. The operating system's errors name theirs already.
 pub fn in_file(path: &Path, error: &Error) -> Failure {
     match error.kind() {
@@ -64,11 +106,9 @@ pub fn format_named(name: &str) -> Result<&'static FormatInfo> {
     FORMATS.iter().find(|format| format.name == name).ok_or_else(unknown)
 }
 
-fn detect(bytes: &Bytes, path: &Path) -> Result<&'static FormatInfo> {
+fn by_extension(bytes: &Bytes, path: &Path) -> Result<&'static FormatInfo> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let by_content = FORMATS.iter().find(|format| (format.detect)(bytes));
-    let by_extension = || FORMATS.iter().find(|format| format.extensions.contains(&extension.as_str()));
-    by_content.or_else(by_extension).ok_or_else(|| {
+    FORMATS.iter().find(|format| format.extensions.contains(&extension.as_str())).ok_or_else(|| {
         let what = if bytes.is_empty() { "the file is empty" } else { "the file is in no known format" };
         Error::invalid(format!("{what}; {}, and --format NAME picks one", known_formats()))
     })

@@ -1,9 +1,12 @@
 //! The `formwork` command.
 
+#[cfg(feature = "formats")]
+mod c_files;
 mod commands;
 mod console;
 mod input;
 mod limits;
+mod progress;
 
 use std::process::ExitCode;
 
@@ -33,6 +36,7 @@ enum Command {
     Validate(validate::Args),
     Dump(dump::Args),
     Build(build::Args),
+    Completions(commands::completions::Args),
 }
 
 fn run(command: Command) -> console::Outcome {
@@ -42,6 +46,7 @@ fn run(command: Command) -> console::Outcome {
         Command::Validate(args) => validate::run(&args),
         Command::Dump(args) => dump::run(&args),
         Command::Build(args) => build::run(&args),
+        Command::Completions(args) => commands::completions::run(&args, <Cli as clap::CommandFactory>::command()),
     }
 }
 

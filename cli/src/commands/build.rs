@@ -13,10 +13,11 @@ use crate::input::{self, ReadArgs};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  formwork build hero.json -o hero.px")]
 #[command(mut_arg("format", |arg| arg.help("The format, instead of the dump's \"$format\"")))]
+#[command(mut_arg("symbol", |arg| arg.help("The name of the array in a .qgf.c, instead of gfx_ and the file's name")))]
 pub struct Args {
     /// The dump, or `-` for standard input
     json: PathBuf,
-    /// Where to write the file, or `-` for standard output
+    /// Where to write the file, or `-` for standard output. NAME.qgf.c also writes NAME.qgf.h
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
@@ -25,6 +26,10 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let bytes = build(args).map_err(|error| input::in_file(&args.json, &error))?;
+    #[cfg(feature = "formats")]
+    if crate::c_files::is_c_name(&args.output) {
+        return crate::c_files::write_pair(&args.output, args.read.symbol.as_deref(), &bytes);
+    }
     Ok(console::write_to(&args.output, |out| Ok(out.write_all(&bytes)?))?)
 }
 

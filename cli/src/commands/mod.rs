@@ -2,6 +2,7 @@
 
 pub mod build;
 pub mod check;
+pub mod completions;
 pub mod dump;
 pub mod generate;
 pub mod validate;

@@ -2,6 +2,7 @@ use std::path::{Path, PathBuf};
 
 use crate::console::{self, Failure, Outcome, count};
 use crate::input::{self, ReadArgs};
+use crate::progress::Progress;
 
 /// Read and decode everything in files, and say whether each is sound
 ///
@@ -18,7 +19,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let mut outcome = Ok(());
-    for path in &args.files {
+    let progress = Progress::new("Validating");
+    for (done, path) in args.files.iter().enumerate() {
+        progress.set(done, args.files.len());
         let verdict = validate(path, &args.read).unwrap_or_else(|failure| {
             if let Failure::Invalid(message) | Failure::Usage(message) = failure {
                 console::error(message);
@@ -32,15 +35,23 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 fn validate(path: &Path, read: &ReadArgs) -> Outcome<String> {
-    let (bytes, format) = read.open(path)?;
-    let label = input::label(path);
-    let warnings = (format.validate)(bytes, &read.limits.options()).map_err(|errors| {
-        errors.iter().for_each(|error| console::error(format!("{label}: {error}")));
-        Failure::Reported
-    })?;
-    warnings.iter().for_each(|warning| console::warning(format!("{label}: {warning}")));
-    Ok(match warnings.len() {
-        0 => format!("ok ({})", format.name),
-        many => format!("ok ({}, {})", format.name, count(many, "warning")),
-    })
+    let inputs = read.open_all(path)?;
+    let mut remarks = vec![inputs[0].format.name.to_owned()];
+    remarks.extend((inputs.len() > 1).then(|| count(inputs.len(), "image")));
+    let (mut sound, mut warned) = (true, 0);
+    for input in inputs {
+        let label = input::label_within(path, input.symbol.as_deref());
+        match (input.format.validate)(input.bytes, &read.limits.options()) {
+            Ok(warnings) => {
+                warnings.iter().for_each(|warning| console::warning(format!("{label}: {warning}")));
+                warned += warnings.len();
+            }
+            Err(errors) => {
+                errors.iter().for_each(|error| console::error(format!("{label}: {error}")));
+                sound = false;
+            }
+        }
+    }
+    remarks.extend((warned > 0).then(|| count(warned, "warning")));
+    if sound { Ok(format!("ok ({})", remarks.join(", "))) } else { Err(Failure::Reported) }
 }

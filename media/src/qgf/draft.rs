@@ -77,7 +77,9 @@ fn draft(format: PixelFormat, picture: &Picture, delta: Option<Rect>) -> Draft {
     let packed = match format {
         PixelFormat::Rgb888 => colors.clone().collect::<Vec<_>>().into_flattened(),
         PixelFormat::Rgb565 => colors.clone().map(|c| to_565(c).to_be_bytes()).collect::<Vec<_>>().into_flattened(),
-        _ if format.family() == Family::Grey => pack(colors.clone().map(|c| format.grey_level(c)).collect(), format.bits()),
+        _ if format.family() == Family::Grey => {
+            pack(colors.clone().map(|c| format.grey_level(c)).collect(), format.bits())
+        }
         _ => return paletted(format, pixels, delta),
     };
     let error = colors.map(|color| channel_error(color, format.nearest(color))).max().unwrap_or(0);
@@ -122,7 +124,8 @@ impl Fit {
 /// The formats that keep `area` exactly, and how many colours it has, as far as a palette cares.
 fn fitting(picture: &Picture, area: Rect) -> (Vec<PixelFormat>, usize) {
     let Some(colors) = colors_up_to(PixelFormat::Pal256.colors(), picture, area) else {
-        let keeps = |format: &PixelFormat| picture.rows(area).flatten().all(|&pixel| format.nearest(rgb(pixel)) == rgb(pixel));
+        let keeps =
+            |format: &PixelFormat| picture.rows(area).flatten().all(|&pixel| format.nearest(rgb(pixel)) == rgb(pixel));
         return ([PixelFormat::Rgb565, PixelFormat::Rgb888].into_iter().filter(keeps).collect(), usize::MAX);
     };
     let colors = colors.colors();
