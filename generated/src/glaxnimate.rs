@@ -2968,7 +2968,7 @@ json::object!(EmptyLayer, tag "EmptyLayer", id uuid {
     9: start_time, 10: transform, ..wire
 });
 
-/// A rectangle of one colour, with its top left corner at the origin.
+/// A rectangle of one colour.
 ///
 /// In versions up to 1.
 #[derive(Debug, Clone, PartialEq)]

@@ -4,6 +4,7 @@ mod animation;
 mod budget;
 mod extract;
 pub mod gif;
+pub mod glaxnimate;
 mod loss;
 mod names;
 mod picture;

@@ -13,6 +13,9 @@ use super::{Bounds, Case, Object, Presence, Schema, Type, TypeId, Unknown, Value
 /// property or alternative at an index.
 pub type Annotate<'a> = &'a dyn Fn(TypeId, Option<usize>, &mut serde_json::Map<String, Value>);
 
+/// Padded base64 with no stray bits in its last digit.
+const BASE64: &str = "^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/][AQgw]==|[A-Za-z0-9+/]{2}[AEIMQUYcgkosw048]=)?$";
+
 struct Describer<'s> {
     schema: &'s Schema<'s>,
     /// The one version that is allowed, with nothing unknown.
@@ -156,7 +159,7 @@ impl<'s> Describer<'s> {
             Type::Float => json!({ "type": "number" }),
             Type::Text | Type::Uuid | Type::Matching { warn: true, .. } => json!({ "type": "string" }),
             Type::Bytes => {
-                json!({ "type": "string", "contentEncoding": "base64", "pattern": "^[A-Za-z0-9+/]*={0,2}$" })
+                json!({ "type": "string", "contentEncoding": "base64", "pattern": BASE64 })
             }
             Type::Matching { pattern, .. } => {
                 json!({ "type": "string", "pattern": anchored(self.schema.patterns.text(pattern)) })

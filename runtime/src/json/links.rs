@@ -28,7 +28,7 @@ impl Links<'_> {
         for (id, known) in self.ids.iter().filter(|(id, _)| !id.key.is_nil()) {
             let owners = objects.entry((scope(id), &id.key)).or_default();
             if let Some(&(first, _)) = owners.first() {
-                warn(id.at, format!("duplicate id: an earlier {} has the same one", schema.object(first).name));
+                warn(id.at, format!("duplicate id: an earlier {} also has {}", schema.object(first).name, id.key));
             }
             if !owners.contains(&(id.object, *known)) {
                 owners.push((id.object, *known));
@@ -40,7 +40,7 @@ impl Links<'_> {
                 !known || owner == reference.object || schema.object(owner).bases.contains(&reference.object)
             };
             match objects.get(&(scope(reference), &reference.key)) {
-                None => warn(reference.at, format!("dangling reference: no {wanted} has this id")),
+                None => warn(reference.at, format!("dangling reference: no {wanted} has the id {}", reference.key)),
                 Some(owners) if owners.iter().any(fits) => {}
                 Some(owners) => {
                     let found = schema.object(owners[0].0).name;

@@ -7,6 +7,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 
+use super::scan::quoted;
 use super::{Data, Node, Scalar, View};
 
 /// A UUID as the file spells it. Braces and case make no difference to equality.
@@ -119,6 +120,16 @@ impl<'a> Key<'a> {
             _ => return None,
         };
         (!key.is_nil()).then_some(key)
+    }
+}
+
+impl fmt::Display for Key<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Int(number) => number.fmt(f),
+            Self::Uuid(bits) => Uuid::from_u128(*bits).fmt(f),
+            Self::Text(text) => quoted(text).fmt(f),
+        }
     }
 }
 

@@ -125,7 +125,9 @@ impl<'t> Scanner<'t> {
         let error = match rest.chars().next() {
             None => Error::new(crate::ErrorKind::Truncated, format!("the text ends where {expected} should be")),
             Some('/') => Error::invalid("JSON has no comments"),
-            Some(_) if word.len() > 1 => Error::invalid("this is not JSON").expecting(expected, brief(word)),
+            Some(_) if word.len() > 1 => {
+                Error::invalid("this is not JSON").expecting(expected, format!("`{}`", brief(word)))
+            }
             Some(other) => Error::invalid("this is not JSON").expecting(expected, format!("`{other}`")),
         };
         error.at(self.at as u64)

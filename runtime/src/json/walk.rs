@@ -9,7 +9,7 @@ use super::{Data, Index, View, Wire};
 ///
 /// Members with unknown keys are free-form JSON, and are not looked into.
 pub trait Walk: Data + Sized {
-    /// Every object, this one included.
+    /// Every object, this one included. So are the defaults of absent properties, which [`Wire::was_read`] tells apart.
     fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
         values(self).filter_map(|(_, node)| node)
     }

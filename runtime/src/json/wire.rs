@@ -68,6 +68,11 @@ impl Seen {
 }
 
 impl Wire {
+    /// Whether the object was in a file, as opposed to being a default or built in code.
+    pub fn was_read(&self) -> bool {
+        self.seen.is_some()
+    }
+
     /// The members whose keys the schema does not know.
     pub fn unknown(&self) -> &serde_json::Map<String, Value> {
         static NONE: LazyLock<Unknown> = LazyLock::new(Unknown::new);

@@ -5,9 +5,7 @@ use base64::engine::general_purpose::STANDARD;
 
 use super::scan::{Depth, quoted};
 use super::wire::{Step, Wire};
-use super::{
-    Case, Data, EXACT, Kind, Members, Object, Presence, Property, Schema, Type, TypeId, Unknown, Value, Versions, View,
-};
+use super::{Case, Data, EXACT, Kind, Members, Object, Presence, Schema, Type, TypeId, Unknown, Value, Versions, View};
 use crate::{Error, Limits, Result};
 
 struct Writer<'s> {
@@ -51,6 +49,25 @@ impl Defaults {
     fn get(&mut self, index: usize) -> &dyn Data {
         self.made.get_or_insert_with(self.make).open(index)
     }
+}
+
+/// Whether `value` equals `default`, which is of the same type and bounds the recursion.
+fn same(value: &dyn Data, default: &dyn Data) -> bool {
+    let (value, default) = (value.view(), default.view());
+    let alike = match (&value, &default) {
+        (View::Bool(a), View::Bool(b)) => a == b,
+        (View::Int(a), View::Int(b)) => a == b,
+        (View::Float(a), View::Float(b)) => a == b,
+        (View::Text(a), View::Text(b)) | (View::Uuid(a), View::Uuid(b)) => a == b,
+        (View::Bytes(a), View::Bytes(b)) => a == b,
+        (View::Any(a), View::Any(b)) => a == b,
+        (View::Choice(a, _), View::Choice(b, _)) => a == b,
+        (View::Map(a), View::Map(b)) => a.iter().zip(b).all(|(a, b)| a.0 == b.0),
+        (View::Object(a), View::Object(b)) => a.wire == b.wire,
+        _ => true,
+    };
+    let (parts, defaults) = (value.into_parts(), default.into_parts());
+    alike && parts.len() == defaults.len() && parts.into_iter().zip(defaults).all(|(part, default)| same(part, default))
 }
 
 impl Writer<'_> {
@@ -146,24 +163,22 @@ impl Writer<'_> {
                 (Presence::Optional | Presence::Versioned, View::Optional(Some(content))) => content,
                 _ => data,
             };
+            let had = members.wire.had(index);
+            let spare =
+                property.presence == Presence::Defaulted && had != Some(true) && same(data, defaults.get(index));
+            if spare && (had.is_some() || !property.versions.contains(self.version)) {
+                continue;
+            }
             let foreign = self.foreign;
             let value = self.value(property.ty, data, inside).map_err(|error| error.in_field(property.key))?;
-            let wanted = members.wire.had(index);
-            let wanted = wanted.unwrap_or(property.versions.contains(self.version) && self.foreign == foreign);
-            if property.presence != Presence::Defaulted
-                || wanted
-                || !self.is_default(property, &value, defaults.get(index))
-            {
-                written.insert(property.key.to_owned(), value);
-            } else {
+            // In a new object, a default that the document's version does not have is left unsaid.
+            if spare && self.foreign != foreign {
                 self.foreign = foreign;
+            } else {
+                written.insert(property.key.to_owned(), value);
             }
         }
         self.finish(object, written, members.wire, inside)
-    }
-
-    fn is_default(&mut self, property: &Property<'_>, value: &Value, default: &dyn Data) -> bool {
-        self.value(property.ty, default, Depth::default()).is_ok_and(|default| default == *value)
     }
 
     /// The start of an object, which is its tag.
