@@ -1,7 +1,9 @@
 //! What the emitters of both halves share. An emitter reads a checked model, so it cannot fail.
 
 pub(crate) mod code;
+pub(crate) mod markdown;
 pub(crate) mod rust_text;
+pub(crate) mod typescript;
 
 use crate::Schema;
 use code::Code;

@@ -85,7 +85,13 @@ pub(crate) fn byte_string(bytes: &[u8]) -> String {
 ///
 /// Nothing in it becomes a doctest, a link or HTML, and it stays clear of clippy's lints on lists and quotes.
 pub(crate) fn doc_comment(code: &mut Code, docs: &str, fallback: &str) {
-    let docs = if docs.trim().is_empty() { fallback } else { docs };
+    for line in markdown_lines(if docs.trim().is_empty() { fallback } else { docs }) {
+        code.line(format!("/// {line}").trim_end());
+    }
+}
+
+/// `docs` as Markdown with no links, no HTML and no code that is taken for Rust.
+pub(super) fn markdown_lines(docs: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     let (mut fenced, mut in_list) = (false, false);
     for line in docs.lines() {
@@ -112,9 +118,7 @@ pub(crate) fn doc_comment(code: &mut Code, docs: &str, fallback: &str) {
     if fenced {
         lines.push("```".into());
     }
-    for line in lines {
-        code.line(format!("/// {line}").trim_end());
-    }
+    lines
 }
 
 /// The marker and the rest of a Markdown list item.

@@ -6,14 +6,19 @@
 
 mod ast;
 mod check;
+mod diff;
 mod json_schema;
+mod markdown;
 mod model;
+mod names;
 mod parse;
 mod prose;
 mod rust;
 mod table;
+mod typescript;
 
 pub(crate) use check::check;
+pub use diff::{Breaks, Difference, diff};
 pub use model::{Case, Decl, DeclId, DeclKind, Enum, Format, Int, Object, Property, Settings, Type, Variant, Version};
 
 use crate::{Output, Sources, Target};
@@ -29,6 +34,8 @@ pub(crate) fn emit(format: &Format, _: &Sources, target: Target, output: &mut Ou
                 output.add(target, &format!("{name}.v{version}.schema.json"), text);
             }
         }
-        Target::TypeScript | Target::Markdown | Target::Kaitai => {}
+        Target::TypeScript => output.add(target, &format!("{name}.ts"), typescript::module(format)),
+        Target::Markdown => output.add(target, &format!("{name}.md"), markdown::page(format)),
+        Target::Kaitai => {}
     }
 }

@@ -74,7 +74,7 @@ fn format_line(cursor: &mut Cursor<'_>, docs: String) -> Parse<FormatLine> {
             "indent" => settings.indent = indent(cursor)?,
             "keys" => settings.sorted = either(cursor, "declared", "sorted")?,
             "empty" => settings.split_empty = either(cursor, "joined", "split")?,
-            "unknown" => settings.closed = either(cursor, "warn", "error")?,
+            "unknown" => settings.closed = either(cursor, "warning", "error")?,
             _ => settings.null_is_nan = either(cursor, "error", "null")?,
         }
         Ok(())
@@ -307,9 +307,9 @@ fn bound(cursor: &mut Cursor<'_>) -> Parse<f64> {
     }
 }
 
-/// Whether a constraint is followed by `else warn`.
+/// Whether a constraint is followed by `else warning`.
 fn severity(cursor: &mut Cursor<'_>) -> Parse<bool> {
-    if cursor.eat("else") { either(cursor, "error", "warn") } else { Ok(false) }
+    if cursor.eat("else") { either(cursor, "error", "warning") } else { Ok(false) }
 }
 
 fn literal(cursor: &mut Cursor<'_>) -> Parse<Literal> {

@@ -31,13 +31,8 @@ pub(super) fn version_note(versions: Versions) -> Option<String> {
 impl Format {
     /// `ty` as a schema spells it, inside a declaration with these parameters.
     pub fn spell(&self, ty: &Type, parameters: &[String]) -> String {
-        self.spell_with(ty, parameters, &|name| name.to_owned())
-    }
-
-    /// The same, with each declared name passed through `named`.
-    pub(super) fn spell_with(&self, ty: &Type, parameters: &[String], named: &dyn Fn(&str) -> String) -> String {
-        let parts: Vec<_> = ty.parts().iter().map(|part| self.spell_with(part, parameters, named)).collect();
-        let (parts, otherwise) = (parts.join(", "), |warn: &bool| if *warn { " else warn" } else { "" });
+        let parts: Vec<_> = ty.parts().iter().map(|part| self.spell(part, parameters)).collect();
+        let (parts, otherwise) = (parts.join(", "), |warn: &bool| if *warn { " else warning" } else { "" });
         match ty {
             Type::Any => "any".into(),
             Type::Bool => "bool".into(),
@@ -53,9 +48,9 @@ impl Format {
             Type::List(_, length) => format!("[{parts}; {}]", range(*length).trim_start_matches("in ")),
             Type::Map(_) => format!("map<{parts}>"),
             Type::Nullable(_) => format!("{parts} | null"),
-            Type::Ref(target) => format!("ref<{}>", named(&self.decls[*target].name)),
-            Type::Named { decl, .. } if parts.is_empty() => named(&self.decls[*decl].name),
-            Type::Named { decl, .. } => format!("{}<{parts}>", named(&self.decls[*decl].name)),
+            Type::Ref(target) => format!("ref<{}>", self.decls[*target].name),
+            Type::Named { decl, .. } if parts.is_empty() => self.decls[*decl].name.clone(),
+            Type::Named { decl, .. } => format!("{}<{parts}>", self.decls[*decl].name),
             Type::Parameter(index) => parameters.get(*index).cloned().unwrap_or_default(),
         }
     }

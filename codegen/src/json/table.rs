@@ -7,6 +7,7 @@ use formwork_runtime::json::{self as rt, Schema, TypeId};
 use super::check::MAX_CHAIN;
 use super::prose::range;
 use super::{DeclId, DeclKind, Format, Type};
+use crate::Span;
 
 /// More types than this come only from generics that multiply.
 const MOST_TYPES: usize = 20_000;
@@ -223,6 +224,22 @@ impl Format {
             patterns: rt::Patterns::new(&patterns),
             types: &types,
         })
+    }
+
+    /// The name of a type of that table, such as `Pair<f64, str>`.
+    pub fn type_name(&self, id: TypeId) -> &str {
+        self.table.rows[id].name.split(" #").next().unwrap_or_default()
+    }
+
+    /// Where the schema declares a type of that table or, if it has one with this key, its property or alternative.
+    pub fn declared_at(&self, id: TypeId, key: Option<&str>) -> Span {
+        let decl = &self.decls[self.table.origin(id)];
+        let member = match &decl.kind {
+            DeclKind::Object(object) => object.properties.iter().find(|p| Some(&*p.key) == key).map(|p| p.span),
+            DeclKind::OneOf(cases) => cases.iter().find(|case| Some(&*case.key) == key).map(|case| case.span),
+            _ => None,
+        };
+        member.unwrap_or(decl.span)
     }
 
     pub(super) fn patterns(&self) -> &[String] {

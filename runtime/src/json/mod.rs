@@ -10,6 +10,7 @@ mod data;
 mod describe;
 mod document;
 mod guide;
+mod inspect;
 mod links;
 mod locate;
 mod macros;
@@ -28,6 +29,7 @@ pub use std::ops::Bound;
 
 pub use data::{Data, Members, Scalar, View};
 pub use describe::{Annotate, definition_name};
+pub use inspect::{Field, Inspection};
 pub use reference::{Index, Ref, Target, Uuid};
 pub use schema::{
     Bounds, Case, Kind, Layout, Literal, Object, Patterns, Presence, Property, Schema, Type, TypeId, Variant, Version,

@@ -279,7 +279,8 @@ impl<'t> Scanner<'t> {
         }
     }
 
-    fn scalar(&mut self, kind: Kind) -> Result<Value> {
+    /// Reads a value that is not an object or an array.
+    pub fn scalar(&mut self, kind: Kind) -> Result<Value> {
         Ok(match kind {
             Kind::String => self.string()?.into(),
             Kind::Number => self.number()?.to_value(),

@@ -3,11 +3,11 @@
 use formwork_runtime::json::{Presence, Value};
 use heck::ToSnakeCase;
 
-use super::names::Scope;
 use super::values::{looks_like_constant, number};
 use super::{Emitter, listed};
 use crate::emit::code::Code;
 use crate::emit::rust_text::doc_comment;
+use crate::json::names::Scope;
 use crate::json::prose::{version_note, with_notes};
 use crate::json::{Case, DeclId, DeclKind, Enum, Object, Property, Type};
 

@@ -1,13 +1,13 @@
 //! The Rust module of a JSON format: plain types, the macros that let the runtime reach them, and the table.
 
 mod items;
-mod names;
+
 mod table;
 mod values;
 
 use formwork_runtime::json as rt;
-use names::Named;
 
+use super::names::{Named, names};
 use super::table::{LONGEST_NAME, RowKind};
 use super::{Format, Int, Type};
 use crate::emit::NOTICE;
@@ -21,7 +21,7 @@ struct Emitter<'a> {
 }
 
 pub(super) fn module(format: &Format) -> String {
-    let emitter = Emitter { format, names: names::names(format) };
+    let emitter = Emitter { format, names: names(format) };
     let mut code = Code::new("    ");
     code.line(format!("// {NOTICE}\n\nuse formwork_runtime::json;\n"));
     for id in 0..format.decls.len() {

@@ -7,6 +7,7 @@ mod scalars;
 
 use std::collections::HashSet;
 
+use super::inspect::Trace;
 use super::links::Links;
 use super::locate::locate;
 use super::scan::{Depth, Ends, Number, Scanner, brief, repeated};
@@ -62,6 +63,7 @@ struct Reader<'s, 't> {
     links: Links<'t>,
     /// On their way out to the nearest struct.
     strays: Vec<Stray>,
+    trace: Option<&'s mut Trace>,
 }
 
 impl Schema<'_> {
@@ -72,6 +74,17 @@ impl Schema<'_> {
         subject: Subject,
         data: &mut dyn Data,
         limits: &Limits,
+    ) -> Result<Vec<Error>, Vec<Error>> {
+        self.read_tracing(text, subject, data, limits, None)
+    }
+
+    pub(super) fn read_tracing(
+        &self,
+        text: &str,
+        subject: Subject,
+        data: &mut dyn Data,
+        limits: &Limits,
+        trace: Option<&mut Trace>,
     ) -> Result<Vec<Error>, Vec<Error>> {
         let mut reader = Reader {
             schema: self,
@@ -84,11 +97,15 @@ impl Schema<'_> {
             warnings: Findings::default(),
             links: Links::default(),
             strays: Vec::new(),
+            trace,
         };
         if let Err(fatal) = reader.document(data) {
             reader.errors.kept.push(fatal);
         }
-        let Reader { errors, mut warnings, links, .. } = reader;
+        let Reader { errors, mut warnings, links, trace, scanner, .. } = reader;
+        if let Some(trace) = trace {
+            trace.end = (0..=scanner.at).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+        }
         if !errors.kept.is_empty() {
             return Err(errors.located(text));
         }
@@ -147,6 +164,13 @@ impl Reader<'_, '_> {
         }
     }
 
+    #[inline]
+    fn note_type(&mut self, id: TypeId) {
+        if let Some(trace) = &mut self.trace {
+            trace.types.push((self.scanner.at, id));
+        }
+    }
+
     fn free_value(&mut self, depth: Depth) -> Result<Value> {
         self.scanner.value(depth, self.limits)
     }
@@ -158,6 +182,7 @@ impl Reader<'_, '_> {
 
     fn value(&mut self, id: TypeId, data: &mut dyn Data, depth: Depth) -> Result<()> {
         let kind = self.scanner.kind()?;
+        self.note_type(id);
         match (&self.schema.types[id], kind) {
             (Type::Object(_), Kind::Object) => self.tagged(&[id], false, data, depth),
             (Type::Family { members, .. }, Kind::Object) => self.tagged(members, true, data, depth),

@@ -81,6 +81,7 @@ impl<'t> Reader<'_, 't> {
 
     fn object(&mut self, id: TypeId, data: &mut dyn Data, mut progress: Progress<'t>, depth: Depth) -> Result<()> {
         let object = self.schema.object(id);
+        self.note_type(id);
         let (start, inside) = (self.scanner.at, depth.enter(Kind::Object, self.limits, &self.scanner)?);
         let first_stray = self.strays.len();
         let mut first = true;

@@ -1,4 +1,4 @@
-//! Rust names for everything in a schema. Two that would be the same are told apart by a trailing `_`.
+//! Rust and TypeScript names for everything in a schema. Two that would be the same are told apart by a trailing `_`.
 
 use std::collections::HashSet;
 
