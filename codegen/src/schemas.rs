@@ -121,7 +121,9 @@ impl Schemas {
 fn check_names(formats: &[Schema], diagnostics: &mut Diagnostics) {
     for (index, schema) in formats.iter().enumerate() {
         let Header { name, span, .. } = schema.header();
-        if emit::rust_text::value_name(name).trim_start_matches("r#") != name || matches!(&**name, "lib" | "mod") {
+        if emit::rust_text::value_name(name).trim_start_matches("r#") != name
+            || matches!(&**name, "lib" | "mod" | "runtime" | "f16")
+        {
             diagnostics
                 .error(*span, format!("`{name}` cannot name a format"))
                 .help("the name becomes a Rust module and a file name: use lower case, as in `my_format`");

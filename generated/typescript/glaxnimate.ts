@@ -175,23 +175,11 @@ export interface BezierPoint {
 
 /** How the editor ties the two handles of a vertex together. */
 export type PointType =
-  /**
-   * Each moves freely.
-   *
-   * Corner.
-   */
+  /** `Corner` Each moves freely. */
   | 0
-  /**
-   * They stay in line.
-   *
-   * Smooth.
-   */
+  /** `Smooth` They stay in line. */
   | 1
-  /**
-   * They stay in line and equally long.
-   *
-   * Symmetrical.
-   */
+  /** `Symmetrical` They stay in line and equally long. */
   | 2;
 
 /** A property that can change over time. */

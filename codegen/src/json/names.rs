@@ -1,4 +1,4 @@
-//! Rust and TypeScript names for everything in a schema. Two that would be the same are told apart by a trailing `_`.
+//! Rust and TypeScript names for everything in a schema. Two that would be the same are told apart by a `_` or a number.
 
 use std::collections::HashSet;
 
@@ -11,16 +11,9 @@ pub(super) struct Scope(HashSet<String>);
 
 impl Scope {
     pub fn claim(&mut self, wanted: String) -> String {
-        let (stem, mut name) = (wanted.trim_start_matches("r#").to_owned(), wanted);
-        let mut attempt = 1;
-        while !self.0.insert(name.clone()) {
-            attempt += 1;
-            name = if attempt == 2 && !stem.ends_with('_') { format!("{stem}_") } else { format!("{stem}{attempt}") };
-            if stem.starts_with(char::is_uppercase) && attempt > 2 {
-                name = name.replace('_', "");
-            }
-        }
-        name
+        let stem = wanted.trim_start_matches("r#").trim_end_matches('_').to_owned();
+        let mut names = [wanted, format!("{stem}_")].into_iter().chain((2..).map(|number| format!("{stem}{number}")));
+        names.find(|name| self.0.insert(name.clone())).unwrap_or_default()
     }
 }
 

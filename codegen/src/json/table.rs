@@ -61,15 +61,26 @@ struct Builder<'a> {
 }
 
 impl Table {
+    /// With `probe`, each generic is also given arguments that stand for no value, so that one which is never used
+    /// can be checked.
+    ///
     /// # Errors
     /// The generic that expands without end.
-    pub fn new(format: &Format) -> Result<Self, DeclId> {
+    pub fn new(format: &Format, probe: bool) -> Result<Self, DeclId> {
         let (table, ids, names) = Default::default();
         let mut builder = Builder { format, table, ids, names, origin: 0 };
         for (id, decl) in format.decls.iter().enumerate() {
-            if decl.parameters.is_empty() && !matches!(decl.kind, DeclKind::Alias(_)) {
-                let row = builder.instance(id, Vec::new());
-                builder.table.declared.insert(id, row);
+            match (&decl.kind, decl.parameters.len()) {
+                (DeclKind::Alias(_), _) => {}
+                (_, 0) => {
+                    let row = builder.instance(id, Vec::new());
+                    builder.table.declared.insert(id, row);
+                }
+                (_, count) if probe => {
+                    let nothing = builder.plain(rt::Type::Union("", &[]), "nothing", &[]);
+                    builder.instance(id, vec![nothing; count]);
+                }
+                _ => {}
             }
         }
         for id in (0..format.decls.len()).filter(|&id| format.used_family(id).is_some()) {
@@ -162,12 +173,12 @@ impl Builder<'_> {
             Type::Map(_) => self.plain(rt::Type::Map(parts[0]), "map", &parts),
             Type::Nullable(_) => self.plain(rt::Type::Nullable(parts[0]), "nullable", &parts),
             Type::Ref(target) => {
-                let id_type = self.format.id_type(target);
-                // An id that is a parameter or a reference has been refused, and could lead back here.
-                let is_plain = |ty: &Type| !matches!(ty, Type::Parameter(_) | Type::Ref(_));
-                let id = match id_type.all().all(is_plain) && self.format.unaliased(id_type).all().all(is_plain) {
-                    true => self.row(id_type, &[]),
-                    false => self.row(&Type::Text, &[]),
+                // Any other type of id has been refused, and could lead back here.
+                let id = match self.format.unaliased(self.format.id_type(target)) {
+                    id @ (Type::Uuid | Type::Int(_) | Type::Bounded { .. } | Type::Matching { .. }) => {
+                        self.row(&id, &[])
+                    }
+                    _ => self.row(&Type::Text, &[]),
                 };
                 let target = self.table.declared(target);
                 self.plain(rt::Type::Ref { id, target }, "ref", &[target])

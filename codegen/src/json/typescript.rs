@@ -80,8 +80,12 @@ impl Emitter<'_> {
             DeclKind::Enum(choices) => {
                 let variants = choices.variants.iter().map(|variant| {
                     let value = variant.value.as_str().map_or_else(|| variant.value.to_string(), string);
-                    let name = choices.int.map(|_| format!("{}.", variant.name));
-                    (with_notes(&variant.docs, name.into_iter().chain(version_note(variant.versions))), value)
+                    let docs = if choices.int.is_some() {
+                        format!("`{}` {}", variant.name, variant.docs)
+                    } else {
+                        variant.docs.clone()
+                    };
+                    (with_notes(docs.trim_end(), version_note(variant.versions)), value)
                 });
                 (Vec::new(), variants.collect())
             }

@@ -111,7 +111,7 @@ impl Checker<'_> {
 
     /// Spells out the generics, and makes the checks that need their arguments.
     pub(super) fn tabulate(&mut self) {
-        match Table::new(&self.format) {
+        match Table::new(&self.format, true) {
             Ok(table) => self.format.table = table,
             Err(id) => {
                 let Decl { name, span, .. } = &self.format.decls[id];
@@ -133,12 +133,17 @@ impl Checker<'_> {
             }
             check_finite(format, schema, &mut refuse);
         });
+        self.format.table = Table::new(&self.format, false).unwrap_or_default();
     }
+}
+
+fn is_choice(schema: &Schema<'_>, id: TypeId) -> bool {
+    matches!(schema.types[id], rt::Type::Union(_, [_, ..]) | rt::Type::Nullable(_))
 }
 
 /// The reader picks an alternative by the first character of a value.
 fn check_choices(schema: &Schema<'_>, refuse: &mut impl FnMut(TypeId, &str, &str)) {
-    let is_choice = |id: TypeId| matches!(schema.types[id], rt::Type::Union(..) | rt::Type::Nullable(_));
+    let is_choice = |id: TypeId| is_choice(schema, id);
     for (id, ty) in schema.types.iter().enumerate() {
         match *ty {
             rt::Type::Nullable(of) if matches!(schema.types[of], rt::Type::Nullable(_)) => {
@@ -174,7 +179,7 @@ fn check_choices(schema: &Schema<'_>, refuse: &mut impl FnMut(TypeId, &str, &str
 fn check_finite(format: &Format, schema: &Schema<'_>, refuse: &mut impl FnMut(TypeId, &str, &str)) {
     let needs = |(id, ty): (TypeId, &rt::Type<'_>)| match *ty {
         rt::Type::Family { members, .. } => members[members.len() - 1..].to_vec(),
-        rt::Type::OneOf(_, cases) | rt::Type::Union(_, cases) => vec![cases[0].ty],
+        rt::Type::OneOf(_, [first, ..]) | rt::Type::Union(_, [first, ..]) => vec![first.ty],
         rt::Type::Object(object) => {
             let declared = format.decls[format.table.origin(id)].object().map_or(&[][..], |object| &object.properties);
             let mut needed = Vec::new();
@@ -224,8 +229,11 @@ fn objects_in(schema: &Schema<'_>, id: TypeId, value: &Value, found: &mut Vec<Ty
         (rt::Type::Nullable(of), _) => objects_in(schema, of, value, found),
         (rt::Type::Union(_, cases), _) => {
             // A union directly inside another has been refused, and could lead back here.
-            let plain = |ty: TypeId| !matches!(schema.types[ty], rt::Type::Union(..) | rt::Type::Nullable(_));
-            cases.iter().filter(|case| plain(case.ty)).for_each(|case| objects_in(schema, case.ty, value, found));
+
+            cases
+                .iter()
+                .filter(|case| !is_choice(schema, case.ty))
+                .for_each(|case| objects_in(schema, case.ty, value, found));
         }
         _ => {}
     }

@@ -163,10 +163,7 @@ impl Checker<'_> {
                             Type::Bounded { of, .. } => matches!(*of, Type::Int(_)),
                             other => other == Type::Any && !self.is_sound(),
                         };
-                        if property.is_id
-                            && !(can_be_id
-                                && property.ty.all().all(|ty| !matches!(ty, Type::Parameter(_) | Type::Ref(_))))
-                        {
+                        if property.is_id && !can_be_id {
                             self.diagnostics.error(property.span, "an id must be a `str`, a `uuid` or an integer");
                         }
                     }

@@ -7,7 +7,7 @@ use formwork_runtime::json::{self as rt, Bounds, Kind, Presence, Schema, TypeId,
 
 use super::{Breaks, Differences, Subject};
 use crate::json::prose::short;
-use crate::json::{Decl, DeclKind, Format, Property};
+use crate::json::{Decl, DeclKind, Format, Property, Type};
 
 #[derive(Clone, Copy)]
 struct Side<'a> {
@@ -83,8 +83,8 @@ struct Comparison<'a> {
     old: Side<'a>,
     new: Side<'a>,
     found: &'a mut Differences,
-    /// Pairs of objects or of one-of objects, which can contain themselves.
-    pending: Vec<(TypeId, TypeId)>,
+    /// Pairs of objects or of one-of objects, which can contain themselves, each with what it was first met in.
+    pending: Vec<(Subject, TypeId, TypeId)>,
     seen: HashSet<(TypeId, TypeId)>,
 }
 
@@ -99,8 +99,8 @@ pub(super) fn compare(old: &Format, new: &Format, found: &mut Differences) {
                 is.root,
                 &mut HashSet::new(),
             );
-            while let Some((was, is)) = comparison.pending.pop() {
-                comparison.members(was, is);
+            while let Some((user, was, is)) = comparison.pending.pop() {
+                comparison.members(&user, was, is);
             }
         });
     });
@@ -111,8 +111,14 @@ impl Comparison<'_> {
         self.found.add(subject, Breaks::Files, message);
     }
 
-    fn later(&mut self, was: TypeId, is: TypeId) {
-        self.pending.extend(self.seen.insert((was, is)).then_some((was, is)));
+    fn later(&mut self, user: &Subject, was: TypeId, is: TypeId) {
+        self.pending.extend(self.seen.insert((was, is)).then(|| (user.clone(), was, is)));
+    }
+
+    /// If a member of a generic is declared as it was, what differs comes from the arguments that its `user` gives.
+    fn blame<'s>(&self, user: &'s Subject, member: &'s Subject, was: &Type, is: &Type) -> &'s Subject {
+        let generic = was.all().any(|ty| matches!(ty, Type::Parameter(_)));
+        if generic && self.old.format.spell(was, &[]) == self.new.format.spell(is, &[]) { user } else { member }
     }
 
     /// Whether a version that the old schema describes is among the first versions but not the second.
@@ -159,7 +165,7 @@ impl Comparison<'_> {
                 self.value(subject, from, to, met);
             }
             (Map(from), Map(to)) => self.value(subject, from, to, met),
-            (OneOf(..), OneOf(..)) => self.later(was, is),
+            (OneOf(..), OneOf(..)) => self.later(subject, was, is),
             (Enum { of: from, open, .. }, Enum { of: to, open: is_open, .. }) => {
                 self.variants(was, is);
                 if open && is_open {
@@ -200,7 +206,7 @@ impl Comparison<'_> {
         for (from, object) in &had {
             match has.iter().find(|(_, other)| other.tag == object.tag).or(has.last().filter(|_| object.tag.is_none()))
             {
-                Some((to, _)) => self.later(*from, *to),
+                Some((to, _)) => self.later(subject, *from, *to),
                 None => {
                     let tag = Value::from(object.tag);
                     self.breaks(
@@ -232,7 +238,7 @@ impl Comparison<'_> {
         }
     }
 
-    fn members(&mut self, was: TypeId, is: TypeId) {
+    fn members(&mut self, user: &Subject, was: TypeId, is: TypeId) {
         let (old, new) = (self.old.decl(was), self.new.decl(is));
         match (self.old.schema.types[was], self.new.schema.types[is], &old.kind, &new.kind) {
             (rt::Type::Object(from), rt::Type::Object(to), DeclKind::Object(had), DeclKind::Object(has)) => {
@@ -240,7 +246,7 @@ impl Comparison<'_> {
                 let typed = |rows: &[rt::Property<'_>]| rows.iter().map(|row| row.ty).collect::<Vec<_>>();
                 let had: Vec<_> = had.properties.iter().zip(typed(from.properties)).collect();
                 let has: Vec<_> = has.properties.iter().zip(typed(to.properties)).collect();
-                self.properties(&had, &has, from.versions);
+                self.properties(user, &had, &has, from.versions);
             }
             (rt::Type::OneOf(_, from), rt::Type::OneOf(_, to), DeclKind::OneOf(had), DeclKind::OneOf(has)) => {
                 let mut last = 0;
@@ -255,7 +261,12 @@ impl Comparison<'_> {
                         self.breaks(&subject, "it now counts before a key that counted first");
                     }
                     self.versions(&subject, case.versions, has[index].versions);
-                    self.value(&subject, row.ty, to[index].ty, &mut HashSet::new());
+                    self.value(
+                        self.blame(user, &subject, &case.ty, &has[index].ty),
+                        row.ty,
+                        to[index].ty,
+                        &mut HashSet::new(),
+                    );
                 }
             }
             _ => {}
@@ -263,7 +274,13 @@ impl Comparison<'_> {
     }
 
     /// `versions` are those that have the old object.
-    fn properties(&mut self, had: &[(&Property, TypeId)], has: &[(&Property, TypeId)], versions: Versions) {
+    fn properties(
+        &mut self,
+        user: &Subject,
+        had: &[(&Property, TypeId)],
+        has: &[(&Property, TypeId)],
+        versions: Versions,
+    ) {
         let required = |property: &Property| matches!(property.presence, Presence::Required | Presence::Versioned);
         for &(property, was) in had {
             let named = has.iter().find(|(other, _)| other.name == property.name);
@@ -271,7 +288,7 @@ impl Comparison<'_> {
             let owner = &self.old.format.decls[property.owner];
             let subject = Subject::member(owner, &property.name, Some(property.span), now.map(|(now, _)| now.span));
             let Some(&(now, is)) = now.filter(|(now, _)| now.key == property.key) else {
-                self.breaks(&subject, format!("the key {} is no longer read as it", Value::from(&*property.key)));
+                self.breaks(&subject, format!("it is no longer read from the key {}", Value::from(&*property.key)));
                 continue;
             };
             let spelled = |default: &Option<Value>| default.as_ref().map_or("none".into(), short);
@@ -289,7 +306,7 @@ impl Comparison<'_> {
                 self.breaks(&subject, "it is no longer the id");
             }
             self.versions(&subject, property.versions.and(versions), now.versions);
-            self.value(&subject, was, is, &mut HashSet::new());
+            self.value(self.blame(user, &subject, &property.ty, &now.ty), was, is, &mut HashSet::new());
         }
         for (property, _) in
             has.iter().filter(|(new, _)| !had.iter().any(|(old, _)| old.key == new.key || old.name == new.name))
