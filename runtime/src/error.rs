@@ -146,11 +146,11 @@ impl Error {
         self
     }
 
-    /// Puts a field name in front of the path.
+    /// Puts a field name in front of the path, unless it is empty.
     #[must_use]
     #[cold]
     pub fn in_field(mut self, name: impl Into<String>) -> Self {
-        self.0.path.push(Segment::Field(name.into()));
+        self.0.path.extend(Some(name.into()).filter(|name| !name.is_empty()).map(Segment::Field));
         self
     }
 

@@ -3,6 +3,7 @@
 //! A user of a format meets [`Error`], [`Options`] and [`Format`]. The crates that generated code needs are
 //! re-exported, so this is the only dependency of a crate that holds such code.
 
+mod binary;
 pub mod encoding;
 mod error;
 pub mod file;
@@ -14,6 +15,7 @@ pub use bytes::Bytes;
 pub use half::f16;
 pub use {binrw, bitflags, bytes, half, schemars, serde, serde_json};
 
+pub use binary::*;
 pub use error::{Error, ErrorKind, Result};
 pub use format::{Format, FormatInfo, IntoBytes, Parsed, format_of_dump};
 pub use options::{Decode, Limit, Limits, Options};

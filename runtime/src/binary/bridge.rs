@@ -1,0 +1,346 @@
+//! Where binrw and the runtime meet: the arguments of generated types, their errors, and whole reads and writes.
+
+use std::fmt;
+use std::io::{Read, Seek, SeekFrom, Write};
+
+use binrw::error::BacktraceFrame;
+use binrw::{BinResult, BinWrite, Endian};
+
+use super::{AsInt, Footer, Form, FromInt, Heap, Int, Jump, Mark, Reader, Region, Word, Writer, first_fit};
+use crate::{Bytes, Decode, Error, ErrorKind, Options, Parsed, Result, f16};
+
+/// The first argument of a generated type's `BinRead`. In binrw code of your own, pass the default.
+#[derive(Clone, Copy, Default)]
+pub struct ReadCx<'a>(Option<&'a Reader>);
+
+/// The first argument of a generated type's `BinWrite`. In binrw code of your own, pass the default.
+#[derive(Clone, Copy, Default)]
+pub struct WriteCx<'a>(Option<&'a Writer>);
+
+impl<'a> From<&'a Reader> for ReadCx<'a> {
+    #[inline(always)]
+    fn from(reader: &'a Reader) -> Self {
+        Self(Some(reader))
+    }
+}
+
+impl<'a> From<&'a Writer> for WriteCx<'a> {
+    #[inline(always)]
+    fn from(writer: &'a Writer) -> Self {
+        Self(Some(writer))
+    }
+}
+
+/// A way to the [`Reader`] or [`Writer`]. There is none when the stream is a caller's own.
+pub trait Source<'a, S> {
+    /// The state, if a read or write by this runtime is under way.
+    fn state(self) -> Option<&'a S>;
+}
+
+impl<'a, S> Source<'a, S> for &'a S {
+    #[inline(always)]
+    fn state(self) -> Option<&'a S> {
+        Some(self)
+    }
+}
+
+impl<'a> Source<'a, Reader> for ReadCx<'a> {
+    #[inline(always)]
+    fn state(self) -> Option<&'a Reader> {
+        self.0
+    }
+}
+
+impl<'a> Source<'a, Writer> for WriteCx<'a> {
+    #[inline(always)]
+    fn state(self) -> Option<&'a Writer> {
+        self.0
+    }
+}
+
+/// The `parse_with` of a field that has a [`Form`].
+#[inline(always)]
+pub fn read<'a, T, R: Read + Seek>(
+    stream: &mut R,
+    _: Endian,
+    (cx, name, form): (impl Source<'a, Reader>, &str, impl Form<T>),
+) -> BinResult<T> {
+    match cx.state() {
+        // binrw adds the name to an error, but knows nothing of warnings.
+        Some(cx) => Ok(cx.placing_warnings(|| form.read(cx), |warning| warning.in_field(name))?),
+        None => read_detached(stream, form),
+    }
+}
+
+/// The `write_with` of a field that has a [`Form`].
+#[inline(always)]
+pub fn write<'a, T, W: Write + Seek>(
+    value: &T,
+    stream: &mut W,
+    _: Endian,
+    (cx, name, form): (impl Source<'a, Writer>, &str, impl Form<T>),
+) -> BinResult<()> {
+    match cx.state() {
+        Some(cx) => Ok(form.write(value, cx).map_err(|error| error.in_field(name))?),
+        None => write_detached(value, stream, form),
+    }
+}
+
+/// Reads from a caller's own stream, through a window that doubles until its end makes no difference.
+#[cold]
+pub fn read_detached<T, R: Read + Seek>(stream: &mut R, form: impl Form<T>) -> BinResult<T> {
+    let start = stream.stream_position()?;
+    for size in (8..63).map(|power| 1u64 << power) {
+        let mut window = Vec::new();
+        stream.take(size).read_to_end(&mut window)?;
+        let whole = (window.len() as u64) < size;
+        let cx = Reader::new(window.into(), &Options::default());
+        let value = form.read(&cx);
+        let decided = whole || !cx.saw_end();
+        stream.seek(SeekFrom::Start(start + if decided && value.is_ok() { cx.pos() as u64 } else { 0 }))?;
+        if decided {
+            return Ok(value.map_err(|error| {
+                let offset = error.offset().map(|offset| start + offset);
+                error.moved_to(offset)
+            })?);
+        }
+    }
+    Err(Error::invalid("the stream never ends").into())
+}
+
+/// Writes to a caller's own stream.
+#[cold]
+pub fn write_detached<T, W: Write + Seek>(value: &T, stream: &mut W, form: impl Form<T>) -> BinResult<()> {
+    Ok(stream.write_all(&serialize(value, &form, &Options::default())?)?)
+}
+
+/// Reads a whole file, with nothing left over.
+///
+/// # Errors
+/// The first fault in the file.
+pub fn parse<T>(bytes: Bytes, form: &impl Form<T>, options: &Options) -> Result<Parsed<T>> {
+    let cx = Reader::new(bytes, options);
+    match cx.read_whole(form) {
+        Ok(value) => Ok(Parsed::new(value, cx.take_warnings())),
+        // A damaged block that was passed over may be the first fault, and the cause of this one.
+        Err(error) if cx.skipped_block.get() => {
+            let first = Reader::new(cx.data().clone(), &options.decoding(Decode::Check)).read_whole(form).err();
+            Err(first.filter(|first| first.kind() == ErrorKind::Codec).unwrap_or(error))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// The bytes of a whole file.
+///
+/// # Errors
+/// A value cannot be stored, or would read back as something else.
+pub fn serialize<T>(value: &T, form: &impl Form<T>, options: &Options) -> Result<Vec<u8>> {
+    serialize_at_depth(value, form, options, 0)
+}
+
+pub(super) fn serialize_at_depth<T>(
+    value: &T,
+    form: &(impl Form<T> + ?Sized),
+    options: &Options,
+    depth: u32,
+) -> Result<Vec<u8>> {
+    let (bytes, choices) = Writer::run(options, depth, &|cx| form.write(value, cx))?;
+    if choices.is_empty() {
+        return Ok(bytes);
+    }
+    let bytes = Bytes::from(bytes);
+    let mut cx = Reader::new(bytes.clone(), &Options { checksums: false, decode: Decode::Lazy, ..*options });
+    cx.choices = Some(choices);
+    cx.depth.set(depth);
+    cx.read_whole(form).map_err(|error| match error.kind() {
+        ErrorKind::Unwritable | ErrorKind::Limit(_) => error,
+        _ => error.context("the bytes would not read back"),
+    })?;
+    drop(cx);
+    Ok(bytes.into())
+}
+
+impl Reader {
+    pub(super) fn read_whole<T>(&self, form: &(impl Form<T> + ?Sized)) -> Result<T> {
+        let value = form.read(self)?;
+        self.expect_end()?;
+        Ok(value)
+    }
+}
+
+/// Gives a generated struct its [`Reader`]. On a caller's own stream, it starts a read and returns from there.
+#[macro_export]
+macro_rules! reader {
+    ($cx:ident, $stream:ident $(, $argument:ident)*) => {
+        match $crate::Source::<$crate::Reader>::state($cx) {
+            ::core::option::Option::Some(reader) => reader,
+            ::core::option::Option::None => return $crate::read_detached($stream, $crate::record(($($argument,)*))),
+        }
+    };
+}
+
+/// Gives a generated struct its [`Writer`]. On a caller's own stream, it starts a write and returns from there.
+#[macro_export]
+macro_rules! writer {
+    ($value:expr, $cx:ident, $stream:ident $(, $argument:ident)*) => {
+        match $crate::Source::<$crate::Writer>::state($cx) {
+            ::core::option::Option::Some(writer) => writer,
+            ::core::option::Option::None => {
+                return $crate::write_detached($value, $stream, $crate::record(($($argument,)*)));
+            }
+        }
+    };
+}
+
+/// Hides `self` from binrw, which renames it in an `assert` to something that it declares only for structs.
+#[macro_export]
+macro_rules! this {
+    ($value:expr) => {
+        $value
+    };
+}
+
+/// A value that generated code works with, and that is not itself written.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Done<T>(pub T);
+
+impl<T: AsInt> AsInt for Done<T> {
+    #[inline(always)]
+    fn int(&self) -> Int {
+        self.0.int()
+    }
+}
+
+macro_rules! not_written {
+    ($($(@$generic:ident)? $type:ty),*) => {$(
+        impl<$($generic)?> BinWrite for $type {
+            type Args<'a> = ();
+
+            #[inline(always)]
+            fn write_options<W: Write + Seek>(&self, _: &mut W, _: Endian, (): ()) -> BinResult<()> {
+                Ok(())
+            }
+        }
+    )*};
+}
+
+not_written!(@T Done<T>, Footer, Heap, Int, Jump, Mark, Region, Word, &Writer);
+
+/// The `map` for writing an `f16`.
+#[inline(always)]
+pub fn f16_bits(value: &f16) -> u16 {
+    value.to_bits()
+}
+
+/// The `try_map` for reading a bool.
+#[inline(always)]
+pub fn try_from_raw<Raw: AsInt, T: FromInt>(raw: Raw) -> Result<T> {
+    raw.int().to().ok_or_else(|| super::form::no_such_value::<T>(raw.int()))
+}
+
+/// The `err_context` of a field whose name in the schema is not its name in Rust.
+#[derive(Debug)]
+pub struct Named(pub &'static str);
+
+impl fmt::Display for Named {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "in the field `{}`", self.0)
+    }
+}
+
+/// The error of a union's variant that is for another tag.
+#[derive(Debug)]
+pub struct Skip;
+
+impl fmt::Display for Skip {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("this variant is for another tag")
+    }
+}
+
+/// The error for a tag that no variant of a union is for.
+#[cold]
+pub fn unlisted(expected: &str, tag: impl fmt::Debug) -> Error {
+    Error::invalid("unknown tag").expecting(expected, format!("{tag:?}"))
+}
+
+/// The error for a union's variant that would be stored under another variant's tag.
+#[cold]
+pub fn wrong_variant(name: &str, tag: impl fmt::Debug) -> Error {
+    Error::unwritable(format!("this is not the variant that is stored when `{name}` is {tag:?}"))
+}
+
+impl From<Error> for binrw::Error {
+    #[cold]
+    fn from(error: Error) -> Self {
+        Self::Custom { pos: error.offset().unwrap_or(0), err: Box::new(Raised(error)) }
+    }
+}
+
+/// An error that has its offset if it has one at all, unlike one that binrw wrapped for a `try_map` or an `assert`.
+#[derive(Debug)]
+struct Raised(Error);
+
+impl fmt::Display for Raised {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl From<binrw::Error> for Error {
+    /// The field path comes from binrw's backtrace.
+    #[cold]
+    fn from(error: binrw::Error) -> Self {
+        match error {
+            binrw::Error::Backtrace(trace) => trace.frames.iter().fold((*trace.error).into(), add_frame),
+            binrw::Error::NoVariantMatch { pos } => Self::invalid("unknown value").at(pos),
+            binrw::Error::Io(error) => match error.downcast() {
+                Ok(error) => error,
+                Err(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
+                    Self::new(ErrorKind::Truncated, "the data ends too early")
+                }
+                Err(error) => error.into(),
+            },
+            binrw::Error::Custom { pos, err } => match err.downcast::<Raised>().map_err(|err| err.downcast::<Self>()) {
+                Ok(raised) => raised.0,
+                Err(Ok(error)) if error.kind() == ErrorKind::Unwritable => *error,
+                Err(Ok(error)) => error.at(pos),
+                Err(Err(other)) => Self::invalid(other.to_string()).at(pos),
+            },
+            binrw::Error::EnumErrors { variant_errors, .. } => {
+                let count = variant_errors.len();
+                let tried = variant_errors.into_iter().filter(|(_, error)| !is_skip(error));
+                let mut errors: Vec<(_, Self)> = tried.map(|(name, error)| (name, error.into())).collect();
+                match errors.len() {
+                    1 if count == 1 || errors.len() < count => errors.remove(0).1,
+                    _ => first_fit(errors),
+                }
+            }
+            other => Self::invalid(other.to_string()),
+        }
+    }
+}
+
+fn is_skip(error: &binrw::Error) -> bool {
+    matches!(error, binrw::Error::Custom { err, .. } if err.is::<Skip>())
+}
+
+/// binrw says which field it was reading, and which number no variant of an enum has, only in words.
+fn add_frame(error: Error, frame: &BacktraceFrame) -> Error {
+    match frame {
+        BacktraceFrame::Custom(context) => error.in_field(context.downcast_ref::<Named>().map_or("", |name| name.0)),
+        BacktraceFrame::Full { message, .. } => match message.split('\'').nth(1).unwrap_or_default() {
+            // The one field of a union's variant.
+            "self_0" => error.in_field("value"),
+            name => error.in_field(name.trim_start_matches("r#")),
+        },
+        BacktraceFrame::Message(message) => match message.strip_prefix("Unexpected value for enum: ") {
+            Some(number) => error.expecting(LISTED, number),
+            None => error,
+        },
+    }
+}
+
+/// What the number of a closed enum must be.
+pub const LISTED: &str = "one that the schema lists";

@@ -1,0 +1,209 @@
+//! The codecs that a `packed` field can name.
+
+mod deflate;
+mod lz4;
+mod qmk_rle;
+
+use crate::{Error, ErrorKind, Limit, Limits, Result};
+
+/// A way of compressing bytes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Codec {
+    /// The bytes are stored as they are.
+    None,
+    /// RFC 1950: a header, a deflate stream and its Adler-32.
+    Zlib,
+    /// zlib that is written without the Adler-32, and read with or without it.
+    ZlibNoAdler,
+    /// RFC 1951: a bare deflate stream.
+    Deflate,
+    /// One LZ4 block, with no frame and no size of its own.
+    Lz4,
+    /// The run-length encoding of QMK's Quantum Painter.
+    QmkRle,
+    /// A codec of the user's own.
+    Custom(&'static CustomCodec),
+}
+
+/// A codec of your own, which a schema names with `codec name = "path::to::STATIC";`.
+#[derive(Debug)]
+pub struct CustomCodec {
+    /// Its name, for messages. Codecs with the same name are taken to be the same.
+    pub name: &'static str,
+    /// Decodes the stored bytes. It must fail instead of making more than the given number of bytes.
+    pub decode: fn(&[u8], usize) -> Result<Vec<u8>, String>,
+    /// Encodes bytes.
+    pub encode: fn(&[u8]) -> Result<Vec<u8>, String>,
+}
+
+impl PartialEq for CustomCodec {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+/// What is known of a block's decoded size before decoding it.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Bounds {
+    /// The size that it must have.
+    pub size: Option<u64>,
+    /// The size that it probably has.
+    pub hint: Option<u64>,
+    /// The most that may be decoded.
+    pub most: u64,
+}
+
+/// Why decoding stopped.
+pub(super) enum Fault {
+    TooLarge,
+    Damaged(String),
+}
+
+fn damaged<T>(why: impl Into<String>) -> Result<T, Fault> {
+    Err(Fault::Damaged(why.into()))
+}
+
+impl Codec {
+    /// The built-in codecs.
+    pub const ALL: &[Self] = &[Self::None, Self::Zlib, Self::ZlibNoAdler, Self::Deflate, Self::Lz4, Self::QmkRle];
+
+    /// Its name in a schema.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Zlib => "zlib",
+            Self::ZlibNoAdler => "zlib_no_adler",
+            Self::Deflate => "deflate",
+            Self::Lz4 => "lz4",
+            Self::QmkRle => "qmk_rle",
+            Self::Custom(custom) => custom.name,
+        }
+    }
+
+    /// The most that `stored` bytes can decode to.
+    pub(super) fn most_from(self, stored: usize) -> u64 {
+        let ratio = match self {
+            Self::None => 1,
+            Self::Zlib | Self::ZlibNoAdler | Self::Deflate => 1032,
+            Self::Lz4 => 255,
+            Self::QmkRle => 64,
+            Self::Custom(_) => return u64::MAX,
+        };
+        (stored as u64).saturating_mul(ratio)
+    }
+
+    /// Compresses `bytes`.
+    ///
+    /// # Errors
+    /// Only a custom codec can fail.
+    pub fn encode(self, bytes: &[u8]) -> Result<Vec<u8>> {
+        self.encode_at(bytes, flate2::Compression::default())
+    }
+
+    /// Compresses `bytes` as tightly as the codec can, which takes longer.
+    ///
+    /// # Errors
+    /// Only a custom codec can fail.
+    pub fn encode_best(self, bytes: &[u8]) -> Result<Vec<u8>> {
+        self.encode_at(bytes, flate2::Compression::best())
+    }
+
+    fn encode_at(self, bytes: &[u8], level: flate2::Compression) -> Result<Vec<u8>> {
+        match self {
+            Self::None => Ok(bytes.to_vec()),
+            Self::Zlib | Self::ZlibNoAdler | Self::Deflate => deflate::encode(self, bytes, level),
+            Self::Lz4 => Ok(lz4_flex::block::compress(bytes)),
+            Self::QmkRle => Ok(qmk_rle::encode(bytes)),
+            Self::Custom(custom) => (custom.encode)(bytes)
+                .map_err(|why| Error::unwritable(format!("the {} codec cannot encode this: {why}", custom.name))),
+        }
+    }
+
+    /// Decodes `stored`, all of which must be used. LZ4 needs the `size`.
+    ///
+    /// # Errors
+    /// The data is damaged, or decodes to another size than `size` or to more than the limit for one block.
+    pub fn decode(self, stored: &[u8], size: Option<u64>, limits: &Limits) -> Result<Vec<u8>> {
+        let bounds = Bounds { size, hint: None, most: limits.max_block };
+        let (bytes, used) = self.decode_front(stored, bounds, &|what| limits.exceeded(Limit::Block, what))?;
+        self.expect_used(stored, used)?;
+        Ok(bytes)
+    }
+
+    /// Decodes the stream at the front of `stored`, and says how many bytes it took up.
+    pub(super) fn decode_front(
+        self,
+        stored: &[u8],
+        bounds: Bounds,
+        exceeded: &dyn Fn(String) -> Error,
+    ) -> Result<(Vec<u8>, usize)> {
+        if let Some(size) = bounds.size {
+            self.expect_possible(stored.len(), size)?;
+            if size > bounds.most {
+                return Err(exceeded(format!("the block decodes to {size} bytes")));
+            }
+        }
+        let most = bounds.size.unwrap_or(bounds.most).min(self.most_from(stored.len()));
+        let most = usize::try_from(most).unwrap_or(usize::MAX).min(isize::MAX as usize - 1);
+        let likely = bounds.size.or(bounds.hint).map(|likely| likely.min(most as u64) as usize);
+        let whole = |bytes| (bytes, stored.len());
+        let decoded = match self {
+            Self::None if stored.len() > most => Err(Fault::TooLarge),
+            Self::None => Ok(whole(stored.to_vec())),
+            Self::Zlib | Self::ZlibNoAdler | Self::Deflate => deflate::decode(self, stored, likely, most),
+            Self::Lz4 if bounds.size.is_none() => damaged("its decoded size is not known"),
+            Self::Lz4 => lz4::decode(stored, most).map(whole),
+            Self::QmkRle => qmk_rle::decode(stored, most).map(whole),
+            Self::Custom(custom) => match (custom.decode)(stored, most) {
+                Ok(bytes) if bytes.len() > most => Err(Fault::TooLarge),
+                other => other.map(whole).map_err(Fault::Damaged),
+            },
+        };
+        match (decoded, bounds.size) {
+            (Ok((bytes, _)), Some(size)) if bytes.len() as u64 != size => Err(wrong_size(size, bytes.len())),
+            (Ok(decoded), _) => Ok(decoded),
+            (Err(Fault::TooLarge), Some(size)) => Err(wrong_size(size, "more")),
+            (Err(Fault::TooLarge), None) => Err(exceeded(format!("the block decodes to more than {most} bytes"))),
+            (Err(Fault::Damaged(why)), _) => Err(self.fault(why)),
+        }
+    }
+
+    /// The decoded size, if that can be found without decoding.
+    pub(super) fn measure(self, stored: &[u8]) -> Option<u64> {
+        match self {
+            Self::None => Some(stored.len() as u64),
+            Self::QmkRle => qmk_rle::measure(stored).ok().map(|size| size as u64),
+            _ => None,
+        }
+    }
+
+    /// Refuses a declared size that is more than the codec can yield.
+    #[inline]
+    pub(super) fn expect_possible(self, stored: usize, size: u64) -> Result<()> {
+        match self {
+            Self::None if size != stored as u64 => Err(wrong_size(size, stored)),
+            _ if size > self.most_from(stored) => Err(self.fault(format!("{stored} bytes cannot decode to {size}"))),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn expect_used(self, stored: &[u8], used: usize) -> Result<()> {
+        match stored.len() - used {
+            0 => Ok(()),
+            spare => {
+                Err(self.fault(format!("{} after the end of the stream", super::reader::byte_count(spare as u64))))
+            }
+        }
+    }
+
+    #[cold]
+    fn fault(self, why: String) -> Error {
+        Error::new(ErrorKind::Codec, format!("bad {} data: {why}", self.name()))
+    }
+}
+
+#[cold]
+pub(super) fn wrong_size(expected: u64, found: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Codec, "the data has the wrong decoded size").expecting(format!("{expected} bytes"), found)
+}

@@ -1,0 +1,269 @@
+//! Arrays, options, lenient text, compressed blocks and offset tables in a dump.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, DeserializeOwned, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
+
+use super::{As, Repr};
+use crate::Bytes;
+use crate::binary::{Codec, Content, Layout, Packed, Shared, SharedList, Text};
+
+impl<T: Layout + Serialize + DeserializeOwned + JsonSchema> Repr for T {
+    fn dump<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.serialize(to)
+    }
+
+    fn load<'de, D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        Self::deserialize(from)
+    }
+
+    fn schema(generator: &mut SchemaGenerator) -> Schema {
+        generator.subschema_for::<Self>()
+    }
+}
+
+impl<T: Repr> Repr for Vec<T> {
+    fn dump<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(self.iter().map(As))
+    }
+
+    fn load<'de, D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        Ok(Vec::<As<T>>::deserialize(from)?.into_iter().map(|item| item.0).collect())
+    }
+
+    fn schema(generator: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "type": "array", "items": T::schema(generator) })
+    }
+}
+
+impl<T: Repr, const N: usize> Repr for [T; N] {
+    fn dump<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(self.iter().map(As))
+    }
+
+    fn load<'de, D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let wrong = |items: Vec<T>| de::Error::invalid_length(items.len(), &&*format!("an array of length {N}"));
+        Vec::load(from)?.try_into().map_err(wrong)
+    }
+
+    fn schema(generator: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "type": "array", "items": T::schema(generator), "minItems": N, "maxItems": N })
+    }
+}
+
+impl<T: Repr> Repr for Option<T> {
+    fn dump<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.as_ref().map(As).serialize(to)
+    }
+
+    fn load<'de, D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        Ok(Option::<As<T>>::deserialize(from)?.map(|value| value.0))
+    }
+
+    fn schema(generator: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "anyOf": [T::schema(generator), { "type": "null" }] })
+    }
+}
+
+/// Implements `JsonSchema` as that of the type which stands for this one in a dump.
+macro_rules! described_as {
+    ($([$($bounds:tt)*] $type:ty => $dumped:ty;)*) => {$(
+        impl<$($bounds)*> JsonSchema for $type {
+            fn inline_schema() -> bool {
+                true
+            }
+
+            fn schema_name() -> Cow<'static, str> {
+                std::any::type_name::<Self>().into()
+            }
+
+            fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+                <$dumped>::json_schema(generator)
+            }
+        }
+    )*};
+}
+
+described_as! {
+    [] Text => AnyText;
+    [T: Repr] Packed<T> => Block<As<T>>;
+    [T: Repr] SharedList<T> => Vec<Entry<As<T>>>;
+}
+
+/// Text whose stored bytes are not its UTF-8.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(inline)]
+struct OddText {
+    text: String,
+    #[serde(rename = "_wire", default)]
+    wire: TextWire,
+}
+
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(inline)]
+struct TextWire {
+    #[serde(with = "super", default)]
+    #[schemars(with = "As<Option<Bytes>>")]
+    stored: Option<Bytes>,
+}
+
+/// Reads and describes a [`Text`].
+struct AnyText;
+
+impl AnyText {
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "anyOf": [{ "type": "string" }, generator.subschema_for::<OddText>()] })
+    }
+}
+
+impl<'de> Visitor<'de> for AnyText {
+    type Value = Text;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a string")
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Text, E> {
+        Ok(text.into())
+    }
+
+    fn visit_map<M: MapAccess<'de>>(self, members: M) -> Result<Text, M::Error> {
+        let odd = OddText::deserialize(MapAccessDeserializer::new(members))?;
+        Ok(Text::from_dump(odd.text, odd.wire.stored.as_deref()))
+    }
+}
+
+impl Serialize for Text {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let Some(odd) = &self.odd else { return to.serialize_str(self) };
+        OddText { text: self.to_string(), wire: TextWire { stored: Some(Bytes::copy_from_slice(odd)) } }.serialize(to)
+    }
+}
+
+impl<'de> Deserialize<'de> for Text {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        from.deserialize_any(AnyText)
+    }
+}
+
+/// A compressed block, decoded.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a block, which is an object with `data`")]
+#[schemars(inline)]
+struct Block<T> {
+    data: T,
+    #[serde(rename = "_wire", default, skip_serializing_if = "BlockWire::is_empty")]
+    wire: BlockWire,
+}
+
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(inline)]
+struct BlockWire {
+    #[serde(with = "super", default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "As<Option<Bytes>>")]
+    stored: Option<Bytes>,
+    #[serde(with = "super", default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "As<Option<u64>>")]
+    hint: Option<u64>,
+}
+
+impl BlockWire {
+    fn is_empty(&self) -> bool {
+        self.stored.is_none()
+    }
+}
+
+impl<T: Content + Repr> Serialize for Packed<T> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let data = self.get().map_err(ser::Error::custom)?;
+        let hint = self.hint.filter(|&hint| self.decoded_size() != Some(hint));
+        let is_raw = self.stored().is_some_and(|(codec, _)| codec == Codec::None);
+        let stored = self.stored.clone().filter(|_| !is_raw || hint.is_some());
+        Block { data: As(data), wire: BlockWire { stored, hint } }.serialize(to)
+    }
+}
+
+impl<'de, T: Repr> Deserialize<'de> for Packed<T> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let Block { data: As(data), wire } = Block::deserialize(from)?;
+        Ok(Self::with_candidate(data, wire.stored, wire.hint))
+    }
+}
+
+/// An entry of an offset table: a `value`, with an `id` if later entries are the `same_as` it.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an entry, which is an object with `value` or `same_as`")]
+#[schemars(inline)]
+struct Entry<T> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    same_as: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    value: Option<T>,
+    #[serde(rename = "_wire", skip_serializing_if = "Option::is_none")]
+    wire: Option<EntryWire>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(inline)]
+struct EntryWire {
+    #[serde(with = "super")]
+    #[schemars(with = "As<u64>")]
+    offset: u64,
+}
+
+impl<T: Repr> Serialize for SharedList<T> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let mut first_and_uses = HashMap::new();
+        for (index, entry) in (0..).zip(self.iter()) {
+            first_and_uses.entry(Arc::as_ptr(&entry.value)).or_insert((index, 0)).1 += 1;
+        }
+        to.collect_seq((0..).zip(self.iter()).map(|(index, entry)| match first_and_uses[&Arc::as_ptr(&entry.value)] {
+            (first, uses) if first == index => Entry {
+                id: (uses > 1).then_some(index),
+                same_as: None,
+                value: Some(As(&*entry.value)),
+                wire: entry.offset.map(|offset| EntryWire { offset }),
+            },
+            (first, _) => Entry { id: None, same_as: Some(first), value: None, wire: None },
+        }))
+    }
+}
+
+impl<'de, T: Repr> Deserialize<'de> for SharedList<T> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let mistake = |index, what: &str| de::Error::custom(format!("entry {index} {what}"));
+        let mut by_id = HashMap::new();
+        let mut entries = Vec::new();
+        for (index, entry) in Vec::<Entry<As<T>>>::deserialize(from)?.into_iter().enumerate() {
+            entries.push(match (entry.value, entry.same_as, entry.id) {
+                (Some(As(value)), None, id) => {
+                    let shared = Shared { value: Arc::new(value), offset: entry.wire.map(|wire| wire.offset) };
+                    if id.is_some_and(|id| by_id.insert(id, shared.clone()).is_some()) {
+                        return Err(mistake(index, "has the `id` of an earlier entry"));
+                    }
+                    Ok(shared)
+                }
+                (None, Some(id), None) => Err(id),
+                _ => return Err(mistake(index, "must have either a `value`, or `same_as` and no `id`")),
+            });
+        }
+        let resolve = |(index, entry): (usize, Result<Shared<T>, u32>)| {
+            entry.or_else(|id| {
+                by_id.get(&id).cloned().ok_or_else(|| mistake(index, "is the `same_as` an `id` that no entry has"))
+            })
+        };
+        entries.into_iter().enumerate().map(resolve).collect::<Result<_, _>>().map(Self)
+    }
+}

@@ -1,0 +1,117 @@
+//! The parts of schema expressions that are not about single integers.
+
+use super::{Form, Int, IntForm, Reader, Text};
+use crate::{Bytes, Result};
+
+/// Something that an expression can use as a string.
+pub trait AsBytes {
+    /// Its bytes as they are stored.
+    fn stored(&self) -> &[u8];
+
+    /// A copy of those bytes.
+    fn to_stored(&self) -> Bytes {
+        Bytes::copy_from_slice(self.stored())
+    }
+}
+
+impl AsBytes for [u8] {
+    fn stored(&self) -> &[u8] {
+        self
+    }
+}
+
+impl<const N: usize> AsBytes for [u8; N] {
+    fn stored(&self) -> &[u8] {
+        self
+    }
+}
+
+impl AsBytes for Bytes {
+    fn stored(&self) -> &[u8] {
+        self
+    }
+
+    fn to_stored(&self) -> Bytes {
+        self.clone()
+    }
+}
+
+impl AsBytes for String {
+    #[inline]
+    fn stored(&self) -> &[u8] {
+        self.as_bytes()
+    }
+}
+
+impl AsBytes for Text {
+    fn stored(&self) -> &[u8] {
+        self.stored_bytes()
+    }
+}
+
+impl<T: AsBytes> AsBytes for Option<T> {
+    fn stored(&self) -> &[u8] {
+        self.as_ref().map_or(&[], T::stored)
+    }
+}
+
+/// The opposite of a comparison. An undefined number fails both `<` and `>=`, so one cannot stand for `not` the other.
+#[inline(always)]
+pub fn not(truth: bool) -> bool {
+    !truth
+}
+
+/// Whether the whole file reads in the format `F`, with no warning.
+pub fn reads_cleanly<F: crate::Format>(cx: &Reader) -> bool {
+    F::parse(cx.data().clone(), &cx.options).is_ok_and(|parsed| parsed.warnings.is_empty())
+}
+
+/// Whether `test` holds for every item.
+pub fn all<T>(items: &[T], test: impl Fn(&T) -> Result<bool>) -> Result<bool> {
+    any(items, |item| Ok(!test(item)?)).map(|failed| !failed)
+}
+
+/// Whether `test` holds for some item.
+pub fn any<T>(items: &[T], test: impl Fn(&T) -> Result<bool>) -> Result<bool> {
+    for item in items {
+        if test(item)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// The total of `term` over the items.
+pub fn sum<T>(items: &[T], term: impl Fn(&T) -> Result<Int>) -> Result<Int> {
+    items.iter().try_fold(Int::ZERO, |total, item| Ok(total + term(item)?))
+}
+
+/// Looking ahead, for signatures and quirks.
+impl Reader {
+    fn bytes_at(&self, offset: Int, length: usize) -> Option<&[u8]> {
+        let start: usize = offset.to()?;
+        let found = self.data().get(start..start.checked_add(length)?);
+        if found.is_none() {
+            self.notice_end();
+        }
+        found
+    }
+
+    /// The integer at an offset in the file, or an undefined one past its end.
+    pub fn peek(&self, form: IntForm, offset: Int) -> Int {
+        self.bytes_at(offset, form.size()).map_or(Int::UNDEFINED, |bytes| form.decode(bytes))
+    }
+
+    /// Whether these bytes stand at an offset in the file.
+    pub fn peek_is(&self, expected: &[u8], offset: Int) -> bool {
+        self.bytes_at(offset, expected.len()) == Some(expected)
+    }
+
+    /// Whether a value of this form could be read and decoded here.
+    pub fn fits<T>(&self, form: impl Form<T>) -> Result<bool> {
+        let before = self.checkpoint();
+        let fits = self.strictly(|| form.read(self));
+        self.rewind(before, fits.as_ref().err())?;
+        Ok(fits.is_ok())
+    }
+}

@@ -1,0 +1,174 @@
+//! The conversions of generated enums and flags, which would otherwise be written out for each.
+
+/// Gives a generated enum its numbers and its names. An open one has the variant `Unlisted`, and ends in `..`.
+#[macro_export]
+macro_rules! enumeration {
+    ($type:ident: $raw:ty { $($variant:ident = $number:literal $name:literal,)* }) => {
+        impl $type {
+            /// The value with this number, if there is one.
+            #[inline]
+            pub const fn from_raw(raw: $raw) -> ::core::option::Option<Self> {
+                match raw {
+                    $($number => ::core::option::Option::Some(Self::$variant),)*
+                    #[allow(unreachable_patterns)]
+                    _ => ::core::option::Option::None,
+                }
+            }
+        }
+        $crate::enumeration!(@common $type: $raw, false, Self::from_raw, { $($variant = $number $name,)* });
+    };
+    ($type:ident: $raw:ty { $($variant:ident = $number:literal $name:literal,)* .. }) => {
+        impl $type {
+            /// The value with this number.
+            #[inline]
+            pub const fn from_raw(raw: $raw) -> Self {
+                match raw {
+                    $($number => Self::$variant,)*
+                    #[allow(unreachable_patterns)]
+                    other => Self::Unlisted(other),
+                }
+            }
+        }
+        $crate::enumeration!(
+            @common $type: $raw, true, |raw| ::core::option::Option::Some(Self::from_raw(raw)),
+            { $($variant = $number $name,)* } Unlisted
+        );
+    };
+    (@common $type:ident: $raw:ty, $open:literal, $from_raw:expr,
+     { $($variant:ident = $number:literal $name:literal,)* } $($unlisted:ident)?) => {
+        impl $type {
+            /// The number that is stored.
+            #[inline]
+            pub const fn raw(&self) -> $raw {
+                match self {
+                    $(Self::$variant => $number,)*
+                    $(Self::$unlisted(raw) => *raw,)?
+                }
+            }
+        }
+
+        impl ::core::cmp::PartialEq for $type {
+            #[inline]
+            fn eq(&self, other: &Self) -> bool {
+                self.raw() == other.raw()
+            }
+        }
+
+        impl ::core::cmp::Eq for $type {}
+
+        impl ::core::hash::Hash for $type {
+            fn hash<H: ::core::hash::Hasher>(&self, state: &mut H) {
+                ::core::hash::Hash::hash(&self.raw(), state);
+            }
+        }
+
+        $crate::enumeration!(@names $type: $raw, raw, $from_raw,
+            if $open { <$raw as $crate::FromInt>::EXPECTED } else { $crate::LISTED },
+            $crate::dump::Names::enumeration($open, &[$(($name, $number)),*]));
+    };
+    (@names $type:ident: $raw:ty, $to_raw:ident, $from_raw:expr, $expected:expr, $names:expr) => {
+        impl $type {
+            const NAMES_: $crate::dump::Names<'static> = $names.within(<$raw>::MIN as i128, <$raw>::MAX as i128);
+        }
+
+        impl $crate::AsInt for $type {
+            #[inline]
+            fn int(&self) -> $crate::Int {
+                $crate::int(self.$to_raw())
+            }
+        }
+
+        impl $crate::FromInt for $type {
+            const EXPECTED: &'static str = $expected;
+
+            #[inline]
+            fn from_int(number: $crate::Int) -> ::core::option::Option<Self> {
+                number.to::<$raw>().and_then($from_raw)
+            }
+        }
+
+        impl ::core::fmt::Display for $type {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                f.pad(&Self::NAMES_.show($crate::int(self)))
+            }
+        }
+
+        impl $crate::serde::Serialize for $type {
+            fn serialize<S: $crate::serde::Serializer>(&self, to: S) -> ::core::result::Result<S::Ok, S::Error> {
+                Self::NAMES_.serialize($crate::int(self), to)
+            }
+        }
+
+        impl<'de> $crate::serde::Deserialize<'de> for $type {
+            fn deserialize<D: $crate::serde::Deserializer<'de>>(from: D) -> ::core::result::Result<Self, D::Error> {
+                $crate::dump::Names::deserialize(Self::NAMES_, from)
+            }
+        }
+
+        impl $crate::schemars::JsonSchema for $type {
+            fn schema_name() -> ::std::borrow::Cow<'static, str> {
+                ::core::convert::Into::into(stringify!($type))
+            }
+
+            fn json_schema(_: &mut $crate::schemars::SchemaGenerator) -> $crate::schemars::Schema {
+                Self::NAMES_.schema()
+            }
+        }
+    };
+}
+
+/// Gives generated flags their operations and their names. Bits that have no name are kept.
+#[macro_export]
+macro_rules! flags {
+    ($type:ident: $raw:ty { $($(#[$($doc:tt)*])* $flag:ident = $mask:literal $name:literal,)* }) => {
+        $crate::bitflags::bitflags! {
+            impl $type: $raw {
+                $($(#[$($doc)*])* const $flag = $mask;)*
+                const _ = !0;
+            }
+        }
+
+        impl ::core::fmt::Debug for $type {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                write!(f, "{}({self})", stringify!($type))
+            }
+        }
+
+        $crate::enumeration!(@names $type: $raw, bits, |raw| ::core::option::Option::Some(Self(raw)),
+            <$raw as $crate::FromInt>::EXPECTED, $crate::dump::Names::flags(&[$(($name, $mask)),*]));
+    };
+}
+
+/// Implements [`Format`](crate::Format) for the root of a binary format, and gives it its everyday methods.
+#[macro_export]
+macro_rules! binary_format {
+    ($root:ident { name: $name:literal, extensions: $extensions:expr, form: $form:expr, detect: $detect:expr, }) => {
+        impl $crate::Format for $root {
+            const NAME: &'static str = $name;
+            const EXTENSIONS: &'static [&'static str] = &$extensions;
+
+            fn detect(bytes: &$crate::Bytes) -> bool {
+                let detect: fn(&$crate::Reader) -> bool = $detect;
+                detect(&$crate::Reader::new(bytes.clone(), &::core::default::Default::default()))
+            }
+
+            fn parse(bytes: $crate::Bytes, options: &$crate::Options) -> $crate::Result<$crate::Parsed<Self>> {
+                $crate::parse(bytes, &$form, options)
+            }
+
+            fn encode(&self, options: &$crate::Options) -> $crate::Result<::std::vec::Vec<u8>> {
+                $crate::serialize(self, &$form, options)
+            }
+
+            fn write_dump(&self, out: &mut dyn ::std::io::Write) -> $crate::Result<()> {
+                $crate::dump::write($name, self, out)
+            }
+
+            fn from_dump(json: &str, options: &$crate::Options) -> $crate::Result<Self> {
+                $crate::dump::read($name, json, &options.limits)
+            }
+        }
+
+        $crate::entry_points!($root);
+    };
+}

@@ -1,0 +1,289 @@
+//! Sized regions, padding, footers and `later` blocks.
+
+use super::length::wrong_length;
+use super::reader::byte_count;
+use super::writer::Label;
+use super::{AsInt, Int, Kept, Length, REST, Reader, Writer, exactly, int};
+use crate::{Error, ErrorKind, Result};
+
+/// An open region.
+#[derive(Debug, Clone, Copy)]
+pub struct Region {
+    start: usize,
+    /// Reading: where the enclosing region ends.
+    outer_end: usize,
+    /// Reading: the size that the file states.
+    size: u64,
+    /// Writing: where the size goes.
+    length: Length,
+}
+
+impl Default for Region {
+    fn default() -> Self {
+        Self { start: 0, outer_end: 0, size: 0, length: REST }
+    }
+}
+
+/// A block that is read first but stored at the end of its region.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Footer {
+    start: usize,
+    /// Where the fields after the footer's declaration begin.
+    resume: usize,
+    /// Reading: where the footer ends. Writing: its size.
+    extent: usize,
+    /// Writing: the size that it must have.
+    size: Option<Int>,
+    label: Label,
+}
+
+/// Padding is kept only if it is not all zeros.
+#[inline(always)]
+fn nonzero(cx: &Reader, size: u64) -> Result<Option<Kept>> {
+    let range = cx.advance(size)?;
+    let used = cx.data()[range.clone()].iter().fold(0, |bits, byte| bits | byte) != 0;
+    Ok(used.then(|| Kept::Bytes(cx.data().slice(range))))
+}
+
+#[inline(always)]
+fn nonempty(cx: &Reader, size: u64) -> Result<Option<Kept>> {
+    let range = cx.advance(size)?;
+    Ok((size > 0).then(|| Kept::Bytes(cx.data().slice(range))))
+}
+
+impl Reader {
+    /// Begins a region. `name` stands for it in the path of an error.
+    #[inline(always)]
+    pub fn open(&self, name: &str, length: Length) -> Result<Region> {
+        let size = length.size(self).map_err(|error| error.in_field(name))?;
+        let region = Region { start: self.pos(), outer_end: self.end(), size, length: REST };
+        if size <= self.left() as u64 {
+            self.set_end(self.pos() + size as usize);
+        } else if self.end() < self.data().len() {
+            return Err(self.truncated(size).in_field(name));
+        }
+        // In a file that is cut short, reading goes on, so that the error names the field that was cut.
+        Ok(region)
+    }
+
+    #[inline(always)]
+    fn close<T>(&self, name: &str, region: Region, leftover: impl FnOnce(u64) -> Result<T>) -> Result<T> {
+        if region.size > (self.end() - region.start) as u64 {
+            self.seek(region.start);
+            return Err(self.truncated(region.size).in_field(name));
+        }
+        let kept = leftover(self.left() as u64)?;
+        self.set_end(region.outer_end);
+        Ok(kept)
+    }
+
+    /// Ends a region of a given size. What is left over is padding.
+    #[inline(always)]
+    pub fn close_padded(&self, name: &str, region: Region) -> Result<Option<Kept>> {
+        self.close(name, region, |left| nonzero(self, left))
+    }
+
+    /// Ends a region whose size follows its content. What is left over is an unknown tail.
+    #[inline(always)]
+    pub fn close_tail(&self, name: &str, region: Region) -> Result<Option<Kept>> {
+        self.close(name, region, |left| nonempty(self, left))
+    }
+
+    /// Ends a region in which nothing may be left over.
+    #[inline(always)]
+    pub fn close_exact(&self, name: &str, region: Region) -> Result<()> {
+        self.close(name, region, |left| match left {
+            0 => Ok(()),
+            _ => self.expect_end().map_err(|error| error.in_field(name)),
+        })
+    }
+
+    /// Moves past padding of a given size.
+    pub fn pad(&self, name: &str, length: Length) -> Result<Option<Kept>> {
+        length.size(self).and_then(|size| nonzero(self, size)).map_err(|error| error.in_field(name))
+    }
+
+    /// Moves past bytes of no known meaning, whose number follows from what is kept.
+    pub fn gap(&self, name: &str, length: Length) -> Result<Option<Kept>> {
+        length.size(self).and_then(|size| nonempty(self, size)).map_err(|error| error.in_field(name))
+    }
+
+    /// Moves past the padding up to the next multiple of `to` bytes after `from`.
+    pub fn align(&self, name: &str, to: Int, from: Int) -> Result<Option<Kept>> {
+        self.pad(name, alignment(self.here(), to, from))
+    }
+
+    /// Goes to a footer of `size` bytes.
+    pub fn open_footer(&self, name: &str, size: Int) -> Result<Footer> {
+        let size = exactly(size).size(self).map_err(|error| error.in_field(name))?;
+        match (self.rest() as u64).checked_sub(size) {
+            Some(before) => Ok(self.go_to_footer(self.pos() + before as usize)),
+            None => Err(self.truncated(size).in_field(name)),
+        }
+    }
+
+    /// Goes to the last `signature` in the final `within` bytes of the region.
+    pub fn find_footer(&self, name: &str, signature: &[u8], within: u64) -> Result<Footer> {
+        let from = self.end() - (self.rest() as u64).min(within) as usize;
+        let mut windows = self.data()[from..self.end()].windows(signature.len().max(1));
+        let found = windows.rposition(|window| window == signature).ok_or_else(|| {
+            let message = format!("there is no \"{}\" in the last {}", signature.escape_ascii(), byte_count(within));
+            Error::new(ErrorKind::Truncated, message).at(from as u64)
+        });
+        let confirmed = |at| self.confirm(name, self.pos(), (from + at) as u64, "from a later signature").map(|()| at);
+        Ok(self.go_to_footer(from + found.and_then(confirmed).map_err(|error| error.in_field(name))?))
+    }
+
+    fn go_to_footer(&self, start: usize) -> Footer {
+        let footer = Footer { start, resume: self.pos(), extent: self.end(), ..Footer::default() };
+        self.seek(start);
+        footer
+    }
+
+    /// Comes back from a footer. The fields that follow must stop short of it.
+    pub fn close_footer(&self, name: &str, footer: Footer) -> Result<Footer> {
+        self.expect_end().map_err(|error| error.in_field(name))?;
+        self.seek(footer.resume);
+        self.set_end(footer.start);
+        Ok(footer)
+    }
+
+    /// Steps over the footer, which the other fields must have reached.
+    pub fn pass_footer(&self, footer: Footer) -> Result<()> {
+        self.expect_end()?;
+        self.seek(footer.extent);
+        self.set_end(footer.extent);
+        Ok(())
+    }
+
+    /// Goes to the next payload of an indexed array, and gives the offset to come back to.
+    pub fn open_later(&self) -> Int {
+        let resume = self.here();
+        self.seek(self.later.get().next.min(self.end()));
+        resume
+    }
+
+    /// Comes back from a payload.
+    pub fn close_later(&self, resume: Int) {
+        let mut later = self.later.get();
+        later.next = self.pos();
+        self.later.set(later);
+        self.seek(resume.index());
+    }
+}
+
+fn alignment(here: Int, to: Int, from: Int) -> Length {
+    exactly((to - (here - from) % to) % to)
+}
+
+impl Writer {
+    /// Begins a region.
+    #[inline(always)]
+    pub fn open(&self, length: Length) -> Region {
+        let length = length.begin(self);
+        Region { start: self.pos(), outer_end: 0, size: 0, length }
+    }
+
+    #[inline(always)]
+    fn written(&self, region: Region) -> u64 {
+        self.pos().saturating_sub(region.start) as u64
+    }
+
+    /// Ends a region of a given size with padding.
+    #[inline(always)]
+    pub fn close_padded(&self, name: &str, region: Region, kept: Option<&Kept>) -> Result<()> {
+        let close = || {
+            let (size, written) = (region.length.given(self)?.unwrap_or(0), self.written(region));
+            let open_ended = self.take_open_end();
+            match size.checked_sub(written) {
+                Some(spare) if spare == 0 || !open_ended => self.fill(spare, kept),
+                _ => self.refuse(wrong_length(int(size), written, "bytes")),
+            }
+        };
+        close().map_err(|error| error.in_field(name))
+    }
+
+    /// Ends a region with its unknown tail, unless that would now read as part of the last field.
+    #[inline(always)]
+    pub fn close_tail(&self, name: &str, region: Region, kept: Option<&Kept>) -> Result<()> {
+        if let Some(kept) = kept
+            && !self.take_open_end()
+        {
+            self.put(kept.bytes());
+        }
+        self.close_exact(name, region)
+    }
+
+    /// Ends a region with nothing left over.
+    #[inline(always)]
+    pub fn close_exact(&self, name: &str, region: Region) -> Result<()> {
+        self.take_open_end();
+        region.length.finish(self, self.written(region), "bytes").map_err(|error| error.in_field(name))
+    }
+
+    /// Writes `size` bytes of padding: the kept ones as far as they go, then zeros.
+    #[inline(always)]
+    fn fill(&self, size: u64, kept: Option<&Kept>) -> Result<()> {
+        let Some(kept) = kept else { return self.skip(size) };
+        let kept = &kept.bytes()[..(kept.bytes().len() as u64).min(size) as usize];
+        self.put(kept);
+        self.skip(size - kept.len() as u64)
+    }
+
+    /// Writes padding of a given size.
+    pub fn pad(&self, name: &str, length: Length, kept: Option<&Kept>) -> Result<()> {
+        length.given(self).and_then(|size| self.fill(size.unwrap_or(0), kept)).map_err(|error| error.in_field(name))
+    }
+
+    /// Writes the kept bytes of a gap, if there are any.
+    pub fn gap(&self, name: &str, length: Length, kept: Option<&Kept>) -> Result<()> {
+        super::Run::put(&length, kept.map_or(&[], Kept::bytes), self).map_err(|error| error.in_field(name))
+    }
+
+    /// Writes padding up to the next multiple of `to` bytes after `from`.
+    pub fn align(&self, name: &str, to: Int, from: Int, kept: Option<&Kept>) -> Result<()> {
+        self.pad(name, alignment(self.here(), to, from), kept)
+    }
+
+    /// Goes to where the footer will be. It has a given `size`, or else is found by its signature.
+    pub fn open_footer(&self, size: Option<Int>) -> Footer {
+        let label = self.label();
+        let footer = Footer { start: self.get(label) as usize, resume: self.pos(), extent: 0, size, label };
+        self.seek(footer.start);
+        footer
+    }
+
+    /// Comes back from a footer.
+    pub fn close_footer(&self, name: &str, footer: Footer) -> Result<Footer> {
+        let extent = self.pos().saturating_sub(footer.start);
+        match footer.size {
+            Some(size) => exactly(size).finish(self, extent as u64, "bytes").map_err(|error| error.in_field(name))?,
+            None => self.choose(name, footer.resume, footer.start as u64),
+        }
+        self.take_open_end();
+        self.seek(footer.resume);
+        Ok(Footer { extent, ..footer })
+    }
+
+    /// Steps over the footer, which is stored here.
+    pub fn pass_footer(&self, footer: Footer) {
+        self.set(footer.label, self.pos() as u64);
+        self.seek(self.pos() + footer.extent);
+        self.end_open();
+    }
+
+    /// Goes to the next payload of an indexed array, and gives the offset to come back to.
+    pub fn open_later(&self) -> Int {
+        let resume = self.here();
+        self.seek(self.later.get().next);
+        resume
+    }
+
+    /// Comes back from a payload.
+    pub fn close_later(&self, resume: impl AsInt) {
+        let mut later = self.later.get();
+        later.next = self.pos();
+        self.later.set(later);
+        self.seek(resume.int().index());
+    }
+}

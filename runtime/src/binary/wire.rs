@@ -1,0 +1,210 @@
+//! What a record keeps only so that it can be written back exactly.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::{AsInt, Form, Int, Let, Reader, Verdict, Writer};
+use crate::{Bytes, Result};
+
+/// Names of fields.
+pub type Keys = &'static [&'static str];
+/// The keys of a [`Wire`], each with what it holds.
+pub type KeptKeys = &'static [(&'static str, KeptKind)];
+
+/// Facts about a generated struct or union.
+pub trait Layout {
+    /// The fewest bytes that it takes up.
+    const LEAST_SIZE: u64;
+    /// The fields that a file may lack, in order.
+    const TRAILING: Keys = &[];
+    /// What its [`Wire`] can hold.
+    const KEPT: KeptKeys = &[];
+}
+
+/// One thing that a [`Wire`] holds.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Kept {
+    /// Padding, an unknown tail, or a string that differs from its formula.
+    Bytes(Bytes),
+    /// An offset, or a number that differs from its formula.
+    Int(Int),
+    /// A quirk that the file has.
+    Flag,
+    /// The bytes of a heap that no offset leads to, each run with its offset.
+    Gaps(Vec<(u64, Bytes)>),
+}
+
+/// Names a variant of [`Kept`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KeptKind {
+    /// [`Kept::Bytes`].
+    Bytes,
+    /// [`Kept::Int`].
+    Int,
+    /// [`Kept::Flag`].
+    Flag,
+    /// [`Kept::Gaps`].
+    Gaps,
+}
+
+impl Kept {
+    /// The bytes, or none if this is something else.
+    pub fn bytes(&self) -> &[u8] {
+        if let Self::Bytes(bytes) = self { bytes } else { &[] }
+    }
+
+    /// The number, unless this is something else.
+    pub fn int(&self) -> Option<Int> {
+        if let Self::Int(number) = self { Some(*number) } else { None }
+    }
+
+    pub(super) fn gaps(&self) -> &[(u64, Bytes)] {
+        if let Self::Gaps(gaps) = self { gaps } else { &[] }
+    }
+}
+
+/// What a record of type `T` keeps only so that it can be written back exactly: which trailing fields the file
+/// lacked, unknown tails, padding that is not zero, and the like. It can be ignored, and replacing it with the default
+/// gives a valid file with the same content.
+///
+/// It takes no part in `==`, and allocates only for something unusual.
+pub struct Wire<T> {
+    /// One bit for each of [`Layout::TRAILING`].
+    pub(super) absent: u64,
+    // Boxed, so that the usual case takes up one word.
+    #[allow(clippy::box_collection)]
+    kept: Option<Box<Vec<(&'static str, Kept)>>>,
+    owner: PhantomData<fn() -> T>,
+}
+
+impl<T> Wire<T> {
+    /// Whether there is nothing to keep.
+    pub fn is_empty(&self) -> bool {
+        self.absent == 0 && self.kept.is_none()
+    }
+
+    /// What is kept under `key`.
+    #[inline(always)]
+    pub fn get(&self, key: &str) -> Option<&Kept> {
+        self.kept.as_ref()?.iter().find(|(name, _)| *name == key).map(|(_, kept)| kept)
+    }
+
+    /// Everything that is kept, with its key.
+    pub fn entries(&self) -> &[(&'static str, Kept)] {
+        self.kept.as_ref().map_or(&[], |kept| kept)
+    }
+
+    /// Keeps something under `key`, if there is something.
+    #[inline(always)]
+    pub fn keep(&mut self, key: &'static str, kept: Option<Kept>) {
+        if let Some(kept) = kept {
+            self.insert(key, kept);
+        }
+    }
+
+    fn insert(&mut self, key: &'static str, kept: Kept) {
+        self.remove(key);
+        self.kept.get_or_insert_default().push((key, kept));
+    }
+
+    /// Forgets what is kept under `key`.
+    pub fn remove(&mut self, key: &str) {
+        if let Some(kept) = &mut self.kept {
+            kept.retain(|(name, _)| *name != key);
+        }
+        self.kept.take_if(|kept| kept.is_empty());
+    }
+
+    /// Reads a `let` field, and keeps its number if that is tolerated in place of its formula's.
+    #[inline(always)]
+    pub fn expect<V: AsInt>(
+        &mut self,
+        cx: &Reader,
+        name: &'static str,
+        form: impl Form<V>,
+        expected: Int,
+        verdict: Verdict<'_>,
+    ) -> Result<Let<V>> {
+        let field = cx.derived(name, form)?;
+        self.keep(name, cx.verify(name, &field, || Ok(Some(expected)), verdict)?);
+        Ok(field)
+    }
+
+    /// Whether the file has the trailing field at `index`. If not, that is noted.
+    #[inline(always)]
+    pub fn reads(&mut self, cx: &Reader, index: usize) -> bool {
+        let present = cx.has_more();
+        if !present {
+            self.absent |= 1 << index;
+        }
+        present
+    }
+
+    /// The index of the first trailing field not to write, in the run that begins at `first`. A field is written if
+    /// the file had it, or if `changed` says that it or a later one differs from its default.
+    #[inline(always)]
+    pub fn written<const N: usize>(&self, first: usize, changed: impl FnOnce() -> [bool; N]) -> usize {
+        let had = (self.absent >> first).trailing_zeros() as usize;
+        first
+            + if had >= N {
+                N
+            } else {
+                had.max(changed().iter().rposition(|&changed| changed).map_or(0, |last| last + 1))
+            }
+    }
+}
+
+/// Whether a trailing field has another value than its default.
+#[inline(always)]
+pub fn differs<T: PartialEq>(value: &T, default: T) -> bool {
+    *value != default
+}
+
+impl Writer {
+    /// Whether the trailing field at `index` is among those that are [`written`](Wire::written).
+    #[inline(always)]
+    pub fn writes(&self, written: usize, index: usize) -> bool {
+        if index >= written {
+            self.end_open();
+        }
+        index < written
+    }
+}
+
+impl<T: Layout> Wire<T> {
+    /// The names of the trailing fields that the file lacked.
+    pub fn absent(&self) -> impl Iterator<Item = &'static str> {
+        T::TRAILING.iter().enumerate().filter(|(index, _)| self.absent >> index & 1 == 1).map(|(_, name)| *name)
+    }
+}
+
+impl<T> Default for Wire<T> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { absent: 0, kept: None, owner: PhantomData }
+    }
+}
+
+impl<T> Clone for Wire<T> {
+    fn clone(&self) -> Self {
+        Self { absent: self.absent, kept: self.kept.clone(), owner: PhantomData }
+    }
+}
+
+impl<T> PartialEq for Wire<T> {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl<T: Layout> fmt::Debug for Wire<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut wire = f.debug_struct("Wire");
+        if self.absent != 0 {
+            wire.field("absent", &self.absent().collect::<Vec<_>>());
+        }
+        self.entries().iter().fold(&mut wire, |wire, (key, kept)| wire.field(key, kept)).finish()
+    }
+}
