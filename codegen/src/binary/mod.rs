@@ -1,21 +1,20 @@
-//! Formats made of bytes.
+//! Formats made of bytes: syntax, checks, the model and its emitters.
 
+mod ast;
+mod check;
+mod emit;
+pub(crate) mod model;
+mod parse;
+
+pub(crate) use emit::emit;
+pub use model::Format;
+
+use crate::Sources;
 use crate::diagnostic::Diagnostics;
 use crate::syntax::Unit;
-use crate::{Header, Output, Sources, Target};
 
-/// The checked model of a format.
-#[derive(Debug, Clone)]
-pub struct Format {
-    /// What the `format` line says.
-    pub header: Header,
+/// The unit's format, if it has one. The model is sound only if no mistake was reported.
+pub(crate) fn check(unit: &Unit, sources: &Sources, diagnostics: &mut Diagnostics) -> Option<Format> {
+    let files: Vec<_> = unit.files.iter().map(|tokens| parse::file(tokens, diagnostics)).collect();
+    check::format(&files, sources, diagnostics)
 }
-
-pub(crate) fn check(unit: &Unit, _: &Sources, diagnostics: &mut Diagnostics) -> Option<Format> {
-    if unit.has_format() {
-        diagnostics.error(unit.files[0][0].span, "binary formats are not supported");
-    }
-    None
-}
-
-pub(crate) fn emit(_: &Format, _: &Sources, _: Target, _: &mut Output) {}

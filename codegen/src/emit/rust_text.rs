@@ -62,7 +62,8 @@ pub(crate) fn variant_name(name: &str) -> String {
     if camel.len() > 2 && camel.bytes().all(|b| b.is_ascii_uppercase()) {
         camel[1..].make_ascii_lowercase();
     }
-    if camel == "Self" { camel + "_" } else { camel }
+    // As a variant, `Args` would clash with the associated type of binrw's traits.
+    if matches!(&*camel, "Self" | "Args") { camel + "_" } else { camel }
 }
 
 /// The name of a type.

@@ -203,9 +203,9 @@ impl<'a> Cursor<'a> {
     fn at_declaration(&self) -> bool {
         const KEYWORDS: &[&str] = &[
             "format", "struct", "enum", "flags", "union", "layout", "type", "fn", "codec", "object", "abstract",
-            "oneof",
+            "oneof", "const",
         ];
-        let name_follows = matches!(&self.nth(1).kind, TokenKind::Word(word) if word != "in");
+        let name_follows = matches!(&self.nth(1).kind, TokenKind::Word(word) if !matches!(&**word, "in" | "is" | "as"));
         name_follows && KEYWORDS.iter().any(|keyword| self.is(keyword))
     }
 

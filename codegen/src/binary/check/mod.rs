@@ -1,0 +1,260 @@
+//! Syntax to model.
+//!
+//! 1. **Declare** ([`declare`], [`unions`], [`enums`]): expand layouts and generics, and find the shape of each field.
+//! 2. **Resolve** ([`steps`], [`types`], [`expr`]): with every shape known, resolve types and expressions.
+//! 3. **Derive** ([`derive`], [`assemble`]): find how each `let` is written, and put the steps in their final order.
+//! 4. **Relate** ([`facts`], [`writable`]): sizes, recursion, and whatever could be read but not written back.
+//!
+//! After a mistake a placeholder stands in, so that one run finds the others too.
+
+mod assemble;
+mod calls;
+mod consts;
+mod declare;
+mod derive;
+mod enums;
+mod expr;
+mod facts;
+mod names;
+mod places;
+mod rules;
+mod scope;
+mod shapes;
+mod steps;
+mod types;
+mod unions;
+mod writable;
+
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+
+use super::ast;
+use super::model::*;
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::{Sources, Span};
+use declare::Draft;
+use scope::{Context, Mode};
+
+/// How many parts a schema may have once its aliases, layouts and generics are expanded.
+const FUEL: usize = 200_000;
+/// How deeply those may nest.
+const MAX_DEPTH: usize = 96;
+const MAX_DECLS: usize = 2000;
+
+struct Checker<'a> {
+    sources: &'a Sources,
+    diagnostics: &'a mut Diagnostics,
+    endian: Endian,
+    names: BTreeMap<&'a str, &'a ast::Decl>,
+    decls: Vec<Decl>,
+    /// What is known of each declaration that is not in its model.
+    drafts: Vec<Draft<'a>>,
+    /// How many of them have been declared.
+    declared: usize,
+    /// By name and type arguments.
+    instances: HashMap<String, DeclId>,
+    functions: Vec<Function>,
+    /// With `None` while the function's own body is being resolved, or if that failed.
+    function_ids: HashMap<&'a str, Option<(usize, expr::Kind)>>,
+    /// The functions whose bodies are being resolved.
+    open_functions: Vec<&'a str>,
+    codecs: Vec<CustomCodec>,
+    cx: Context,
+    fuel: usize,
+    depth: usize,
+}
+
+pub(super) fn format<'a>(
+    files: &'a [Vec<ast::Decl>],
+    sources: &'a Sources,
+    diagnostics: &'a mut Diagnostics,
+) -> Option<Format> {
+    let mut lines = files[0].iter().filter_map(|decl| match &decl.kind {
+        ast::DeclKind::Format(line) => Some((decl, &**line)),
+        _ => None,
+    });
+    let line = lines.next();
+    for (extra, _) in lines {
+        diagnostics.error(extra.name.span, "a file can declare only one format");
+    }
+    let mut checker = Checker {
+        sources,
+        diagnostics,
+        endian: line.and_then(|(_, line)| line.endian).unwrap_or_default(),
+        names: BTreeMap::new(),
+        decls: Vec::new(),
+        drafts: Vec::new(),
+        declared: 0,
+        instances: HashMap::new(),
+        functions: Vec::new(),
+        function_ids: HashMap::new(),
+        open_functions: Vec::new(),
+        codecs: Vec::new(),
+        cx: Context::default(),
+        fuel: FUEL,
+        depth: 0,
+    };
+    checker.collect_names(files.iter().flatten());
+    checker.declare_all(files.iter().flatten());
+    let head = line.map(|(decl, line)| checker.format_line(decl, line));
+    checker.resolve_all();
+    if checker.fuel == 0 {
+        return None;
+    }
+    for id in (0..checker.decls.len()).map(DeclId) {
+        checker.finish_struct(id);
+    }
+    let root = head.as_ref().and_then(|(root, _)| *root);
+    checker.relate(root);
+    checker.check_writable(root);
+    checker.check_type_names();
+
+    let ((_, line), (root, signature)) = line.zip(head)?;
+    let (root, mut header) = (root?, line.header.clone());
+    header.root.clone_from(&checker.decls[root.0].name);
+    Some(Format {
+        header,
+        endian: checker.endian,
+        root,
+        signature: signature.or_else(|| leading_magic(&checker.decls[root.0])),
+        default_code: line.default_code,
+        decls: checker.decls,
+        functions: checker.functions,
+        codecs: checker.codecs,
+    })
+}
+
+/// The signature of a format that gives none: the constant bytes that it begins with.
+fn leading_magic(root: &Decl) -> Option<Expr> {
+    let record = root.as_struct()?;
+    let first = record.steps.iter().find(|step| !matches!(step.kind, StepKind::Mark(_) | StepKind::OpenHeap))?;
+    let StepKind::Field(field) = first.kind else { return None };
+    let Formula::Magic(bytes) = record[field].formula()? else { return None };
+    Some(Expr::PeekIs(bytes.clone(), Expr::Int(0).into()))
+}
+
+impl<'a> Checker<'a> {
+    fn error(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        self.taint();
+        self.diagnostics.error(span, message)
+    }
+
+    /// Notes that the declaration in hand has a placeholder in it, which later checks must not draw conclusions from.
+    fn taint(&mut self) {
+        if let Some(decl) = self.cx.decl {
+            self.drafts[decl.0].damaged = true;
+        }
+    }
+
+    /// Runs `expand`, unless the schema has already expanded too far.
+    fn deeper<T>(&mut self, span: Span, expand: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        if self.fuel == 0 {
+            return None;
+        }
+        self.fuel -= 1;
+        if self.fuel == 0 || self.depth == MAX_DEPTH {
+            self.give_up(span);
+            return None;
+        }
+        self.depth += 1;
+        let result = expand(self);
+        self.depth -= 1;
+        result
+    }
+
+    fn give_up(&mut self, span: Span) {
+        self.fuel = 0;
+        self.error(span, "this expands without end, or past all reason").help(
+            "an alias, a layout or a constant cannot use itself, and a generic can use itself only with the same types",
+        );
+    }
+
+    /// Runs `resolve` in another context.
+    fn within<T>(&mut self, cx: Context, resolve: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.cx, cx);
+        let result = resolve(self);
+        self.cx = outer;
+        result
+    }
+
+    /// The source of `span` on one line.
+    fn text(&self, span: Span) -> String {
+        self.sources.snippet(span).split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    fn record(&mut self, id: DeclId) -> &mut Struct {
+        match &mut self.decls[id.0].kind {
+            DeclKind::Struct(record) => record,
+            _ => unreachable!("only structs have fields and steps"),
+        }
+    }
+
+    /// Declares everything that is not generic, whether or not the root uses it.
+    fn declare_all(&mut self, decls: impl Iterator<Item = &'a ast::Decl>) {
+        let decls: Vec<_> = decls.filter(|decl| self.is_named(decl) && decl.generics.is_empty()).collect();
+        for decl in &decls {
+            match &decl.kind {
+                ast::DeclKind::Struct(_) | ast::DeclKind::Union { .. } | ast::DeclKind::Enum { .. } => {
+                    self.instantiate(decl, &[], &Rc::default(), decl.name.span);
+                }
+                ast::DeclKind::Alias(ty) => _ = self.shape(ty, &Rc::default()),
+                ast::DeclKind::Codec(path) => self.custom_codec(decl, path),
+                _ => {}
+            }
+        }
+        self.declare_pending();
+        for decl in decls {
+            match &decl.kind {
+                ast::DeclKind::Function(_) => _ = self.function(decl, decl.name.span),
+                ast::DeclKind::Const(value) => {
+                    _ = self.within(Context::default(), |c| c.expr(value, &Rc::default(), None))
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn declare_pending(&mut self) {
+        while self.declared < self.decls.len() {
+            let id = DeclId(self.declared);
+            self.declared += 1;
+            self.within(Context::of(id), |checker| checker.declare(id));
+        }
+    }
+
+    /// Resolving can name further instances, which are then resolved in their turn.
+    fn resolve_all(&mut self) {
+        let mut next = 0;
+        while next < self.decls.len() {
+            let id = DeclId(next);
+            self.within(Context::of(id), |checker| match checker.decls[id.0].kind {
+                DeclKind::Struct(_) => checker.resolve_struct(id),
+                DeclKind::Union(_) => checker.resolve_union(id),
+                DeclKind::Enum(_) => {}
+            });
+            self.declare_pending();
+            next += 1;
+        }
+    }
+
+    /// The root and the signature.
+    fn format_line(&mut self, decl: &ast::Decl, line: &'a ast::FormatLine) -> (Option<DeclId>, Option<Expr>) {
+        if line.endian.is_none() && !decl.damaged {
+            self.error(decl.name.span, "the format has no `endian`").help("add `endian: little` or `endian: big`");
+        }
+        let signature = line.signature.as_ref().map(|signature| {
+            let cx = Context { mode: Mode::Signature, ..Context::default() };
+            self.within(cx, |checker| checker.condition(signature, &Rc::default()))
+        });
+        let root = line.root.as_ref().and_then(|name| {
+            let found = self.lookup(name, "type")?;
+            let id = self.instances.get(&name.text).copied();
+            let id = id.filter(|id| self.decls[id.0].as_struct().is_some() && found.params.is_empty());
+            if id.is_none() {
+                self.error(name.span, "the root must be a struct with no parameters");
+            }
+            id
+        });
+        (root, signature)
+    }
+}

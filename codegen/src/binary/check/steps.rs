@@ -1,0 +1,291 @@
+//! Resolves the draft steps of a struct.
+
+use std::rc::Rc;
+
+use super::Checker;
+use super::calls::{checksum_named, decoded_argument};
+use super::declare::{DraftKind, DraftStep};
+use super::expr::Kind;
+use super::scope::{Binding, Mode, Scope};
+use crate::Span;
+use crate::binary::ast::{self, ExprKind, Given, ItemKind, Placement};
+use crate::binary::model::*;
+use crate::syntax::Name;
+
+impl<'a> Checker<'a> {
+    pub(super) fn resolve_struct(&mut self, decl: DeclId) {
+        for (position, step) in self.drafts[decl.0].steps.clone().into_iter().enumerate() {
+            (self.cx.position, self.cx.mode) = (position, Mode::Layout);
+            self.cx.seen.clear();
+            let resolved = self.step(decl, &step);
+            self.drafts[decl.0].resolved.push(resolved);
+        }
+    }
+
+    fn step(&mut self, decl: DeclId, step: &DraftStep<'a>) -> Option<StepKind> {
+        let scope = &step.scope;
+        Some(match step.kind {
+            DraftKind::Done(ref kind) => kind.clone(),
+            DraftKind::Field(id, item) => {
+                self.resolve_field(decl, id, item, scope);
+                StepKind::Field(id)
+            }
+            DraftKind::Condition(id, written) => {
+                let test = match self.record(decl).conditions[id.0].otherwise_of {
+                    Some(first) => self.record(decl).conditions[first.0].test.clone().negated(),
+                    None => self.condition(written, scope),
+                };
+                self.record(decl).conditions[id.0].test = test;
+                StepKind::Condition(id)
+            }
+            DraftKind::Open(id, name, placement) => {
+                self.record(decl).blocks[id.0].kind = self.block_kind(name, placement, scope);
+                StepKind::Open(id)
+            }
+            DraftKind::Statement(item) => match &item.kind {
+                ItemKind::Pad(size) => {
+                    StepKind::Pad(self.length(size, scope, "padding"), Leftover::Padding(String::new()))
+                }
+                ItemKind::Heap(size) => StepKind::Heap(self.length(size, scope, "a heap")),
+                ItemKind::Align(written, from) => {
+                    let to = self.amount(written, scope);
+                    if to == Expr::Int(0) {
+                        self.error(written.span, "nothing can be aligned to 0 bytes");
+                    }
+                    let from = from.as_ref().map_or(Expr::Int(0), |from| self.number(from, scope));
+                    StepKind::Align { to, from, key: String::new() }
+                }
+                ItemKind::Derive(name, formula) => return self.derive_statement(decl, name, formula, step),
+                _ => StepKind::Rule(self.rule(item, scope)?),
+            },
+        })
+    }
+
+    /// The keys of what is kept are only hints here. They are settled when the struct is assembled.
+    fn block_kind(&mut self, name: Option<&Name>, placement: &'a Placement, scope: &Rc<Scope<'a>>) -> BlockKind {
+        match placement {
+            Placement::Region { size, exact } => {
+                let padding = Leftover::Padding(name.map(|name| name.text.clone()).unwrap_or_default());
+                BlockKind::Region(
+                    self.length(size, scope, "a region"),
+                    if *exact { Leftover::Refused } else { padding },
+                )
+            }
+            Placement::Footer(size) => BlockKind::Footer(self.amount(size, scope)),
+            Placement::FoundFooter(signature, within) => {
+                let within =
+                    self.constant_of(within, &Shape::Int { bits: 64, signed: false }, scope).unwrap_or(0) as u64;
+                BlockKind::FoundFooter { signature: signature.clone(), within }
+            }
+            Placement::At(offset) => BlockKind::At { offset: self.number(offset, scope), key: String::new() },
+            Placement::Later => BlockKind::Later,
+        }
+    }
+
+    fn resolve_field(&mut self, decl: DeclId, id: FieldId, item: &'a ItemKind, scope: &Rc<Scope<'a>>) {
+        let mut field = self.record(decl)[id].clone();
+        let in_bits = matches!(field.ty, Type::Bits { .. });
+        if let (ItemKind::Field { ty, .. } | ItemKind::Let { ty: Some(ty), .. }, false) = (item, in_bits) {
+            field.ty = self.ty(ty, scope);
+        }
+        match item {
+            ItemKind::Field { value, code, .. } => {
+                field.code = *code;
+                if let Some((given, value)) = value {
+                    field.initial = self.const_value(value, &field.shape, scope);
+                    field.initial_text = self.text(value.span);
+                    self.check_initial_length(&field, value.span);
+                    if *given == Given::Default {
+                        field.role = Role::Trailing { index: 0, first: 0 };
+                    }
+                }
+            }
+            ItemKind::Let { ty, formula: Some(formula), .. } => {
+                field.role = self.formula(decl, id, &mut field, ty.is_none(), formula, scope);
+            }
+            ItemKind::Quirk { found, possible, .. } => {
+                self.cx.mode = Mode::Quirk;
+                let found = self.condition(found, scope);
+                self.cx.mode = Mode::Stored;
+                let possible = possible.as_ref().map_or(Expr::Bool(true), |test| self.condition(test, scope));
+                (field.ty, field.role) = (Type::Bool, Role::Quirk { found, possible });
+            }
+            _ => {}
+        }
+        self.record(decl).fields[id.0] = field;
+    }
+
+    fn check_initial_length(&mut self, field: &Field, span: Span) {
+        let (length, given) = match (&field.ty, &field.initial) {
+            (Type::Run(Run::Sized(length)), Some(Const::Bytes(bytes))) => (length.constant(), bytes.len()),
+            (Type::Array(_, Repeat::Count(count)), Some(Const::Array(items))) => (count.constant(), items.len()),
+            _ => return,
+        };
+        if let Some(length) = length.filter(|&length| length != given as u64) {
+            self.error(span, format!("this has a length of {given}, but the field's is {length}"));
+        }
+    }
+
+    fn derive_statement(
+        &mut self,
+        decl: DeclId,
+        name: &Name,
+        formula: &'a ast::Formula,
+        step: &DraftStep<'a>,
+    ) -> Option<StepKind> {
+        let id = match step.scope.find(&name.text) {
+            Some(Binding::Field(id)) if self.record(decl)[id].formula().is_some() => id,
+            Some(Binding::Broken) => return None,
+            _ => {
+                self.error(name.span, format!("there is no `let` field named `{}`", name.text))
+                    .suggest(&name.text, step.scope.visible().into_iter().filter(|other| *other != name.text));
+                return None;
+            }
+        };
+        let mut field = self.record(decl)[id].clone();
+        if self.drafts[decl.0].stated.contains(&id) {
+            self.error(name.span, format!("`{}` already has a formula", name.text))
+                .related(field.span, "declared here");
+        } else if field.when != step.when || self.drafts[decl.0].field_positions[id.0] > self.cx.position {
+            self.error(name.span, "`derive` must come after its `let`, under the same `if`")
+                .related(field.span, "declared here");
+        } else {
+            field.role = self.formula(decl, id, &mut field, false, formula, &step.scope);
+            self.record(decl).fields[id.0] = field;
+            self.drafts[decl.0].derived_at.push((id, self.cx.position));
+        }
+        None
+    }
+
+    fn formula(
+        &mut self,
+        decl: DeclId,
+        id: FieldId,
+        field: &mut Field,
+        untyped: bool,
+        written: &'a ast::Formula,
+        scope: &Rc<Scope<'a>>,
+    ) -> Role {
+        let at_its_field = self.drafts[decl.0].field_positions[id.0] == self.cx.position;
+        self.drafts[decl.0].stated.insert(id);
+        self.cx.mode = Mode::Formula;
+        let (expr, span) = (&written.expr, written.expr.span);
+        let mut formula = match &*expr.kind {
+            ExprKind::Name(name) if name == "later_offset" && scope.find(name).is_none() => Formula::LaterOffset,
+            ExprKind::Call(name, arguments)
+                if checksum_named(&name.text).is_some() && decoded_argument(arguments).is_none() =>
+            {
+                self.checksum(name, arguments, field, scope).unwrap_or(Formula::Implied(Expr::Int(0)))
+            }
+            _ => {
+                let read =
+                    self.typed(expr, scope, self.kind_of(&field.shape).filter(|_| !untyped).unwrap_or(Kind::Unknown));
+                Formula::Stated { write: read.clone(), read }
+            }
+        };
+        let verdict = self.verdict(written, &formula, field, scope);
+        match &formula {
+            Formula::Stated { read: Expr::Bytes(bytes), .. } => {
+                let exact = Type::Run(Run::Sized(Length::Given(Expr::Int(bytes.len() as i128))));
+                let size = field.ty.size(&self.decls);
+                if untyped || field.ty == exact {
+                    field.ty = exact;
+                    if !verdict.tolerates() && at_its_field {
+                        formula = Formula::Magic(bytes.clone());
+                    }
+                } else if size.fixed
+                    && (size.least < bytes.len() as u64 || matches!(field.ty, Type::Run(Run::Sized(_))))
+                {
+                    self.error(span, format!("this has {} bytes, but the field has {}", bytes.len(), size.least));
+                }
+            }
+            _ if untyped => {
+                self.error(field.span, format!("`{}` needs a type", field.name))
+                    .help("only a constant string can go without");
+            }
+            Formula::Stated { read, .. } => {
+                _ = self.evaluate(read, &|_| None).map(|number| self.check_fits(number, &field.shape, span))
+            }
+            Formula::LaterOffset
+                if !matches!(field.shape, Shape::Int { .. }) || verdict.tolerates() || !at_its_field =>
+            {
+                self.error(span, "`later_offset` must be the formula of an integer `let`, with no `or` and no warning");
+            }
+            _ => {}
+        }
+        Role::Derived(formula, verdict)
+    }
+
+    fn verdict(
+        &mut self,
+        written: &'a ast::Formula,
+        formula: &Formula,
+        field: &Field,
+        scope: &Rc<Scope<'a>>,
+    ) -> Verdict {
+        if let Some(literal) = written.literals.first().filter(|_| field.shape == Shape::Bytes) {
+            self.error(literal.span, "a string can tolerate only `or any`");
+        }
+        let literals = written.literals.iter().filter(|_| field.shape != Shape::Bytes);
+        let literals = literals.filter_map(|literal| self.constant_of(literal, &field.shape, scope)).collect();
+        let message = match formula {
+            Formula::Checksum { .. } => "wrong checksum".into(),
+            Formula::LaterOffset => "the offset does not follow on from the data before it".into(),
+            Formula::Stated { read: Expr::Bytes(_) | Expr::Int(_) | Expr::Value(..) | Expr::Bool(_), .. } => {
+                "wrong value".into()
+            }
+            _ => format!("this should be `{}`", self.text(written.expr.span)),
+        };
+        let severity = match (written.otherwise.warning, written.any) {
+            (true, _) => Severity::Warning,
+            (_, true) => Severity::Silent,
+            _ => Severity::Error,
+        };
+        Verdict {
+            severity,
+            code: written.otherwise.code,
+            message: written.otherwise.message.clone().unwrap_or(message),
+            literals,
+        }
+    }
+
+    fn checksum(
+        &mut self,
+        name: &Name,
+        arguments: &'a [ast::Argument],
+        field: &Field,
+        scope: &Rc<Scope<'a>>,
+    ) -> Option<Formula> {
+        let algorithm = checksum_named(&name.text)?;
+        if !matches!(field.ty, Type::Int(int) if int.shape() == field.shape && !int.signed && int.bits >= algorithm.bits())
+        {
+            self.error(
+                field.span,
+                format!("`{}` needs an unsigned field of at least {} bits", name.text, algorithm.bits()),
+            );
+        }
+        let is_zero = |argument: &ast::Argument| argument.label.as_ref().is_some_and(|label| label.text == "zero");
+        let Some((covered, zeroed)) =
+            arguments.split_first().filter(|(first, rest)| first.label.is_none() && rest.iter().all(is_zero))
+        else {
+            self.error(name.span, "a checksum takes what it covers, and then any number of `zero:` arguments")
+                .help(format!("write `{0}(field)`, `{0}(first..last)` or `{0}(0..file_size, zero: field)`", name.text));
+            return None;
+        };
+        let (start, end) = self.byte_range(covered, scope)?;
+        let zeroed = zeroed.iter().map(|argument| self.byte_range(argument, scope)).collect::<Option<_>>()?;
+        Some(Formula::Checksum { algorithm, start, end, zeroed })
+    }
+
+    /// A bare name stands for the bytes of a field or a block, both ends included. Anything else is an offset.
+    fn byte_range(&mut self, range: &'a ast::Argument, scope: &Rc<Scope<'a>>) -> Option<(Expr, Expr)> {
+        let mut side = |written: &'a ast::Expr, end| match &*written.kind {
+            ExprKind::Name(name) if matches!(scope.find(name), Some(Binding::Field(_) | Binding::Block(_))) => {
+                self.edge(written, end, scope)
+            }
+            _ if range.end.is_none() => self.edge(written, end, scope),
+            _ => Some(self.number(written, scope)),
+        };
+        side(&range.value, false).zip(side(range.end.as_ref().unwrap_or(&range.value), true))
+    }
+}

@@ -1,0 +1,184 @@
+//! Resolves how a field is stored.
+
+use std::rc::Rc;
+
+use formwork_runtime::Codec;
+
+use super::Checker;
+use super::expr::Kind;
+use super::scope::{Binding, Scope};
+use super::shapes::Head;
+use crate::Span;
+use crate::binary::ast::{self, ExtentKind, TypeKind};
+use crate::binary::model::*;
+
+impl<'a> Checker<'a> {
+    pub(super) fn ty(&mut self, ty: &'a ast::Type, scope: &Rc<Scope<'a>>) -> Type {
+        let resolved = self.head(ty, scope).and_then(|(head, scope)| {
+            self.deeper(ty.span, |checker| match head {
+                Head::Scalar(Type::Int(int)) => checker.whole_bytes(int, ty.span).map(Type::Int),
+                Head::Scalar(scalar) => Some(scalar),
+                Head::Decl(id, reference) => checker.named(id, reference, &scope),
+                Head::Built(kind) => checker.built(kind, ty.span, &scope),
+            })
+        });
+        resolved.unwrap_or_else(|| {
+            self.taint();
+            Type::Int(IntType::U8)
+        })
+    }
+
+    fn whole_bytes(&mut self, int: IntType, span: Span) -> Option<IntType> {
+        if !int.bits.is_multiple_of(8) {
+            self.error(span, format!("this has {} bits, which is not a whole number of bytes", int.bits))
+                .help("put it in a block such as `bits u8 { ... }`");
+            return None;
+        }
+        Some(int)
+    }
+
+    pub(super) fn int_type(&mut self, ty: &'a ast::Type, scope: &Rc<Scope<'a>>) -> IntType {
+        match self.ty(ty, scope) {
+            Type::Int(int) => int,
+            _ => {
+                self.error(ty.span, "this must be an integer type");
+                IntType::U8
+            }
+        }
+    }
+
+    fn named(&mut self, id: DeclId, reference: &'a ast::Reference, scope: &Rc<Scope<'a>>) -> Option<Type> {
+        if let Some(values) = self.decls[id.0].as_enum() {
+            self.whole_bytes(values.int, reference.name.span)?;
+        }
+        let params = self.decls[id.0].params().to_vec();
+        let sound = !self.drafts[id.0].incomplete;
+        let argument = |(param, value): (&Param, &'a ast::Expr)| {
+            let kind = self.kind_of(&param.shape).filter(|_| sound).unwrap_or(Kind::Unknown);
+            self.typed(value, scope, kind)
+        };
+        Some(Type::Named(id, params.iter().zip(&reference.arguments).map(argument).collect()))
+    }
+
+    fn built(&mut self, kind: &'a TypeKind, span: Span, scope: &Rc<Scope<'a>>) -> Option<Type> {
+        Some(match kind {
+            TypeKind::Named(_) => return None,
+            TypeKind::Run(_, None) => {
+                let name = self.text(span);
+                self.error(span, format!("`{name}` needs a length"))
+                    .help(format!("write `{name}[length]`, `{name}[prefix u16]`, `{name}[nul]` or `{name}[rest]`"));
+                return None;
+            }
+            TypeKind::Run(_, Some(extent)) => Type::Run(match &extent.kind {
+                ExtentKind::Padded(size) => Run::Padded(self.amount(size, scope)),
+                ExtentKind::Before(terminator) => Run::Terminated(terminator.clone()),
+                _ => Run::Sized(self.length(extent, scope, "a string")),
+            }),
+            TypeKind::Array(item, extent) => {
+                let repeat = match &extent.kind {
+                    ExtentKind::Rest => Repeat::Bytes(Length::Rest),
+                    ExtentKind::Bytes(size) => Repeat::Bytes(self.length(size, scope, "the size of an array")),
+                    ExtentKind::Before(terminator) => Repeat::Before(terminator.clone()),
+                    ExtentKind::Until(test) => {
+                        let shape = self.shape(item, scope)?;
+                        Repeat::Until(
+                            self.with_item("it", shape, scope, |checker, scope| checker.condition(test, scope)),
+                        )
+                    }
+                    _ => Repeat::Count(self.length(extent, scope, "an array")),
+                };
+                Type::Array(self.ty(item, scope).into(), repeat)
+            }
+            TypeKind::Shared { target, offset, base, count } => {
+                if matches!(count.kind, ExtentKind::Rest) {
+                    self.error(count.span, "an offset table needs a count");
+                }
+                Type::Shared {
+                    target: self.ty(target, scope).into(),
+                    count: self.length(count, scope, "an offset table"),
+                    offset: self.int_type(offset, scope),
+                    base: base.as_ref().map_or(Expr::Int(0), |base| self.number(base, scope)),
+                }
+            }
+            TypeKind::Packed { content, codec, size, hint, stored } => {
+                let mut given = |value: &'a Option<ast::Expr>| Some(Length::Given(self.amount(value.as_ref()?, scope)));
+                let (size, hint) = (given(size), given(hint));
+                let stored = match stored.kind {
+                    ExtentKind::Stream => None,
+                    _ => Some(self.length(stored, scope, "a packed block")),
+                };
+                let content = content.as_ref().map(|content| self.ty(content, scope));
+                let packed = Packed { codec: self.typed(codec, scope, Kind::Codec), stored, size, hint, content };
+                self.check_codecs(&packed, codec.span);
+                Type::Packed(packed.into())
+            }
+            TypeKind::As(_, int) => Type::Int(self.int_type(int, scope)),
+            TypeKind::If(test, then, otherwise, codes) => Type::If(
+                self.condition(test, scope),
+                self.ty(then, scope).into(),
+                self.ty(otherwise, scope).into(),
+                *codes,
+            ),
+        })
+    }
+
+    /// Runs `resolve` with `name` standing for an item of an array.
+    pub(super) fn with_item<T>(
+        &mut self,
+        name: &'a str,
+        shape: Shape,
+        scope: &Rc<Scope<'a>>,
+        resolve: impl FnOnce(&mut Self, &Rc<Scope<'a>>) -> T,
+    ) -> T {
+        let scope = scope.with(name, Binding::Item(self.cx.items, shape));
+        self.cx.items += 1;
+        let result = resolve(self, &scope);
+        self.cx.items -= 1;
+        result
+    }
+
+    fn check_codecs(&mut self, packed: &Packed, span: Span) {
+        let mut codecs = Vec::new();
+        let mut exprs = vec![&packed.codec];
+        while let Some(expr) = exprs.pop() {
+            match expr {
+                Expr::If(_, then, otherwise) => exprs.extend([&**then, otherwise]),
+                Expr::Call(function, _) => exprs.push(&self.functions[*function].body),
+                Expr::Codec(codec) => codecs.push(Some(*codec)),
+                Expr::CustomCodec(_) => codecs.push(None),
+                _ => {}
+            }
+        }
+        if packed.stored.is_none() && !codecs.iter().all(|codec| matches!(codec, Some(Codec::Zlib | Codec::Deflate))) {
+            self.error(span, "only `zlib` and `deflate` streams end by themselves")
+                .help("give the stored size in brackets");
+        }
+        if packed.size.is_none() && codecs.contains(&Some(Codec::Lz4)) {
+            self.error(span, "`lz4` needs the decoded size").help("give it, as in `packed(lz4, size: n)`");
+        }
+    }
+
+    /// A number that cannot be negative.
+    pub(super) fn amount(&mut self, written: &'a ast::Expr, scope: &Rc<Scope<'a>>) -> Expr {
+        let amount = self.number(written, scope);
+        if matches!(amount, Expr::Int(number) if u32::try_from(number).is_err()) {
+            self.error(written.span, "a constant length must be from 0 to 4294967295");
+            return Expr::Int(0);
+        }
+        amount
+    }
+
+    /// An extent that must be a plain length. `of` says of what.
+    pub(super) fn length(&mut self, extent: &'a ast::Extent, scope: &Rc<Scope<'a>>, of: &str) -> Length {
+        match &extent.kind {
+            ExtentKind::Given(length) => Length::Given(self.amount(length, scope)),
+            ExtentKind::Prefix(int) => Length::Prefix(self.int_type(int, scope)),
+            ExtentKind::Rest => Length::Rest,
+            _ => {
+                self.error(extent.span, format!("{of} cannot end in this way"))
+                    .help("give a length, `prefix TYPE` or `rest`");
+                Length::Given(Expr::Int(1))
+            }
+        }
+    }
+}

@@ -1,0 +1,373 @@
+//! Expressions as Rust.
+//!
+//! binrw gives a field by value when reading and by reference when writing. Everything here is reached through method
+//! calls, so that the same text serves both.
+
+use std::cell::Cell;
+
+use formwork_runtime::Checksum;
+
+use super::forms::int_form;
+use super::wrap::code_bytes;
+use super::{enums, rust_type};
+use crate::binary::model::*;
+use crate::emit::rust_text::{byte_string, type_name, value_name};
+
+/// How tightly a method call binds, and how loosely an `if` does. Operators are between the two.
+const POSTFIX: u8 = 20;
+const PREFIX: u8 = 10;
+const LOOSE: u8 = 0;
+
+pub(super) struct Rust {
+    pub text: String,
+    power: u8,
+}
+
+fn call(text: String) -> Rust {
+    Rust { text, power: POSTFIX }
+}
+
+impl Rust {
+    /// The text, in parentheses unless it binds at least this tightly.
+    fn at(self, power: u8) -> String {
+        if self.power < power { format!("({})", self.text) } else { self.text }
+    }
+
+    pub fn receiver(self) -> String {
+        self.at(POSTFIX)
+    }
+
+    /// As an operand of `&&`.
+    pub fn conjunct(self) -> String {
+        self.at(2)
+    }
+}
+
+/// `name` as a pattern, with an underscore before it if `code` does not use it.
+pub(super) fn binding(name: &str, code: &str) -> String {
+    let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '#';
+    let is_use = |(offset, ..): (usize, u8, usize)| {
+        let (before, after) = (&code[..offset], code[offset..].strip_prefix(name));
+        let is_member = (before.ends_with('.') && !before.ends_with("..")) || before.ends_with("::");
+        after.is_some_and(|after| !after.starts_with(is_word) && !after.starts_with("::"))
+            && !before.ends_with(is_word)
+            && !is_member
+    };
+    match code_bytes(code).filter(|(_, byte, _)| byte.is_ascii()).any(is_use) {
+        true => name.into(),
+        false => format!("_{}", name.trim_start_matches("r#")),
+    }
+}
+
+pub(super) fn literal(number: i128) -> String {
+    if i32::try_from(number).is_ok() { number.to_string() } else { format!("{number}_i128") }
+}
+
+pub(super) fn checksum_path(algorithm: Checksum) -> String {
+    format!("rt::Checksum::{algorithm:?}")
+}
+
+/// The names in scope in one struct, union or function.
+pub(super) struct Scope<'m> {
+    pub format: &'m Format,
+    pub record: Option<&'m Struct>,
+    params: &'m [Param],
+    /// The reader or the writer.
+    pub cx: String,
+    /// How many loop items are in scope.
+    items: Cell<usize>,
+    /// The word that bit fields are in.
+    pub word: String,
+}
+
+impl<'m> Scope<'m> {
+    pub fn new(format: &'m Format, record: Option<&'m Struct>, params: &'m [Param]) -> Self {
+        let mut scope = Self { format, record, params, cx: String::new(), items: Cell::new(0), word: String::new() };
+        scope.cx = scope.free("cx");
+        scope
+    }
+
+    /// `name`, changed if a field or a parameter has it.
+    pub fn free(&self, name: &str) -> String {
+        let fields = self.record.into_iter().flat_map(|record| &record.fields).map(|field| &field.name);
+        let is_taken = fields.chain(self.params.iter().map(|param| &param.name)).any(|taken| value_name(taken) == name);
+        // No name from a schema ends in an underscore once it is in snake case.
+        format!("{name}{}", if is_taken { "_" } else { "" })
+    }
+
+    pub fn param(&self, index: usize) -> String {
+        let is_held =
+            |record: &Struct| index == 0 && record.fields.first().is_some_and(|field| matches!(field.role, Role::Tag));
+        if self.record.is_some_and(is_held) { "_tag".into() } else { value_name(&self.params[index].name) }
+    }
+
+    pub fn field(&self, id: FieldId) -> &'m Field {
+        &self.record.expect("only a struct's expressions name fields")[id]
+    }
+
+    pub fn mark(&self, id: MarkId) -> String {
+        format!("_at_{}", self.record.map_or("", |record| &record.marks[id.0].name))
+    }
+
+    fn item(&self, depth: usize) -> String {
+        self.free(&if depth == 0 { "item".into() } else { format!("item{}", depth + 1) })
+    }
+
+    /// The pattern for a new loop item, and what `body` gives with that item in scope.
+    pub fn with_item(&self, body: impl FnOnce() -> String) -> (String, String) {
+        let depth = self.items.replace(self.items.get() + 1);
+        let body = body();
+        self.items.set(depth);
+        (binding(&self.item(depth), &body), body)
+    }
+
+    /// What a place begins with, and whether that is an `Option`.
+    pub fn root(&self, root: Root) -> (String, bool) {
+        match root {
+            Root::Param(index) => (self.param(index), false),
+            Root::Item(depth) => (self.item(depth), false),
+            Root::Field(id) => match self.field(id) {
+                Field { role: Role::Derived(Formula::Magic(bytes), _), .. } => (byte_string(bytes), false),
+                field => (value_name(&field.name), field.when.is_some() && field.is_stored()),
+            },
+        }
+    }
+
+    /// What `leaf` makes of a place, or `absent` if the place is not there. With `optional_leaf`, it may be given an
+    /// `Option`.
+    fn reach(&self, place: &Place, absent: &str, optional_leaf: bool, leaf: &dyn Fn(String) -> Rust) -> Rust {
+        let (code, optional) = self.root(place.root);
+        let mut options = Vec::new();
+        let it = self.free("it");
+        let mut open = |option: String| {
+            options.push(option);
+            it.clone()
+        };
+        let (mut code, mut optional) = (code, optional);
+        for access in &place.path {
+            if optional {
+                code = open(format!("{code}.as_ref()"));
+            }
+            (code, optional) = match access {
+                Access::Field(decl, id) => {
+                    let field = &self.format[*decl].fields()[id.0];
+                    (format!("{code}.{}", value_name(&field.name)), field.when.is_some())
+                }
+                Access::Variant(decl, index) => (
+                    open(format!("{code}.{}()", super::unions::accessor(&self.format[*decl].variants()[*index]))),
+                    false,
+                ),
+                Access::Index(Expr::Int(0)) => (open(format!("{code}.first()")), false),
+                Access::Index(index) => (open(format!("{code}.get({}.index())", self.number(index).receiver())), false),
+            };
+        }
+        if optional && !optional_leaf {
+            code = open(format!("{code}.as_ref()"));
+        }
+        options.into_iter().rfold(leaf(code), |inner, option| {
+            let (it, can_fail) = (binding(&it, &inner.text), code_bytes(&inner.text).any(|(_, byte, _)| byte == b'?'));
+            match (absent, &*inner.text) {
+                ("false", "true") => call(format!("{option}.is_some()").replace(".as_ref().is_some()", ".is_some()")),
+                (_, text) if can_fail => Rust {
+                    text: format!("if let Some({it}) = {option} {{ {text} }} else {{ {absent} }}"),
+                    power: LOOSE,
+                },
+                ("false", text) => call(format!("{option}.is_some_and(|{it}| {text})")),
+                (_, text) => call(format!("{option}.map_or({absent}, |{it}| {text})")),
+            }
+        })
+    }
+
+    /// The last field on the way to a place, for the path of an error.
+    fn label(&self, place: &Place) -> &'m str {
+        let named = |access: &Access| {
+            if let Access::Field(decl, id) = access { Some(&self.format[*decl].fields()[id.0]) } else { None }
+        };
+        let root = if let Root::Field(id) = place.root { Some(self.field(id)) } else { None };
+        place.path.iter().rev().find_map(named).or(root).map_or("", |field| &field.name)
+    }
+
+    fn branches(&self, test: &Expr, then: &Expr, otherwise: &Expr, branch: &dyn Fn(&Expr) -> Rust) -> Rust {
+        let otherwise = match (otherwise, branch(otherwise).text) {
+            (Expr::If(..), chained) if chained.starts_with("if ") => chained,
+            (_, last) => format!("{{ {last} }}"),
+        };
+        Rust {
+            text: format!("if {} {{ {} }} else {otherwise}", self.truth(test).at(1), branch(then).text),
+            power: LOOSE,
+        }
+    }
+
+    fn own_call(&self, function: usize, arguments: &[Expr]) -> Rust {
+        let arguments: Vec<_> = arguments.iter().map(|argument| self.operand(argument).text).collect();
+        call(format!("self::{}({})", value_name(&self.format.functions[function].name), arguments.join(", ")))
+    }
+
+    fn fold(&self, fold: Fold, place: &Place, body: &Expr) -> Rust {
+        let (item, body) = self.with_item(|| if fold == Fold::Sum { self.number(body) } else { self.truth(body) }.text);
+        let (name, absent) = match fold {
+            Fold::All => ("all", "true"),
+            Fold::Any => ("any", "false"),
+            Fold::Sum => ("sum", "rt::Int::ZERO"),
+        };
+        self.reach(place, absent, false, &|array| call(format!("rt::{name}({array}.as_slice(), |{item}| Ok({body}))?")))
+    }
+
+    /// Anything that implements `AsInt`, so that a constant can stay bare.
+    pub fn operand(&self, expr: &Expr) -> Rust {
+        match expr {
+            Expr::Int(number) => Rust { text: literal(*number), power: PREFIX },
+            Expr::Value(decl, index) => call(enums::value_path(&self.format[*decl], *index)),
+            _ => self.number(expr),
+        }
+    }
+
+    /// An `rt::Int`.
+    pub fn number(&self, expr: &Expr) -> Rust {
+        const ZERO: &str = "rt::Int::ZERO";
+        let cx = &self.cx;
+        match expr {
+            Expr::Get(Place { root: Root::Param(index), shape, .. })
+                if self.params_are_ints() && *shape != Shape::Bool =>
+            {
+                call(self.param(*index))
+            }
+            Expr::Get(place) => self.reach(place, ZERO, true, &|value| call(format!("{value}.int()"))),
+            _ if self.format.is_bool(expr) => call(format!("rt::int({})", self.truth(expr).text)),
+            Expr::Int(_) | Expr::Value(..) => call(format!("rt::int({})", self.operand(expr).text)),
+            Expr::Len(place) => self.reach(place, ZERO, false, &|value| match place.shape {
+                Shape::Packed(_) => call(format!("{value}.length({:?})?", self.label(place))),
+                Shape::Array(..) | Shape::Shared(_) => call(format!("rt::int({value}.len())")),
+                _ => call(format!("rt::int({value}.stored().len())")),
+            }),
+            Expr::Width(string) => call(format!("rt::int({}.stored().len())", self.string(string).receiver())),
+            Expr::Tag(place) => self.reach(place, ZERO, false, &|value| call(format!("{value}.tag().int()"))),
+            Expr::Digest(algorithm, place) => self.reach(place, ZERO, false, &|block| {
+                call(format!("{block}.digest({:?}, {})?", self.label(place), checksum_path(*algorithm)))
+            }),
+            Expr::Binary(op, left, right) => self.binary(*op, left, right),
+            Expr::If(test, then, otherwise) => self.branches(test, then, otherwise, &|branch| self.number(branch)),
+            Expr::Call(function, arguments) => self.own_call(*function, arguments),
+            Expr::Over(fold, place, body) => self.fold(*fold, place, body),
+            Expr::Here => call(format!("{cx}.here()")),
+            Expr::Mark(id) => call(format!("{}.int()", self.mark(*id))),
+            Expr::FileSize => call(format!("{cx}.file_size()")),
+            Expr::Peek(int, offset) => call(format!("{cx}.peek({}, {})", int_form(*int), self.number(offset).text)),
+            _ => unreachable!("the checker gives a number here"),
+        }
+    }
+
+    /// A function's parameters are anything with a number. Those of a struct or a union are `rt::Int` already.
+    fn params_are_ints(&self) -> bool {
+        !self.format.functions.iter().any(|function| std::ptr::eq(&*function.params, self.params))
+    }
+
+    fn binary(&self, op: Op, left: &Expr, right: &Expr) -> Rust {
+        let Some((symbol, power)) = op.infix() else {
+            let method = [(Op::Min, "min"), (Op::Max, "max")]
+                .into_iter()
+                .find(|(other, _)| *other == op)
+                .map_or("has", |(_, name)| name);
+            return call(format!("{}.{method}({})", self.number(left).receiver(), self.operand(right).text));
+        };
+        // Nobody remembers how the bit operators rank, so they always get parentheses.
+        let is_bitwise = |power| (4..=7).contains(&power);
+        let side = |side: Rust, least: u8| match side.power {
+            inner if inner != power && inner < PREFIX && (is_bitwise(inner) || is_bitwise(power)) => side.at(PREFIX),
+            _ => side.at(least),
+        };
+        let left = side(self.number(left), power + u8::from(op.gives_bool()));
+        Rust { text: format!("{left} {symbol} {}", side(self.operand(right), power + 1)), power }
+    }
+
+    /// A `bool`.
+    pub fn truth(&self, expr: &Expr) -> Rust {
+        let cx = &self.cx;
+        let stored = |string: &Expr| format!("{}.stored()", self.string(string).receiver());
+        let compared =
+            |string: &Expr| if let Expr::Bytes(bytes) = string { byte_string(bytes) } else { stored(string) };
+        match expr {
+            Expr::Bool(truth) => call(truth.to_string()),
+            Expr::Get(place) => self.reach(place, "false", true, &|value| call(format!("{value}.is_true()"))),
+            Expr::Tag(_) => call(format!("{}.is_true()", self.number(expr).receiver())),
+            Expr::Has(place) => self.reach(place, "false", false, &|_| call("true".into())),
+            Expr::Is(place, index) => self.reach(place, "false", false, &|value| {
+                let variant =
+                    place.shape.decl().map(|decl| super::unions::tester(&self.format[decl].variants()[*index]));
+                call(format!("{value}.{}()", variant.unwrap_or_default()))
+            }),
+            Expr::Not(inner) => match self.truth(inner) {
+                inner if inner.power == POSTFIX && !inner.text.contains(".is_some") => {
+                    Rust { text: format!("!{}", inner.text), power: PREFIX }
+                }
+                inner => call(format!("rt::not({})", inner.text)),
+            },
+            Expr::Binary(op @ (Op::And | Op::Or), left, right) => {
+                let (symbol, power) = op.infix().unwrap_or_default();
+                Rust { text: format!("{} {symbol} {}", self.truth(left).at(power), self.truth(right).at(power)), power }
+            }
+            Expr::Binary(Op::Same, left, right) => {
+                Rust { text: format!("{} == {}", stored(left), compared(right)), power: 3 }
+            }
+            Expr::Binary(Op::StartsWith, left, right) => {
+                call(format!("{}.starts_with({})", stored(left), compared(right)))
+            }
+            Expr::Binary(op, left, right) => self.binary(*op, left, right),
+            Expr::If(test, then, otherwise) => self.branches(test, then, otherwise, &|branch| self.truth(branch)),
+            Expr::Within(number, low, high) => {
+                call(format!("{}.within({}, {})", self.number(number).receiver(), literal(*low), literal(*high)))
+            }
+            Expr::Call(function, arguments) => self.own_call(*function, arguments),
+            Expr::Over(fold, place, body) => self.fold(*fold, place, body),
+            Expr::PeekIs(bytes, offset) => {
+                call(format!("{cx}.peek_is({}, {})", byte_string(bytes), self.number(offset).text))
+            }
+            Expr::Fits(ty, shape) => {
+                call(format!("{cx}.fits::<{}>({})?", rust_type(self.format, shape), self.form(ty, shape)))
+            }
+            Expr::Reads => {
+                call(format!("rt::reads_cleanly::<{}>({cx})", type_name(&self.format[self.format.root].name)))
+            }
+            _ => unreachable!("the checker gives a bool here"),
+        }
+    }
+
+    /// Anything that implements `AsBytes`.
+    pub fn string(&self, expr: &Expr) -> Rust {
+        match expr {
+            Expr::Bytes(bytes) => call(byte_string(bytes)),
+            Expr::Get(place) => match self.reach(place, "rt::Bytes::new()", true, &call) {
+                direct if !direct.text.contains('|') => direct,
+                _ => self.owned_string(expr),
+            },
+            Expr::After(string, skipped) => {
+                call(format!("{}.stored().get({skipped}..).unwrap_or_default()", self.string(string).receiver()))
+            }
+            _ => self.owned_string(expr),
+        }
+    }
+
+    /// An `rt::Bytes`.
+    pub fn owned_string(&self, expr: &Expr) -> Rust {
+        const EMPTY: &str = "rt::Bytes::new()";
+        match expr {
+            Expr::Get(place) => self.reach(place, EMPTY, true, &|value| call(format!("{value}.to_stored()"))),
+            Expr::Tag(place) => self.reach(place, EMPTY, false, &|value| call(format!("{value}.tag()"))),
+            Expr::If(test, then, otherwise) => {
+                self.branches(test, then, otherwise, &|branch| self.owned_string(branch))
+            }
+            _ => call(format!("{}.to_stored()", self.string(expr).receiver())),
+        }
+    }
+
+    /// An `rt::Codec`.
+    pub fn codec(&self, expr: &Expr) -> Rust {
+        match expr {
+            Expr::Codec(codec) => call(format!("rt::Codec::{codec:?}")),
+            Expr::CustomCodec(index) => call(format!("rt::Codec::Custom(&{})", self.format.codecs[*index].path)),
+            Expr::If(test, then, otherwise) => self.branches(test, then, otherwise, &|branch| self.codec(branch)),
+            Expr::Call(function, arguments) => self.own_call(*function, arguments),
+            _ => unreachable!("the checker gives a codec here"),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Types as the runtime's forms.
+
+use super::exprs::Scope;
+use super::rust_type;
+use crate::binary::model::*;
+use crate::emit::rust_text::{byte_string, value_name};
+
+pub(super) fn int_form(int: IntType) -> String {
+    let order = match int.endian {
+        _ if int.bits == 8 => "",
+        Endian::Little => "LE",
+        Endian::Big => "BE",
+    };
+    format!("rt::{}{}{order}", if int.signed { 'I' } else { 'U' }, int.bits)
+}
+
+/// The form of a value that binrw reads unaided.
+fn plain_form(endian: Endian) -> String {
+    if endian == Endian::Big { "rt::BE" } else { "rt::LE" }.into()
+}
+
+pub(super) fn coded(code: Option<u32>, form: String) -> String {
+    match code {
+        Some(code) => format!("rt::coded({code}, {form})"),
+        None => form,
+    }
+}
+
+pub(super) fn boxed(boxed: bool, form: String) -> String {
+    if boxed { format!("rt::boxed({form})") } else { form }
+}
+
+impl Scope<'_> {
+    pub fn length(&self, length: &Length) -> String {
+        match length {
+            Length::Given(length) => format!("rt::exactly({})", self.operand(length).text),
+            Length::Patched(id, 0) => format!("{}.length()", value_name(&self.field(*id).name)),
+            Length::Patched(id, bias) => format!("{}.plus({bias})", value_name(&self.field(*id).name)),
+            Length::Prefix(int) => format!("rt::prefix({})", int_form(*int)),
+            Length::Rest => "rt::REST".into(),
+        }
+    }
+
+    pub fn form(&self, ty: &Type, shape: &Shape) -> String {
+        let inner = match shape {
+            Shape::Array(inner, _) | Shape::Shared(inner) | Shape::Packed(inner) => inner,
+            other => other,
+        };
+        match ty {
+            Type::Int(int) => int_form(*int),
+            Type::Float { endian, .. } => plain_form(*endian),
+            Type::Bool => int_form(IntType::U8),
+            Type::Bits { shift, width, signed } => {
+                format!("{}.{}({shift}, {width})", self.word, if *signed { "signed" } else { "unsigned" })
+            }
+            Type::Run(Run::Sized(length)) => self.length(length),
+            Type::Run(Run::Padded(size)) => format!("rt::padded({})", self.operand(size).text),
+            Type::Run(Run::Terminated(terminator)) => format!("rt::terminated({})", byte_string(terminator)),
+            Type::Array(item, repeat) => self.array(item, repeat, inner, matches!(shape, Shape::Array(_, Some(_)))),
+            Type::Shared { target, count, offset, base } => {
+                let (count, base) = (self.length(count), self.operand(base).text);
+                format!("rt::shared({count}, {}, {base}, {})", int_form(*offset), self.form(target, inner))
+            }
+            Type::Packed(packed) => self.packed(packed, inner),
+            Type::Named(decl, arguments) => self.named(&self.format[*decl], arguments),
+            Type::If(test, then, otherwise, codes) => {
+                let (then, otherwise) =
+                    (coded(codes[0], self.form(then, shape)), coded(codes[1], self.form(otherwise, shape)));
+                format!("rt::either({}, {then}, {otherwise})", self.truth(test).text)
+            }
+        }
+    }
+
+    fn named(&self, decl: &Decl, arguments: &[Expr]) -> String {
+        if let Some(values) = decl.as_enum() {
+            return int_form(values.int);
+        }
+        if decl.facts.plain {
+            return plain_form(self.format.endian);
+        }
+        let argument = |(value, param): (&Expr, &Param)| match param.shape {
+            Shape::Bool => self.truth(value).text,
+            Shape::Bytes | Shape::Str | Shape::Text => self.owned_string(value).text,
+            _ => self.number(value).text,
+        };
+        let arguments: Vec<_> = arguments.iter().zip(decl.params()).map(argument).collect();
+        format!("rt::record(({}{}))", arguments.join(", "), if arguments.len() == 1 { "," } else { "" })
+    }
+
+    fn array(&self, item: &Type, repeat: &Repeat, shape: &Shape, is_rust_array: bool) -> String {
+        let decl = if let Type::Named(decl, _) = item { Some(&self.format[*decl]) } else { None };
+        let form = match item {
+            // These take the bulk path.
+            Type::Int(int) if int.is_native() && int.shape() == *shape => plain_form(int.endian),
+            _ if decl.is_some_and(|decl| decl.facts.plain) => plain_form(self.format.endian),
+            _ => self.form(item, shape),
+        };
+        match (repeat, decl.and_then(|decl| decl.facts.head_size)) {
+            (Repeat::Count(count), head) => {
+                let count = self.length(count);
+                let list = head.map_or(format!("rt::list({count}, {form})"), |head| {
+                    format!("rt::indexed({count}, {head}, {form})")
+                });
+                if is_rust_array { format!("rt::array({list})") } else { list }
+            }
+            (Repeat::Bytes(size), _) => format!("rt::sized({}, {form})", self.length(size)),
+            (Repeat::Before(terminator), _) => format!("rt::before({}, {form})", byte_string(terminator)),
+            (Repeat::Until(test), _) => {
+                let (item, test) = self.with_item(|| self.truth(test).text);
+                format!("rt::until(|{item}: &{}| Ok({test}), {form})", rust_type(self.format, shape))
+            }
+        }
+    }
+
+    fn packed(&self, packed: &Packed, content: &Shape) -> String {
+        let stored = packed.stored.as_ref().map_or("None".into(), |stored| self.length(stored));
+        let mut form = format!("rt::packed({}, {stored})", self.codec(&packed.codec).text);
+        for (method, length) in [("size", &packed.size), ("hint", &packed.hint)] {
+            form.extend(length.as_ref().map(|length| format!(".{method}({})", self.length(length))));
+        }
+        if let Some(ty) = &packed.content {
+            form += &format!(".holding({}, {})", self.form(ty, content), !ty.exprs().is_empty());
+        }
+        form
+    }
+}

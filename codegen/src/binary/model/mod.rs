@@ -1,0 +1,284 @@
+//! The checked model of a binary format, which every emitter and the interpreter read.
+//!
+//! Aliases, layouts, constants and generics are gone: each declaration stands alone and refers to others by id.
+
+mod expr;
+mod record;
+mod types;
+
+pub(crate) use expr::{Access, Expr, Fold, Op, Place, Root};
+pub(crate) use record::*;
+pub(crate) use types::*;
+
+use crate::{Header, Span};
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $name:ident),*) => {$(
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) struct $name(pub usize);
+    )*};
+}
+
+ids! {
+    /// An index into [`Format::decls`].
+    DeclId,
+    /// An index into [`Struct::fields`].
+    FieldId,
+    /// An index into [`Struct::blocks`].
+    BlockId,
+    /// An index into [`Struct::conditions`].
+    ConditionId,
+    /// An index into [`Struct::marks`].
+    MarkId
+}
+
+/// The checked model of a binary format.
+#[derive(Debug, Clone)]
+pub struct Format {
+    /// What the `format` line says.
+    pub header: Header,
+    pub(crate) endian: Endian,
+    /// A struct with no parameters.
+    pub(crate) root: DeclId,
+    /// Whether some content is in this format.
+    pub(crate) signature: Option<Expr>,
+    /// The code of an error that has no other.
+    pub(crate) default_code: Option<u32>,
+    pub(crate) decls: Vec<Decl>,
+    pub(crate) functions: Vec<Function>,
+    pub(crate) codecs: Vec<CustomCodec>,
+}
+
+impl std::ops::Index<DeclId> for Format {
+    type Output = Decl;
+
+    fn index(&self, id: DeclId) -> &Decl {
+        &self.decls[id.0]
+    }
+}
+
+impl Format {
+    /// The declarations in the order of the source. A variant's struct follows its union.
+    pub(crate) fn in_source_order(&self) -> Vec<DeclId> {
+        let mut ids: Vec<_> = (0..self.decls.len()).map(DeclId).collect();
+        ids.sort_by_key(|&id| (self[id].span.file, self[id].span.start));
+        ids
+    }
+
+    /// Whether an expression gives a bool.
+    pub(crate) fn is_bool(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Bool(_) | Expr::Has(_) | Expr::Is(..) | Expr::Not(_) | Expr::Within(..) => true,
+            Expr::PeekIs(..) | Expr::Fits(..) | Expr::Reads => true,
+            Expr::Get(place) => place.shape == Shape::Bool,
+            Expr::Binary(op, ..) => op.gives_bool(),
+            Expr::If(_, then, _) => self.is_bool(then),
+            Expr::Call(function, _) => self.functions[*function].result == Outcome::Bool,
+            Expr::Over(fold, ..) => *fold != Fold::Sum,
+            _ => false,
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Decl {
+    /// Unique in the format. An instance of a generic and the struct of a variant have made-up names.
+    pub name: String,
+    pub docs: String,
+    pub span: Span,
+    pub kind: DeclKind,
+    pub facts: Facts,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum DeclKind {
+    Struct(Struct),
+    Union(Union),
+    Enum(Enum),
+}
+
+impl Decl {
+    pub fn as_struct(&self) -> Option<&Struct> {
+        if let DeclKind::Struct(record) = &self.kind { Some(record) } else { None }
+    }
+
+    pub fn as_union(&self) -> Option<&Union> {
+        if let DeclKind::Union(union) = &self.kind { Some(union) } else { None }
+    }
+
+    pub fn as_enum(&self) -> Option<&Enum> {
+        if let DeclKind::Enum(values) = &self.kind { Some(values) } else { None }
+    }
+
+    /// A struct's fields. Other declarations have none.
+    pub fn fields(&self) -> &[Field] {
+        self.as_struct().map_or(&[], |record| &record.fields)
+    }
+
+    /// A union's variants. Other declarations have none.
+    pub fn variants(&self) -> &[Variant] {
+        self.as_union().map_or(&[], |union| &union.variants)
+    }
+
+    /// The values of an enum or of flags. Other declarations have none.
+    pub fn values(&self) -> &[Value] {
+        self.as_enum().map_or(&[], |values| &values.values)
+    }
+
+    pub fn params(&self) -> &[Param] {
+        match &self.kind {
+            DeclKind::Struct(record) => &record.params,
+            DeclKind::Union(union) => &union.params,
+            DeclKind::Enum(_) => &[],
+        }
+    }
+}
+
+/// What the checker worked out about a declaration.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Facts {
+    /// The bytes that it takes up in sequence, not counting what its offsets lead to.
+    pub size: Size,
+    /// It reads to the end of its region, so nothing can follow it there.
+    pub open_ended: bool,
+    /// It is nothing but fixed-size values that need no reader state. These do not count towards the depth limit.
+    pub plain: bool,
+    /// The root can contain it.
+    pub reachable: bool,
+    /// It has a `later` block, and this is the size of the rest.
+    pub head_size: Option<u64>,
+    /// For a union, the variant of a new value: the first that does not contain the union again.
+    pub default_variant: usize,
+}
+
+/// A parameter is a number (an integer, an enum or flags), a bool or a string.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Param {
+    pub name: String,
+    pub shape: Shape,
+}
+
+/// An enum or flags.
+#[derive(Debug, Clone)]
+pub(crate) struct Enum {
+    pub int: IntType,
+    pub style: EnumStyle,
+    pub values: Vec<Value>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum EnumStyle {
+    /// A number with no name is an error.
+    Closed,
+    /// A number with no name is kept.
+    Open,
+    /// Each value is a mask, and other bits are kept.
+    Flags,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Value {
+    pub name: String,
+    pub docs: String,
+    pub span: Span,
+    pub number: i128,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Union {
+    /// The first is the tag, unless the union is first-fit.
+    pub params: Vec<Param>,
+    /// The variants are tried in order, and the first that reads is taken.
+    pub first_fit: bool,
+    pub variants: Vec<Variant>,
+}
+
+impl Union {
+    /// Whether each value says what its tag is, so that the writer can derive the tag.
+    pub fn knows_its_tag(&self) -> bool {
+        let knows =
+            |variant: &Variant| variant.holds_tag || matches!(*variant.patterns, [Pattern::Int(_) | Pattern::Bytes(_)]);
+        !self.first_fit && self.variants.iter().all(knows)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Variant {
+    pub name: String,
+    pub docs: String,
+    pub span: Span,
+    /// The tags that choose it, unless an earlier variant has them. Empty in a first-fit union.
+    pub patterns: Vec<Pattern>,
+    /// The body is a struct whose first field is the tag, or what follows the prefix.
+    pub holds_tag: bool,
+    /// In a first-fit union there always is one, if only an empty struct.
+    pub body: Option<Body>,
+}
+
+/// What a variant holds.
+#[derive(Debug, Clone)]
+pub(crate) struct Body {
+    pub ty: Type,
+    pub shape: Shape,
+    pub boxed: bool,
+    pub code: Option<u32>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Pattern {
+    Int(i128),
+    /// Both ends are included.
+    Range(i128, i128),
+    Bytes(Vec<u8>),
+    Prefix(Vec<u8>),
+    Any,
+}
+
+impl Pattern {
+    /// Whether every tag that `other` matches is matched by this too.
+    pub fn covers(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Any, _) => true,
+            (Self::Range(low, high), Self::Int(n)) => (low..=high).contains(&n),
+            (Self::Range(low, high), Self::Range(a, b)) => low <= a && b <= high,
+            (Self::Prefix(prefix), Self::Bytes(bytes) | Self::Prefix(bytes)) => bytes.starts_with(prefix),
+            _ => self == other,
+        }
+    }
+
+    /// Whether some tag matches both.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Range(low, high), Self::Range(a, b)) => low <= b && a <= high,
+            _ => self.covers(other) || other.covers(self),
+        }
+    }
+}
+
+/// A function of numbers and bools. It calls only functions with a lower index.
+#[derive(Debug, Clone)]
+pub(crate) struct Function {
+    pub name: String,
+    pub docs: String,
+    pub span: Span,
+    pub params: Vec<Param>,
+    pub result: Outcome,
+    pub body: Expr,
+}
+
+/// What a function gives.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Number,
+    Bool,
+    Codec,
+}
+
+/// A codec of the user's own.
+#[derive(Debug, Clone)]
+pub(crate) struct CustomCodec {
+    pub name: String,
+    /// The Rust path of a `static` of type `formwork_runtime::CustomCodec`.
+    pub path: String,
+}

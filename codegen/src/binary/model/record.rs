@@ -1,0 +1,335 @@
+//! A struct: its fields, and the flat list of steps that reads or writes them.
+
+use formwork_runtime::{Checksum, KeptKind};
+
+use super::{BlockId, ConditionId, Const, Expr, FieldId, IntType, Length, MarkId, Param, Place, Shape, Type};
+use crate::Span;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Struct {
+    pub params: Vec<Param>,
+    /// In the order of their steps.
+    pub fields: Vec<Field>,
+    pub blocks: Vec<Block>,
+    pub conditions: Vec<Condition>,
+    pub marks: Vec<Mark>,
+    /// Reading and writing both run these in order.
+    pub steps: Vec<Step>,
+    /// What the `wire` member can hold besides the absent fields, in the order in which reading fills it.
+    pub kept: Vec<(String, KeptKind)>,
+}
+
+impl Struct {
+    /// The fields that are in the Rust struct and in the dump.
+    pub fn stored(&self) -> impl Iterator<Item = (FieldId, &Field)> {
+        let fields = self.fields.iter().enumerate().map(|(id, field)| (FieldId(id), field));
+        fields.filter(|(_, field)| field.is_stored())
+    }
+
+    /// The fields that a file may lack.
+    pub fn trailing(&self) -> impl Iterator<Item = &Field> {
+        self.fields.iter().filter(|field| matches!(field.role, Role::Trailing { .. }))
+    }
+
+    pub fn has_wire(&self) -> bool {
+        !self.kept.is_empty() || self.trailing().next().is_some()
+    }
+
+    /// A condition and those around it, innermost first.
+    pub fn conditions_of(&self, when: Option<ConditionId>) -> impl Iterator<Item = ConditionId> {
+        std::iter::successors(when, |id| self.conditions[id.0].within)
+    }
+}
+
+impl std::ops::Index<FieldId> for Struct {
+    type Output = Field;
+
+    fn index(&self, id: FieldId) -> &Field {
+        &self.fields[id.0]
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Field {
+    /// Unique in the struct.
+    pub name: String,
+    pub docs: String,
+    /// The name's place.
+    pub span: Span,
+    pub ty: Type,
+    pub shape: Shape,
+    pub role: Role,
+    /// A stored field with a condition is an `Option`, and has no key in a dump when it is absent.
+    pub when: Option<ConditionId>,
+    /// The value in a new struct, if the schema gives one. For a trailing field, also the value when it is absent.
+    pub initial: Option<Const>,
+    /// That value as the schema spells it.
+    pub initial_text: String,
+    /// The code of any error inside it that has no other.
+    pub code: Option<u32>,
+    /// In Rust it is in a `Box`, because it can contain its own struct.
+    pub boxed: bool,
+}
+
+impl Field {
+    pub fn is_stored(&self) -> bool {
+        matches!(self.role, Role::Stored | Role::Trailing { .. } | Role::Tag)
+    }
+
+    /// Whether it is always there in the same few bytes, so that binrw reads it with no help.
+    pub fn is_plain(&self, decls: &[super::Decl]) -> bool {
+        let is_native = |ty: &Type, shape: &Shape| match ty {
+            Type::Int(int) => int.is_native() && int.shape() == *shape,
+            _ => matches!(ty, Type::Float { bits: 32 | 64, .. }),
+        };
+        let plain = match (&self.ty, &self.shape) {
+            (Type::Array(item, _), Shape::Array(shape, Some(_))) => is_native(item, shape),
+            (Type::Named(decl, _), _) => decls[decl.0].facts.plain,
+            (ty, shape) => is_native(ty, shape) || matches!(ty, Type::Bool | Type::Float { .. }),
+        };
+        plain && self.when.is_none() && self.code.is_none()
+    }
+
+    pub fn formula(&self) -> Option<&Formula> {
+        if let Role::Derived(formula, _) = &self.role { Some(formula) } else { None }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Role {
+    Stored,
+    /// Read if the region has any bytes left. `index` counts the struct's trailing fields, and `first` is the index
+    /// of the first one in the same region.
+    Trailing {
+        index: usize,
+        first: usize,
+    },
+    /// Holds the first parameter, which is a union's tag, and takes up no bytes.
+    Tag,
+    /// A `let`: in the file, but not in the struct.
+    Derived(Formula, Verdict),
+    /// A bool that takes up no bytes. Reading finds it out and keeps it under its name; writing takes what was kept
+    /// for as long as `possible` holds. Its [`StepKind::Verify`] makes sure that this is so in the file.
+    Quirk {
+        found: Expr,
+        possible: Expr,
+    },
+}
+
+/// How the writer finds a `let` field's value.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Formula {
+    /// It is the one [`Length::Patched`] that names it, filled in afterwards.
+    Patched,
+    /// From what it measures or chooses. Reading has nothing to verify.
+    Implied(Expr),
+    /// The schema says. `read` is what is verified; `write` is the same with later `let` fields spelled out.
+    Stated { read: Expr, write: Expr },
+    /// Constant bytes, compared as they are read, with no [`StepKind::Verify`].
+    Magic(Vec<u8>),
+    /// Of the offsets `start..end`, in which the field itself and the `zeroed` ranges count as zeros.
+    Checksum { algorithm: Checksum, start: Expr, end: Expr, zeroed: Vec<(Expr, Expr)> },
+    /// The offset of the struct's `later` block, from whatever base the array's first item has. The base is kept
+    /// under the field's name.
+    LaterOffset,
+}
+
+/// What becomes of a failed check, or of a `let` field that differs from its formula. A value that is tolerated is
+/// kept under the field's name.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Verdict {
+    pub severity: Severity,
+    pub code: Option<u32>,
+    pub message: String,
+    /// Values that are tolerated in silence.
+    pub literals: Vec<i128>,
+}
+
+impl Verdict {
+    /// Whether some other value than the formula's can be kept.
+    pub fn tolerates(&self) -> bool {
+        self.severity != Severity::Error || !self.literals.is_empty()
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Severity {
+    #[default]
+    Error,
+    Warning,
+    Silent,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Condition {
+    /// It is false without being evaluated if `within` is.
+    pub test: Expr,
+    pub within: Option<ConditionId>,
+    /// The `if` that this is the `else` of. `test` is then that one's, negated.
+    pub otherwise_of: Option<ConditionId>,
+    /// For messages, with the conditions around it: "`version >= 3`".
+    pub text: String,
+    /// It holds for the values of a new struct, so its fields are there in one.
+    pub initially: bool,
+}
+
+/// An offset that some expression uses.
+#[derive(Debug, Clone)]
+pub(crate) struct Mark {
+    /// Such as `data_start`. Unique among the struct's marks.
+    pub name: String,
+    /// The writer needs it before it gets there.
+    pub planned: bool,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Block {
+    /// Stands for it in the path of an error.
+    pub label: String,
+    pub kind: BlockKind,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum BlockKind {
+    Region(Length, Leftover),
+    /// The last so many bytes of the enclosing region.
+    Footer(Expr),
+    /// From the last `signature` in the final `within` bytes of the enclosing region.
+    FoundFooter {
+        signature: Vec<u8>,
+        within: u64,
+    },
+    /// In the heap, at this offset, which is kept under `key`.
+    At {
+        offset: Expr,
+        key: String,
+    },
+    /// After the heads of all the items in the enclosing array.
+    Later,
+}
+
+/// What the bytes are that no field accounts for, and the key that they are kept under.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Leftover {
+    /// The size is given. They are kept unless they are all zeros.
+    Padding(String),
+    /// The size follows the content. They are kept unless there are none.
+    Tail(String),
+    Refused,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Step {
+    pub kind: StepKind,
+    /// The step is skipped unless this holds.
+    pub when: Option<ConditionId>,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum StepKind {
+    Field(FieldId),
+    /// Compares a `let` field with its formula. When writing, only a checksum has anything to do here.
+    Verify(FieldId),
+    /// Evaluates a condition. The step's own `when` is the condition's `within`.
+    Condition(ConditionId),
+    Mark(MarkId),
+    Open(BlockId),
+    Close(BlockId),
+    /// The end of the region or struct that declared this footer, which is where it is stored.
+    PassFooter(BlockId),
+    /// The integer that holds the [`Type::Bits`] fields which follow.
+    Word(IntType),
+    /// Never [`Leftover::Refused`].
+    Pad(Length, Leftover),
+    /// Padding up to a multiple of `to` bytes after the offset `from`.
+    Align {
+        to: Expr,
+        from: Expr,
+        key: String,
+    },
+    /// The first step of a struct that has a heap.
+    OpenHeap,
+    Heap(Length),
+    /// The last step of a struct that has a heap. The gaps are kept under this key.
+    CloseHeap(String),
+    Rule(Rule),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Rule {
+    Check(Check),
+    /// The decoded size of a block of bytes, with the path that stands for the block in errors. Reading only notes
+    /// it, unless the block has been decoded. The place has no index and no variant in it.
+    Size(Place, String, Expr),
+    /// Rules for each item of an array, with the path that stands for the array in errors. The item is the innermost
+    /// [`Root::Item`](super::Root::Item). The place has no index and no variant in it.
+    For(Place, String, Vec<Rule>),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Check {
+    pub test: Expr,
+    /// Writing makes only those checks whose failure is an error.
+    pub verdict: Verdict,
+    /// The field that the error's path names, or nothing.
+    pub field: String,
+    /// The error's offset.
+    pub at: Expr,
+    /// Numbers for the message, each with its source text.
+    pub values: Vec<(String, Expr)>,
+}
+
+impl Rule {
+    /// Whether it is a `size` rule or holds one.
+    pub fn sets_sizes(&self) -> bool {
+        match self {
+            Self::Check(_) => false,
+            Self::Size(..) => true,
+            Self::For(_, _, rules) => rules.iter().any(Self::sets_sizes),
+        }
+    }
+
+    /// Every expression in it. A place comes as [`Expr::Has`].
+    pub fn exprs(&self) -> Vec<Expr> {
+        match self {
+            Self::Check(check) => {
+                [&check.test].into_iter().chain(check.values.iter().map(|(_, value)| value)).cloned().collect()
+            }
+            Self::Size(place, _, size) => vec![Expr::Has(place.clone()), size.clone()],
+            Self::For(place, _, rules) => {
+                rules.iter().flat_map(Self::exprs).chain([Expr::Has(place.clone())]).collect()
+            }
+        }
+    }
+}
+
+impl Struct {
+    /// Every expression that reading this step evaluates.
+    pub fn exprs(&self, step: &StepKind) -> Vec<Expr> {
+        let exprs = match step {
+            StepKind::Field(id) => match &self[*id].role {
+                Role::Quirk { found, .. } => vec![found],
+                _ => self[*id].ty.exprs(),
+            },
+            StepKind::Verify(id) => match &self[*id].role {
+                Role::Derived(Formula::Stated { read, .. }, _) | Role::Quirk { possible: read, .. } => vec![read],
+                Role::Derived(Formula::Checksum { start, end, zeroed, .. }, _) => {
+                    [start, end].into_iter().chain(zeroed.iter().flat_map(|(start, end)| [start, end])).collect()
+                }
+                _ => Vec::new(),
+            },
+            StepKind::Condition(id) => vec![&self.conditions[id.0].test],
+            StepKind::Open(id) => match &self.blocks[id.0].kind {
+                BlockKind::Region(length, _) => length.expr().into_iter().collect(),
+                BlockKind::Footer(expr) | BlockKind::At { offset: expr, .. } => vec![expr],
+                BlockKind::FoundFooter { .. } | BlockKind::Later => Vec::new(),
+            },
+            StepKind::Pad(length, _) | StepKind::Heap(length) => length.expr().into_iter().collect(),
+            StepKind::Align { to, from, .. } => vec![to, from],
+            StepKind::Rule(rule) => return rule.exprs(),
+            _ => Vec::new(),
+        };
+        exprs.into_iter().cloned().collect()
+    }
+}
