@@ -12,9 +12,43 @@ pub use formwork_runtime::{self as runtime, Bytes, Error, Limits, Options, Resul
 #[rustfmt::skip]
 pub mod glaxnimate;
 
+/// Artwork from Pixquare, the pixel art editor.
+///
+/// Most models are a padded header and then content of the size that it states. Models grow at the end: an older file
+/// stops early, and a newer one has bytes left over, which are kept.
+#[cfg(feature = "pixquare")]
+#[rustfmt::skip]
+pub mod pixquare;
+
+/// PXNT, the page template of PIXNET: pixels, a map of what each pixel does, and optional media.
+///
+/// The error codes are 1000 invalid magic, 1001 unsupported version, 1002 checksum mismatch, 1003 invalid dimensions,
+/// 1004 truncated file, 1005 invalid compression and 1006 section overflow.
+#[cfg(feature = "pxnt")]
+#[rustfmt::skip]
+pub mod pxnt;
+
+/// The Quantum Graphics Format: pictures and animations for the displays of QMK keyboards.
+#[cfg(feature = "qgf")]
+#[rustfmt::skip]
+pub mod qgf;
+
+/// Sessions of the voidsprite pixel art editor, versions 1 to 7.
+#[cfg(feature = "voidsprite")]
+#[rustfmt::skip]
+pub mod voidsprite;
+
 /// Every format that is compiled in.
 #[rustfmt::skip]
 pub const FORMATS: &[runtime::FormatInfo] = &[
     #[cfg(feature = "glaxnimate")]
     runtime::FormatInfo::of::<crate::glaxnimate::Document>(),
+    #[cfg(feature = "pixquare")]
+    runtime::FormatInfo::of::<crate::pixquare::Artwork>(),
+    #[cfg(feature = "pxnt")]
+    runtime::FormatInfo::of::<crate::pxnt::Page>(),
+    #[cfg(feature = "qgf")]
+    runtime::FormatInfo::of::<crate::qgf::Image>(),
+    #[cfg(feature = "voidsprite")]
+    runtime::FormatInfo::of::<crate::voidsprite::Session>(),
 ];
