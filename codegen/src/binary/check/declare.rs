@@ -82,7 +82,7 @@ pub(super) enum DraftKind<'a> {
     Condition(ConditionId, &'a ast::Expr),
     Open(BlockId, Option<&'a Name>, &'a Placement),
     Statement(&'a ast::Item),
-    Done(StepKind),
+    Done(Box<StepKind>),
 }
 
 /// Where items are being flattened to.
@@ -136,7 +136,7 @@ impl<'a> Checker<'a> {
         let mut footers = Vec::new();
         self.items(items, site, &mut footers);
         for (block, when, span) in footers.into_iter().rev() {
-            self.push(&Site { when, ..site.clone() }, span, DraftKind::Done(StepKind::PassFooter(block)));
+            self.push(&Site { when, ..site.clone() }, span, DraftKind::Done(StepKind::PassFooter(block).into()));
         }
     }
 
@@ -240,7 +240,7 @@ impl<'a> Checker<'a> {
         }
         let open = self.push(site, span, DraftKind::Open(id, name, placement));
         self.enclosed(items, site);
-        let close = self.push(site, span, DraftKind::Done(StepKind::Close(id)));
+        let close = self.push(site, span, DraftKind::Done(StepKind::Close(id).into()));
         // A region's end is after its leftover bytes. The other blocks have jumped back by then.
         let end = close + usize::from(matches!(placement, Placement::Region { .. }));
         self.drafts[site.decl.0].block_extents[id.0] = (open + 1, end);
@@ -312,7 +312,7 @@ impl<'a> Checker<'a> {
             "The tag that chose this variant.",
             shape,
             Role::Tag,
-            DraftKind::Done(StepKind::Field(id)),
+            DraftKind::Done(StepKind::Field(id).into()),
             site,
         );
     }
@@ -363,7 +363,7 @@ impl<'a> Checker<'a> {
         site: &Site<'a>,
     ) {
         let int = self.int_type(word, &site.scope);
-        let position = self.push(site, span, DraftKind::Done(StepKind::Word(IntType { signed: false, ..int })));
+        let position = self.push(site, span, DraftKind::Done(StepKind::Word(IntType { signed: false, ..int }).into()));
         let high_first = high_first.unwrap_or(if int.bits > 8 { int.endian } else { self.endian } == Endian::Big);
         let mut used = 0;
         for item in items {

@@ -25,7 +25,7 @@ impl<'a> Checker<'a> {
     fn step(&mut self, decl: DeclId, step: &DraftStep<'a>) -> Option<StepKind> {
         let scope = &step.scope;
         Some(match step.kind {
-            DraftKind::Done(ref kind) => kind.clone(),
+            DraftKind::Done(ref kind) => StepKind::clone(kind),
             DraftKind::Field(id, item) => {
                 self.resolve_field(decl, id, item, scope);
                 StepKind::Field(id)
