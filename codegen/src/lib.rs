@@ -1,5 +1,7 @@
 //! The Formwork schema checker and code generator.
 //!
+//! A build script needs only [`build`].
+//!
 //! The pipeline is text in, files in memory out: [`Schemas::load`] parses and checks, [`Schemas::emit`] runs the
 //! emitters, which cannot fail, and [`Output`] compares the result with a folder or writes it there.
 //!
@@ -13,6 +15,7 @@
 //! ```
 
 pub mod binary;
+mod build_script;
 mod diagnostic;
 mod emit;
 pub mod json;
@@ -21,6 +24,7 @@ mod schemas;
 mod source;
 mod syntax;
 
+pub use build_script::build;
 pub use diagnostic::{Diagnostic, Report};
 pub use emit::Target;
 pub use output::{Change, Output};

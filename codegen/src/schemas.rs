@@ -99,6 +99,19 @@ impl Schemas {
         }
     }
 
+    /// Refuses schemas that are all there only to be imported, and so would generate nothing.
+    ///
+    /// # Errors
+    /// None of them has a `format` line.
+    pub fn require_a_format(&self) -> formwork_runtime::Result<()> {
+        if self.formats.is_empty() {
+            let example = "format my_format { endian: little, root: MyFile }";
+            let message = format!("nothing to generate: no schema has a line such as `{example}`");
+            return Err(formwork_runtime::Error::invalid(message));
+        }
+        Ok(())
+    }
+
     /// The files for these targets.
     pub fn emit(&self, targets: &[Target]) -> Output {
         let mut output = Output::new(targets);

@@ -34,10 +34,7 @@ fn target() -> impl TypedValueParser<Value = Target> {
 
 pub fn run(args: &Args) -> Outcome {
     let schemas = Schemas::load(&args.schemas)?;
-    if schemas.formats.is_empty() {
-        let example = "format my_format { endian: little, root: MyFile }";
-        return Err(Failure::Invalid(format!("nothing to generate: no schema has a line such as `{example}`")));
-    }
+    schemas.require_a_format()?;
     let targets = if args.target.is_empty() { Target::ALL } else { &args.target };
     let output = schemas.emit(targets).exclusive(args.schemas.iter().all(|path| path.is_dir()));
     let changes = if args.check { output.changes(&args.output)? } else { output.write(&args.output)? };

@@ -1,6 +1,8 @@
 //! The code that each schema in `schemas/` generates.
 
-include!(concat!(env!("OUT_DIR"), "/src/modules.rs"));
+pub use formwork_runtime::{self as runtime, Bytes, Error, Limits, Options, Result, f16};
+
+include!(concat!(env!("OUT_DIR"), "/formwork.rs"));
 
 /// The codec that `codecs.form` names: the bytes in reverse order.
 pub static REVERSED: runtime::CustomCodec = runtime::CustomCodec {
