@@ -106,7 +106,10 @@ impl Codec {
     /// # Errors
     /// Only a custom codec can fail.
     pub fn encode_best(self, bytes: &[u8]) -> Result<Vec<u8>> {
-        self.encode_at(bytes, flate2::Compression::best())
+        match self {
+            Self::QmkRle => Ok(qmk_rle::encode_shortest(bytes)),
+            _ => self.encode_at(bytes, flate2::Compression::best()),
+        }
     }
 
     fn encode_at(self, bytes: &[u8], level: flate2::Compression) -> Result<Vec<u8>> {

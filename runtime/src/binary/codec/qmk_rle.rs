@@ -71,3 +71,72 @@ pub(super) fn encode(bytes: &[u8]) -> Vec<u8> {
     }
     out
 }
+
+/// The shortest stream for `bytes`. The converter's is often longer, because it ends a literal at every pair.
+pub(super) fn encode_shortest(bytes: &[u8]) -> Vec<u8> {
+    // Going backwards, `markers[at]` is the first marker of the shortest stream for `bytes[at..]`. A repeat looks no
+    // further ahead than its longest length, so the streams' lengths fit in a ring.
+    let (mut markers, mut lengths) = (vec![0; bytes.len()], [0usize; 256]);
+    let (mut run, mut literal, mut literal_total) = (0, LONGEST_LITERAL, 0);
+    let mut following = None;
+    for (at, &byte) in bytes.iter().enumerate().rev() {
+        run = if following == Some(byte) { LONGEST_REPEAT.min(run + 1) } else { 1 };
+        following = Some(byte);
+        // Of the streams that begin with a literal, the shortest whose literal has the most room left to grow.
+        let fresh = 2 + lengths[(at + 1) % 256];
+        let grows = literal < LONGEST_LITERAL && literal_total + 1 < fresh;
+        (literal, literal_total) = if grows { (literal + 1, literal_total + 1) } else { (1, fresh) };
+        let repeat_total = 2 + lengths[(at + run) % 256];
+        (markers[at], lengths[at % 256]) =
+            if repeat_total < literal_total { (run as u8, repeat_total) } else { (literal as u8 + 127, literal_total) };
+    }
+    let (mut out, mut at) = (Vec::with_capacity(lengths[0]), 0);
+    while let Some(&marker) = markers.get(at) {
+        let (stored, decoded) = if marker > 127 { (marker - 127, marker - 127) } else { (1, marker) };
+        out.push(marker);
+        out.extend_from_slice(&bytes[at..][..stored.into()]);
+        at += usize::from(decoded);
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The least length of any stream, by trying every packet at every position.
+    fn least_length(bytes: &[u8]) -> usize {
+        let mut least = vec![0; bytes.len() + 1];
+        for at in (0..bytes.len()).rev() {
+            let run = bytes[at..].iter().take(LONGEST_REPEAT).take_while(|&&byte| byte == bytes[at]).count();
+            let literals = (1..=LONGEST_LITERAL.min(bytes.len() - at)).map(|length| 1 + length + least[at + length]);
+            least[at] = literals.chain((1..=run).map(|length| 2 + least[at + length])).min().unwrap();
+        }
+        least[0]
+    }
+
+    #[test]
+    fn a_pair_does_not_end_a_literal_when_that_costs_more() {
+        assert_eq!(encode(&[1, 2, 2, 3]), [128, 1, 2, 2, 128, 3]);
+        assert_eq!(encode_shortest(&[1, 2, 2, 3]), [131, 1, 2, 2, 3]);
+    }
+
+    #[test]
+    fn no_stream_is_shorter_than_the_shortest() {
+        let mut seed = 1u32;
+        for change_in in [1, 2, 3, 5, 100, 400] {
+            for length in [0, 1, 127, 128, 129, 256, 700] {
+                let mut value = 0u8;
+                let mut next = || {
+                    seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                    value = value.wrapping_add((seed >> 16).is_multiple_of(change_in).into());
+                    value
+                };
+                let bytes: Vec<u8> = (0..length).map(|_| next()).collect();
+                let stream = encode_shortest(&bytes);
+                assert_eq!(stream.len(), least_length(&bytes), "{bytes:?}");
+                assert!(decode(&stream, length).is_ok_and(|decoded| decoded == bytes), "{bytes:?}");
+            }
+        }
+    }
+}
