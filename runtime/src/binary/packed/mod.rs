@@ -1,6 +1,7 @@
 //! Compressed data that is decoded on request and encoded again only when it has changed.
 
 mod field;
+mod front;
 mod parallel;
 
 use std::fmt;
