@@ -4,6 +4,8 @@
 mod c_files;
 mod commands;
 mod console;
+#[cfg(feature = "formats")]
+mod documents;
 mod input;
 mod limits;
 mod progress;
@@ -36,6 +38,14 @@ enum Command {
     Validate(validate::Args),
     Dump(dump::Args),
     Build(build::Args),
+    #[cfg(feature = "formats")]
+    Info(commands::info::Args),
+    #[cfg(feature = "formats")]
+    Extract(commands::extract::Args),
+    #[cfg(feature = "formats")]
+    Convert(commands::convert::Args),
+    #[cfg(feature = "formats")]
+    Optimize(commands::optimize::Args),
     Completions(commands::completions::Args),
 }
 
@@ -46,6 +56,14 @@ fn run(command: Command) -> console::Outcome {
         Command::Validate(args) => validate::run(&args),
         Command::Dump(args) => dump::run(&args),
         Command::Build(args) => build::run(&args),
+        #[cfg(feature = "formats")]
+        Command::Info(args) => commands::info::run(&args),
+        #[cfg(feature = "formats")]
+        Command::Extract(args) => commands::extract::run(&args),
+        #[cfg(feature = "formats")]
+        Command::Convert(args) => commands::convert::run(&args),
+        #[cfg(feature = "formats")]
+        Command::Optimize(args) => commands::optimize::run(&args),
         Command::Completions(args) => commands::completions::run(&args, <Cli as clap::CommandFactory>::command()),
     }
 }

@@ -284,6 +284,13 @@ impl<'a> Animation<'a> {
         losses
     }
 
+    /// Records that `target` holds one picture, if this animation has more.
+    pub(crate) fn lose_later_frames(&self, target: &str, losses: &mut Losses) {
+        if self.frame_count() > 1 {
+            losses.add(LossKind::Frames, format!("{target} holds only the first of {} frames", self.frame_count()));
+        }
+    }
+
     /// Records that `target` loops for ever, if this animation does not.
     pub(crate) fn lose_plays(&self, target: &str, losses: &mut Losses) {
         if self.plays != 0 && self.frame_count() > 1 {

@@ -87,19 +87,14 @@ impl<'a> Extraction<'a> {
         Ok(())
     }
 
-    /// Adds embedded data as it is, with the extension that its first bytes suggest.
-    pub(crate) fn payload(&mut self, stem: String, bytes: Bytes) -> Result<()> {
-        self.file(stem, extension_of(&bytes), move || Ok(bytes.clone()))
-    }
-
-    /// Adds an embedded picture as it is, and again as 8-bit RGBA if it is a PNG or GIF of another kind.
-    pub(crate) fn embedded_picture(&mut self, stem: String, bytes: Bytes) -> Result<()> {
-        let limits = self.limits;
-        let size = match open_picture(&bytes, &limits) {
-            Some(picture) if !png::is_8_bit_rgba(&bytes) => (picture.width(), picture.height()),
-            _ => return self.payload(stem, bytes.clone()),
+    /// Adds embedded data as it is. A PNG or GIF that is not 8-bit RGBA is also added as such.
+    pub(crate) fn embedded(&mut self, stem: String, extension: &str, bytes: Bytes) -> Result<()> {
+        let (limits, original) = (self.limits, bytes.clone());
+        let picture = open_picture(&original, &limits).filter(|_| !png::is_8_bit_rgba(&original));
+        let Some(size) = picture.map(|picture| (picture.width(), picture.height())) else {
+            return self.file(stem, extension, move || Ok(bytes.clone()));
         };
-        self.payload(format!("{stem}-original"), bytes.clone())?;
+        self.file(format!("{stem}-original"), extension, move || Ok(original.clone()))?;
         let unreadable = || Error::invalid("the embedded picture cannot be read");
         self.picture(stem, size, move || open_picture(&bytes, &limits).ok_or_else(unreadable)?.frame(0))
     }

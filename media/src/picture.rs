@@ -129,15 +129,13 @@ impl Picture {
     /// A factor is 0, or the result is larger than [`Limits::max_block`].
     pub fn scaled(&self, across: u32, down: u32, limits: &Limits) -> Result<Self> {
         let mut large = Self::new(self.width.saturating_mul(across), self.height.saturating_mul(down), limits)?;
-        let width = large.width as usize;
-        for (row, band) in self.rows(self.bounds()).zip(large.pixels_mut().chunks_exact_mut(width * down as usize)) {
-            for (pixel, run) in row.iter().zip(band.chunks_exact_mut(across as usize)) {
-                run.fill(*pixel);
-            }
-            for copy in 1..down as usize {
-                band.copy_within(..width, copy * width);
-            }
-        }
+        enlarge(
+            &self.bytes,
+            self.width as usize,
+            Self::PIXEL_BYTES,
+            (across as usize, down as usize),
+            &mut large.bytes,
+        );
         Ok(large)
     }
 
@@ -200,6 +198,17 @@ impl fmt::Debug for Picture {
         let more = if self.pixels().len() > SHOWN { "…" } else { "" };
         let shown = &self.pixels()[..self.pixels().len().min(SHOWN)];
         write!(f, "Picture({} x {}, {shown:?}{more})", self.width, self.height)
+    }
+}
+
+/// Fills `large` with the rows of `small`, each `width` cells of `cell` bytes, with every cell repeated across and down.
+pub(crate) fn enlarge(small: &[u8], width: usize, cell: usize, (across, down): (usize, usize), large: &mut [u8]) {
+    let large_row = width * cell * across;
+    for (row, band) in small.chunks_exact(width * cell).zip(large.chunks_exact_mut(large_row * down)) {
+        for (from, run) in row.chunks_exact(cell).zip(band.chunks_exact_mut(cell * across)) {
+            run.chunks_exact_mut(cell).for_each(|to| to.copy_from_slice(from));
+        }
+        (1..down).for_each(|copy| band.copy_within(..large_row, copy * large_row));
     }
 }
 

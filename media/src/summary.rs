@@ -2,12 +2,11 @@
 
 use std::fmt;
 
-use formwork_runtime::Error;
 use formwork_runtime::encoding::printable;
 use serde_json::{Map, Value};
 
-use crate::Rgba;
 use crate::loss::count;
+use crate::{Animation, FileFormat, Rgba};
 
 /// The most lines of one list in the text. The JSON has them all.
 const LONGEST_LIST: usize = 200;
@@ -43,14 +42,16 @@ impl Summary {
         facts.into()
     }
 
-    /// Adds what was odd about the file when it was read.
-    pub fn add_warnings(&mut self, warnings: &[Error]) {
-        self.warnings.extend(warnings.iter().map(Error::to_string));
-    }
-
-    /// Adds a fact that only the caller knows, such as the file's size: `text` to the table and `value` to the JSON.
-    pub fn add(&mut self, label: &'static str, text: impl Into<String>, key: &str, value: impl Into<Value>) {
-        self.fact(key, value).row(label, text);
+    /// The summary of a PNG or a GIF.
+    pub(crate) fn of_flat(format: FileFormat, animation: &Animation) -> Self {
+        let mut summary = Self::new(format.name(), Value::Null, animation.width(), animation.height());
+        summary.fact("frame_count", animation.frame_count());
+        if let Some(durations) = animation.durations() {
+            summary.timing(durations);
+            let plays = if animation.plays == 0 { "for ever".into() } else { count(animation.plays as usize, "time") };
+            summary.fact("plays", animation.plays).row("Plays", plays);
+        }
+        summary
     }
 
     pub(crate) fn warn(&mut self, warning: impl fmt::Display) {
@@ -130,9 +131,9 @@ pub(crate) fn remarked(name: &str, remarks: impl IntoIterator<Item = Option<Stri
 }
 
 /// `ColorDodge` as `color_dodge`: the name of an enum's value, for JSON and for people.
-pub(crate) fn name_of(value: impl fmt::Debug) -> String {
+pub(crate) fn name_of(value: impl fmt::Display) -> String {
     let mut name = String::new();
-    for character in format!("{value:?}").chars() {
+    for character in value.to_string().chars() {
         if character.is_ascii_uppercase() && !name.is_empty() {
             name.push('_');
         }

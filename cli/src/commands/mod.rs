@@ -3,6 +3,14 @@
 pub mod build;
 pub mod check;
 pub mod completions;
+#[cfg(feature = "formats")]
+pub mod convert;
 pub mod dump;
+#[cfg(feature = "formats")]
+pub mod extract;
 pub mod generate;
+#[cfg(feature = "formats")]
+pub mod info;
+#[cfg(feature = "formats")]
+pub mod optimize;
 pub mod validate;

@@ -1,10 +1,15 @@
 //! The category map in false colours, and its legend.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
+use formwork_formats::pxnt::{Category, Page};
 use formwork_runtime::{Limits, Result};
+use serde_json::{Value, json};
 
 use super::font::{self, GLYPH_HEIGHT};
+use super::pixels::{bounds, category_ids};
+use super::tail::categories;
+use crate::summary::{hex_color, name_of};
 use crate::{Picture, Rect, Rgba};
 
 /// Colours that are easy to tell apart, for the first few categories.
@@ -19,8 +24,105 @@ const ROW_HEIGHT: u32 = GLYPH_HEIGHT + 6;
 const MOST_ROWS: usize = 64;
 const LONGEST_LABEL: usize = 60;
 
-/// An endless supply of opaque colours, no two alike.
-pub(super) fn colors() -> impl Iterator<Item = Rgba> {
+/// The legend shows the map about this large, whatever the size of the page.
+const PREVIEW_SIDE: u32 = 512;
+
+/// An ID that is on the map or has a definition.
+struct Entry<'a> {
+    id: u16,
+    pixels: u64,
+    definition: Option<&'a Category>,
+}
+
+/// A page's category map, with a colour for each ID. ID 0, which does nothing, is clear.
+pub(super) struct CategoryMap<'a> {
+    size: Rect,
+    ids: Vec<u16>,
+    entries: Vec<Entry<'a>>,
+    /// By ID.
+    colors: Vec<Rgba>,
+}
+
+impl<'a> CategoryMap<'a> {
+    pub fn of(page: &'a Page, limits: &Limits) -> Result<Self> {
+        let ids = category_ids(page, bounds(page), limits)?;
+        let mut counts = vec![0; 1 << 16];
+        ids.iter().for_each(|&id| counts[usize::from(id)] += 1);
+        let definitions: HashMap<_, _> = categories(page).iter().map(|category| (category.id, category)).collect();
+        let entry = |id: u16| Entry { id, pixels: counts[usize::from(id)], definition: definitions.get(&id).copied() };
+        let entries: Vec<_> = (1..=u16::MAX).map(entry).filter(|e| e.pixels > 0 || e.definition.is_some()).collect();
+        let mut colors = vec![[0; 4]; 1 << 16];
+        entries.iter().zip(unlike_colors()).for_each(|(entry, color)| colors[usize::from(entry.id)] = color);
+        Ok(Self { size: bounds(page), ids, entries, colors })
+    }
+
+    fn color(&self, id: u16) -> Rgba {
+        self.colors[usize::from(id)]
+    }
+
+    /// The map at the size of the page.
+    pub fn picture(&self) -> Result<Picture> {
+        let pixels: Vec<_> = self.ids.iter().map(|&id| self.color(id)).collect();
+        Picture::from_rgba(self.size.width, self.size.height, pixels.into_flattened())
+    }
+
+    /// The legend, for programs.
+    pub fn to_json(&self) -> Value {
+        let facts = |entry: &Entry| {
+            json!({
+                "id": entry.id,
+                "color": hex_color(self.color(entry.id)),
+                "name": entry.definition.map(|category| &category.name),
+                "behavior": entry.definition.map(|category| name_of(category.behavior)),
+                "pixels": entry.pixels,
+            })
+        };
+        self.entries.iter().map(facts).collect()
+    }
+
+    /// The legend, for people: the map on white, beside a swatch and a label for each entry.
+    pub fn legend(&self, limits: &Limits) -> Result<Picture> {
+        let mut rows: Vec<_> =
+            self.entries.iter().take(MOST_ROWS).map(|entry| (self.color(entry.id), label(entry))).collect();
+        match self.entries.len() {
+            0 => rows.push((PAPER, "no categories".into())),
+            many if many > MOST_ROWS => rows.push((PAPER, format!("and {} more", many - MOST_ROWS))),
+            _ => {}
+        }
+        let longest = self.size.width.max(self.size.height);
+        let (zoom, step) = ((PREVIEW_SIDE / longest).max(1), longest.div_ceil(PREVIEW_SIDE));
+        let shown = |length: u32| (length * zoom).div_ceil(step);
+        let preview = Rect { x: MARGIN, y: MARGIN, width: shown(self.size.width), height: shown(self.size.height) };
+        let swatches = preview.width + 2 * MARGIN;
+        let labels = swatches + ROW_HEIGHT;
+        let width = labels + rows.iter().map(|(_, label)| font::width(label)).max().unwrap_or(0) + MARGIN;
+        let mut sheet = Picture::new(width, preview.height.max(rows.len() as u32 * ROW_HEIGHT) + 2 * MARGIN, limits)?;
+        sheet.fill(sheet.bounds(), PAPER);
+
+        sheet.fill(Rect { x: MARGIN - 1, y: MARGIN - 1, width: preview.width + 2, height: preview.height + 2 }, INK);
+        let source = |position: u32| (position * step / zoom) as usize;
+        for (y, row) in (0..).zip(sheet.rows_mut(preview)) {
+            for (x, pixel) in (0..).zip(row) {
+                let id = self.ids[source(y) * self.size.width as usize + source(x)];
+                *pixel = if id == 0 { PAPER } else { self.color(id) };
+            }
+        }
+        for ((color, label), y) in rows.iter().zip((MARGIN..).step_by(ROW_HEIGHT as usize)) {
+            sheet.fill(Rect { x: swatches, y, width: GLYPH_HEIGHT, height: GLYPH_HEIGHT }, *color);
+            font::write(&mut sheet, label, labels, y, INK);
+        }
+        Ok(sheet)
+    }
+}
+
+fn label(entry: &Entry) -> String {
+    let described = |category: &Category| format!("{} ({})", category.name, name_of(category.behavior));
+    let label = format!("{}: {}", entry.id, entry.definition.map_or("(not defined)".into(), described));
+    label.chars().take(LONGEST_LABEL).collect()
+}
+
+/// More opaque colours than there are IDs, no two alike.
+fn unlike_colors() -> impl Iterator<Item = Rgba> {
     // Multiplying by an odd number visits every 24-bit value once.
     let scattered = (1..1u32 << 24).map(|n| n.wrapping_mul(0x9E_3779) & 0xFF_FFFF);
     let mut used = HashSet::new();
@@ -29,29 +131,4 @@ pub(super) fn colors() -> impl Iterator<Item = Rgba> {
         .chain(scattered)
         .filter(move |&rgb| used.insert(rgb))
         .map(|rgb| (rgb << 8 | 0xFF).to_be_bytes())
-}
-
-/// `map` on white, beside a swatch and a label for each of `entries`.
-pub(super) fn draw(map: &Picture, entries: &[(Rgba, String)], limits: &Limits) -> Result<Picture> {
-    let shorten = |(color, label): &(Rgba, String)| (*color, label.chars().take(LONGEST_LABEL).collect());
-    let mut rows: Vec<(Rgba, String)> = entries.iter().take(MOST_ROWS).map(shorten).collect();
-    if entries.len() > MOST_ROWS {
-        rows.push((PAPER, format!("and {} more", entries.len() - MOST_ROWS)));
-    }
-    let swatches = map.width() + 2 * MARGIN;
-    let labels = swatches + ROW_HEIGHT;
-    let width = labels + rows.iter().map(|(_, label)| font::width(label)).max().unwrap_or(0) + MARGIN;
-    let mut sheet = Picture::new(width, map.height().max(rows.len() as u32 * ROW_HEIGHT) + 2 * MARGIN, limits)?;
-    sheet.fill(sheet.bounds(), PAPER);
-
-    let place = Rect { x: MARGIN, y: MARGIN, ..map.bounds() };
-    sheet.fill(Rect { x: MARGIN - 1, y: MARGIN - 1, width: place.width + 2, height: place.height + 2 }, INK);
-    for (to, from) in sheet.rows_mut(place).flatten().zip(map.pixels()) {
-        *to = if from[3] == 0 { PAPER } else { *from };
-    }
-    for ((color, label), y) in rows.iter().zip((MARGIN..).step_by(ROW_HEIGHT as usize)) {
-        sheet.fill(Rect { x: swatches, y, width: GLYPH_HEIGHT, height: GLYPH_HEIGHT }, *color);
-        font::write(&mut sheet, label, labels, y, INK);
-    }
-    Ok(sheet)
 }

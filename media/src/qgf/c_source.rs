@@ -54,6 +54,11 @@ pub fn read(source: &[u8]) -> Result<Vec<Image>> {
     images.into_iter().map(image).collect()
 }
 
+/// How many arrays a C file defines, images or not.
+pub fn array_count(source: &[u8]) -> usize {
+    arrays(&text_of(source)).count()
+}
+
 /// Anything outside ASCII can only be in a comment or a string, so a code page needs no guessing.
 fn text_of(source: &[u8]) -> std::borrow::Cow<'_, str> {
     decode_text(source).unwrap_or_else(|_| String::from_utf8_lossy(source))

@@ -1,9 +1,10 @@
 //! The ways in which one frame could be stored, and the smallest format that holds an animation.
 
+use formwork_formats::qgf::PixelFormat;
 use formwork_runtime::Result;
 
 use super::color::{exact_hsv, hsv_to_rgb, rgb_to_hsv};
-use super::pixels::{Family, PixelFormat, pack, to_565};
+use super::pixels::{Family, PIXEL_FORMATS, PixelFacts, grey_level, nearest, pack, to_565};
 use crate::quantize::{Census, ColorSet, channel_error};
 use crate::{Animation, Picture, Rect, Rgb, Rgba};
 
@@ -48,7 +49,7 @@ fn changed_area(format: PixelFormat, before: &Picture, picture: &Picture) -> Rec
     let as_shown = |picture: &Picture| {
         let mut part = picture.crop(outer);
         for pixel in part.pixels_mut() {
-            let [red, green, blue] = format.nearest(rgb(*pixel));
+            let [red, green, blue] = nearest(format, rgb(*pixel));
             *pixel = [red, green, blue, 255];
         }
         part
@@ -78,11 +79,11 @@ fn draft(format: PixelFormat, picture: &Picture, delta: Option<Rect>) -> Draft {
         PixelFormat::Rgb888 => colors.clone().collect::<Vec<_>>().into_flattened(),
         PixelFormat::Rgb565 => colors.clone().map(|c| to_565(c).to_be_bytes()).collect::<Vec<_>>().into_flattened(),
         _ if format.family() == Family::Grey => {
-            pack(colors.clone().map(|c| format.grey_level(c)).collect(), format.bits())
+            pack(colors.clone().map(|c| grey_level(format, c)).collect(), format.bits())
         }
         _ => return paletted(format, pixels, delta),
     };
-    let error = colors.map(|color| channel_error(color, format.nearest(color))).max().unwrap_or(0);
+    let error = colors.map(|color| channel_error(color, nearest(format, color))).max().unwrap_or(0);
     Draft { delta, palette: Vec::new(), packed, quantised: false, error }
 }
 
@@ -106,7 +107,7 @@ pub(super) struct Fit {
 impl Fit {
     /// Goes through the frames. With `deltas`, a frame's palette need only cover what changes.
     pub fn of(animation: &Animation, deltas: bool) -> Result<Self> {
-        let (mut exact, mut most_colors) = (PixelFormat::ALL.to_vec(), 0);
+        let (mut exact, mut most_colors) = (PIXEL_FORMATS.to_vec(), 0);
         let examine = |_, before: Option<&Picture>, picture: &Picture| {
             let area = before.filter(|_| deltas).map(|before| changed_area(PixelFormat::Rgb888, before, picture));
             Ok(fitting(picture, area.unwrap_or(picture.bounds())))
@@ -116,23 +117,24 @@ impl Fit {
             most_colors = most_colors.max(colors);
             Ok(())
         })?;
-        let roomy = |format: &PixelFormat| format.family() == Family::Palette && format.colors() >= most_colors;
-        Ok(Self { exact, roomy_palette: PixelFormat::ALL.into_iter().find(roomy) })
+        let roomy = |&format: &PixelFormat| format.family() == Family::Palette && format.colors() >= most_colors;
+        Ok(Self { exact, roomy_palette: PIXEL_FORMATS.into_iter().find(roomy) })
     }
 }
 
 /// The formats that keep `area` exactly, and how many colours it has, as far as a palette cares.
 fn fitting(picture: &Picture, area: Rect) -> (Vec<PixelFormat>, usize) {
     let Some(colors) = colors_up_to(PixelFormat::Pal256.colors(), picture, area) else {
-        let keeps =
-            |format: &PixelFormat| picture.rows(area).flatten().all(|&pixel| format.nearest(rgb(pixel)) == rgb(pixel));
+        let keeps = |&format: &PixelFormat| {
+            picture.rows(area).flatten().all(|&pixel| nearest(format, rgb(pixel)) == rgb(pixel))
+        };
         return ([PixelFormat::Rgb565, PixelFormat::Rgb888].into_iter().filter(keeps).collect(), usize::MAX);
     };
     let colors = colors.colors();
     let in_hsv = colors.iter().all(|&color| exact_hsv(color).is_some());
-    let keeps = |format: &PixelFormat| match format.family() {
+    let keeps = |&format: &PixelFormat| match format.family() {
         Family::Palette => in_hsv && colors.len() <= format.colors(),
-        _ => colors.iter().all(|&color| format.nearest(color) == color),
+        _ => colors.iter().all(|&color| nearest(format, color) == color),
     };
-    (PixelFormat::ALL.into_iter().filter(keeps).collect(), colors.len())
+    (PIXEL_FORMATS.into_iter().filter(keeps).collect(), colors.len())
 }

@@ -1,98 +1,43 @@
 //! The ten pixel formats: packed bytes to colours, and colours to packed bytes.
 
-use std::fmt;
-use std::str::FromStr;
-
-use formwork_runtime::Error;
+use formwork_formats::qgf::PixelFormat::{self, *};
 
 use super::color::hsv_to_rgb;
 use crate::picture::widen_888;
 use crate::{Rgb, Rgba};
 
-/// How a frame stores its pixels, under the names that QMK's converter uses.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum PixelFormat {
-    /// Black and white.
-    Mono2,
-    /// 4 greys.
-    Mono4,
-    /// 16 greys.
-    Mono16,
-    /// 256 greys.
-    Mono256,
-    /// A palette of 2 colours.
-    Pal2,
-    /// A palette of 4 colours.
-    Pal4,
-    /// A palette of 16 colours.
-    Pal16,
-    /// A palette of 256 colours.
-    Pal256,
-    /// 5 bits of red, 6 of green and 5 of blue.
-    Rgb565,
-    /// 8 bits of each of red, green and blue.
-    Rgb888,
-}
+/// Every pixel format, smallest first. Greys come before palettes of the same depth, which have entries to store.
+pub const PIXEL_FORMATS: [PixelFormat; 10] = [Mono2, Pal2, Mono4, Pal4, Mono16, Pal16, Mono256, Pal256, Rgb565, Rgb888];
 
 /// What a pixel's bits are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Family {
+pub enum Family {
+    /// A level of grey.
     Grey,
+    /// A position in the frame's palette.
     Palette,
+    /// A colour, which goes to the panel untouched.
     Native,
 }
 
-impl PixelFormat {
-    /// Every format, smallest first. Greys come before palettes of the same depth, which have entries to store.
-    pub const ALL: [Self; 10] = [
-        Self::Mono2,
-        Self::Pal2,
-        Self::Mono4,
-        Self::Pal4,
-        Self::Mono16,
-        Self::Pal16,
-        Self::Mono256,
-        Self::Pal256,
-        Self::Rgb565,
-        Self::Rgb888,
-    ];
+/// Facts about a [`PixelFormat`].
+pub trait PixelFacts: Copy {
+    /// The name that QMK's converter uses, such as `pal16`.
+    fn name(self) -> &'static str;
 
-    fn facts(self) -> (&'static str, Family, usize) {
-        match self {
-            Self::Mono2 => ("mono2", Family::Grey, 1),
-            Self::Mono4 => ("mono4", Family::Grey, 2),
-            Self::Mono16 => ("mono16", Family::Grey, 4),
-            Self::Mono256 => ("mono256", Family::Grey, 8),
-            Self::Pal2 => ("pal2", Family::Palette, 1),
-            Self::Pal4 => ("pal4", Family::Palette, 2),
-            Self::Pal16 => ("pal16", Family::Palette, 4),
-            Self::Pal256 => ("pal256", Family::Palette, 8),
-            Self::Rgb565 => ("rgb565", Family::Native, 16),
-            Self::Rgb888 => ("rgb888", Family::Native, 24),
-        }
-    }
-
-    /// Its name, such as `pal16`.
-    pub fn name(self) -> &'static str {
-        self.facts().0
-    }
-
-    pub(super) fn family(self) -> Family {
-        self.facts().1
-    }
+    /// What a pixel's bits are.
+    fn family(self) -> Family;
 
     /// The bits in a pixel.
-    pub fn bits(self) -> usize {
-        self.facts().2
-    }
+    fn bits(self) -> usize;
 
     /// How many greys or colours a frame can have.
-    pub fn colors(self) -> usize {
+    fn colors(self) -> usize {
         1 << self.bits()
     }
 
     /// What the firmware needs to draw this format, beyond its defaults.
-    pub fn requirement(self) -> Option<&'static str> {
+    fn requirement(self) -> Option<&'static str> {
         match self.bits() {
             8 => Some("the build option QUANTUM_PAINTER_SUPPORTS_256_PALETTE"),
             16 => Some("the build option QUANTUM_PAINTER_SUPPORTS_NATIVE_COLORS and a 16-bit (RGB565) panel"),
@@ -100,46 +45,61 @@ impl PixelFormat {
             _ => None,
         }
     }
+}
 
-    /// The bytes that hold this many pixels. Rows are not padded.
-    pub(super) fn packed_length(self, pixels: u64) -> u64 {
-        (pixels * self.bits() as u64).div_ceil(8)
-    }
-
-    /// The difference between neighbouring greys.
-    fn grey_step(self) -> u8 {
-        (255 / (self.colors() - 1)) as u8
-    }
-
-    /// The grey level nearest to a colour's luma, by the weights of ITU-R BT.601.
-    pub(super) fn grey_level(self, [red, green, blue]: Rgb) -> u8 {
-        let luma = (19595 * u32::from(red) + 38470 * u32::from(green) + 7471 * u32::from(blue) + 32768) >> 16;
-        ((luma * (self.colors() as u32 - 1) + 127) / 255) as u8
-    }
-
-    /// What a grey or native format makes of a colour. A palette is chosen for a whole frame, so it is left alone.
-    pub(super) fn nearest(self, color: Rgb) -> Rgb {
-        match self {
-            Self::Rgb565 => from_565(to_565(color)),
-            _ if self.family() == Family::Grey => [self.grey_level(color) * self.grey_step(); 3],
-            _ => color,
-        }
+#[inline]
+fn facts(format: PixelFormat) -> (&'static str, Family, usize) {
+    match format {
+        Mono2 => ("mono2", Family::Grey, 1),
+        Mono4 => ("mono4", Family::Grey, 2),
+        Mono16 => ("mono16", Family::Grey, 4),
+        Mono256 => ("mono256", Family::Grey, 8),
+        Pal2 => ("pal2", Family::Palette, 1),
+        Pal4 => ("pal4", Family::Palette, 2),
+        Pal16 => ("pal16", Family::Palette, 4),
+        Pal256 => ("pal256", Family::Palette, 8),
+        Rgb565 => ("rgb565", Family::Native, 16),
+        Rgb888 => ("rgb888", Family::Native, 24),
     }
 }
 
-impl fmt::Display for PixelFormat {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
+impl PixelFacts for PixelFormat {
+    fn name(self) -> &'static str {
+        facts(self).0
+    }
+
+    fn family(self) -> Family {
+        facts(self).1
+    }
+
+    fn bits(self) -> usize {
+        facts(self).2
     }
 }
 
-impl FromStr for PixelFormat {
-    type Err = Error;
+/// The bytes that hold this many pixels. Rows are not padded.
+pub(super) fn packed_length(format: PixelFormat, pixels: u64) -> u64 {
+    (pixels * format.bits() as u64).div_ceil(8)
+}
 
-    fn from_str(name: &str) -> Result<Self, Error> {
-        Self::ALL.into_iter().find(|format| format.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
-            Error::invalid("there is no such pixel format").expecting(Self::ALL.map(Self::name).join(", "), name)
-        })
+/// The grey that a level stands for.
+fn grey(format: PixelFormat, level: u8) -> Rgb {
+    [level * (255 / (format.colors() - 1)) as u8; 3]
+}
+
+/// The grey level nearest to a colour's luma, by the weights of ITU-R BT.601.
+pub(super) fn grey_level(format: PixelFormat, [red, green, blue]: Rgb) -> u8 {
+    let luma = (19595 * u32::from(red) + 38470 * u32::from(green) + 7471 * u32::from(blue) + 32768) >> 16;
+    ((luma * (format.colors() as u32 - 1) + 127) / 255) as u8
+}
+
+/// What a grey or native format makes of a colour. A palette is chosen for a whole frame, so it leaves it alone.
+#[inline]
+pub(super) fn nearest(format: PixelFormat, color: Rgb) -> Rgb {
+    match format {
+        Rgb565 => from_565(to_565(color)),
+        Mono2 | Mono4 | Mono16 | Mono256 => grey(format, grey_level(format, color)),
+        _ => color,
     }
 }
 
@@ -160,13 +120,13 @@ fn widen_565(pixel: u16) -> Rgba {
     (red_blue | (red_blue >> 5 & 0x07_0007) | green | (green >> 6 & 0x0300) | 0xFF00_0000).to_le_bytes()
 }
 
-/// Fills `pixels` from `packed`, which has the [`PixelFormat::packed_length`] of them.
+/// Fills `pixels` from `packed`, which has the [`packed_length`] of them.
 pub(super) fn unpack(format: PixelFormat, palette: impl Iterator<Item = [u8; 3]>, packed: &[u8], pixels: &mut [Rgba]) {
     let opaque = |[red, green, blue]: Rgb| [red, green, blue, 255];
     let mut colors = [opaque([0; 3]); 256];
     match format.family() {
         Family::Grey => (0..=255).zip(&mut colors[..format.colors()]).for_each(|(level, color)| {
-            *color = opaque([level * format.grey_step(); 3]);
+            *color = opaque(grey(format, level));
         }),
         Family::Palette => colors.iter_mut().zip(palette).for_each(|(color, hsv)| *color = opaque(hsv_to_rgb(hsv))),
         Family::Native => {}

@@ -1,0 +1,97 @@
+//! Opening a file for `info`, `extract`, `convert` and `optimize`, which also take PNG and GIF.
+
+use std::path::Path;
+
+use formwork_media::qgf::c_source;
+use formwork_media::{Document, FileFormat, Losses};
+use formwork_runtime::{Bytes, Error, ErrorKind, Options};
+
+use crate::c_files;
+use crate::console::{self, Failure, Outcome};
+use crate::input::{self, ReadArgs};
+
+/// Room for drawing the most deeply nested groups that `--max-depth` allows.
+const WORKER_STACK: usize = 32 << 20;
+
+/// An open file, or one image of a `.qgf.c`.
+pub struct Opened {
+    pub document: Document,
+    /// The name of its array.
+    pub symbol: Option<String>,
+    /// How it is named in messages.
+    pub label: String,
+}
+
+impl Opened {
+    /// A failure that names the file.
+    pub fn failure(&self, error: Error) -> Failure {
+        failure(&self.label, error)
+    }
+
+    /// Prints warnings about the file.
+    pub fn warn(&self, warnings: &[Error]) {
+        warnings.iter().for_each(|warning| console::warning(format!("{}: {warning}", self.label)));
+    }
+
+    /// Prints one warning for each loss.
+    pub fn report(&self, losses: &Losses) {
+        losses.iter().for_each(|loss| console::warning(format!("{}: {loss}", self.label)));
+    }
+
+    /// Saves a QGF file that was made from this one, which came from `input`, as C source. A file that keeps its name
+    /// keeps that of its array, so that the firmware still links.
+    pub fn write_c(&self, input: &Path, output: &Path, qgf: &[u8]) -> Outcome {
+        if is_same_file(input, output) && c_source::array_count(&input::load(input, &Options::default())?) > 1 {
+            let input = input.display();
+            return Err(Failure::Usage(format!(
+                "{input} holds other arrays, which would be lost; write to another file"
+            )));
+        }
+        c_files::write_pair(output, self.symbol.as_deref().filter(|_| input.file_name() == output.file_name()), qgf)
+    }
+}
+
+fn failure(label: &str, error: Error) -> Failure {
+    if error.kind() == ErrorKind::Io { error.into() } else { Failure::Invalid(format!("{label}: {error}")) }
+}
+
+/// Whether both paths lead to one file or folder that exists.
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+/// The one document in `path`.
+pub fn open(path: &Path, read: &ReadArgs) -> Outcome<Opened> {
+    input::only_one(open_all(path, read, |_| read.limits.options())?, path, |opened| &opened.symbol)
+}
+
+/// Every document in `path`, each read with the options that `options` gives for its bytes.
+pub fn open_all(path: &Path, read: &ReadArgs, options: impl Fn(&Bytes) -> Options) -> Outcome<Vec<Opened>> {
+    // This fails only when the threads have been started already, or cannot be.
+    _ = rayon::ThreadPoolBuilder::new().stack_size(WORKER_STACK).build_global();
+    let open = |bytes: Bytes, format, symbol: Option<String>| {
+        let (label, options) = (input::label_within(path, symbol.as_deref()), options(&bytes));
+        let document = Document::from_bytes(bytes, format, &options).map_err(|error| failure(&label, error))?;
+        Ok(Opened { document, symbol, label })
+    };
+    let flat = |format: Option<FileFormat>| {
+        let unasked = read.format.is_none() && read.symbol.is_none();
+        format.filter(|format| unasked && matches!(format, FileFormat::Png | FileFormat::Gif))
+    };
+    let bytes = input::load(path, &read.limits.options())?;
+    if let Some(format) = flat(FileFormat::of_content(&bytes)) {
+        return Ok(vec![open(bytes, format, None)?]);
+    }
+    let inputs = read.identify(bytes, path).map_err(|error| match flat(FileFormat::of_path(path)) {
+        Some(format) => Error::invalid(format!("the file does not begin as a {} does", format.name().to_uppercase())),
+        None if error.message().contains("no known format") => {
+            Error::invalid(format!("{error}; PNG and GIF are read too"))
+        }
+        None => error,
+    });
+    let open_input = |input::Input { bytes, format, symbol }| match FileFormat::named(format.name) {
+        Some(format) => open(bytes, format, symbol),
+        None => Err(Failure::Invalid(format!("this command does not know what the pixels of {} are", format.name))),
+    };
+    inputs.map_err(|error| input::in_file(path, &error))?.into_iter().map(open_input).collect()
+}

@@ -1,0 +1,140 @@
+//! From any format to any other.
+
+use std::io::Write;
+
+use formwork_runtime::{Error, Format, Result};
+
+use crate::document::Content;
+use crate::{Animation, Document, FileFormat, Losses, Rgb};
+use crate::{gif, glaxnimate, glaxnimate_tools, pixquare, png, pxnt, qgf, voidsprite};
+
+/// What to change on the way to another file. The default changes nothing.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Conversion {
+    /// The only frame to keep, counted from 0.
+    pub frame: Option<usize>,
+    /// How many times wider and higher to make each pixel.
+    pub scale: Option<u32>,
+    /// How long to show every frame, in milliseconds.
+    pub duration: Option<u32>,
+    /// A colour to draw the frames on.
+    pub background: Option<Rgb>,
+    /// The version to write, for voidsprite and Glaxnimate.
+    pub version: Option<u32>,
+    /// How to store a QGF image.
+    pub qgf: qgf::Settings,
+}
+
+impl Conversion {
+    /// Makes these changes to a flat animation.
+    ///
+    /// # Errors
+    /// There is no such frame, or the enlarged frames pass the limits.
+    pub fn apply<'a>(&self, mut animation: Animation<'a>) -> Result<Animation<'a>> {
+        if let Some(frame) = self.frame {
+            animation = animation.only_frame(frame)?;
+        }
+        if let Some(duration) = self.duration {
+            animation = animation.with_duration(duration);
+        }
+        if let Some(color) = self.background {
+            animation = animation.on_background(color);
+        }
+        animation.scaled(self.scale.unwrap_or(1), self.scale.unwrap_or(1))
+    }
+
+    fn changes_frames(&self) -> bool {
+        self.frame.is_some() || self.scale.is_some() || self.duration.is_some() || self.background.is_some()
+    }
+}
+
+/// How a conversion went.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Converted {
+    /// What the new file lacks.
+    pub losses: Losses,
+    /// What an upgrade of a Glaxnimate document could not carry over as it was.
+    pub warnings: Vec<Error>,
+    /// The pixel format of a QGF image that was encoded.
+    pub qgf: Option<qgf::Choice>,
+}
+
+impl From<Losses> for Converted {
+    fn from(losses: Losses) -> Self {
+        Self { losses, ..Self::default() }
+    }
+}
+
+impl Document {
+    /// Writes the document in the format `to`, and tells `progress` how many frames are done out of how many.
+    ///
+    /// Within one format nothing is flattened, and a file with nothing to change is copied exactly.
+    ///
+    /// # Errors
+    /// The document cannot be drawn, the target cannot hold it, or `out` fails.
+    pub fn convert(
+        &self,
+        to: FileFormat,
+        conversion: &Conversion,
+        out: &mut dyn Write,
+        progress: impl Fn(usize, usize) + Sync,
+    ) -> Result<Converted> {
+        if conversion.version.is_some() && !matches!(to, FileFormat::Voidsprite | FileFormat::Glaxnimate) {
+            return Err(Error::invalid(format!("{to} has no versions to choose from")));
+        }
+        if to == self.format()
+            && let Some(converted) = self.convert_within(conversion, out)?
+        {
+            return Ok(converted);
+        }
+        let animation = conversion.apply(self.animation()?)?.watched(progress);
+        match to {
+            FileFormat::Png => png::write(&animation, out).map(Converted::from),
+            FileFormat::Gif => gif::write(&animation, out).map(Converted::from),
+            FileFormat::Pixquare => self.write(pixquare::from_animation(&animation)?, out),
+            FileFormat::Pxnt => self.write(pxnt::from_animation(&animation)?, out),
+            FileFormat::Voidsprite => {
+                let version = conversion.version.unwrap_or(voidsprite::LATEST_VERSION);
+                self.write(voidsprite::from_animation(&animation, version)?, out)
+            }
+            FileFormat::Qgf => {
+                let (image, choice, losses) = qgf::from_animation(&animation, &conversion.qgf)?;
+                Ok(Converted { qgf: Some(choice), ..self.write((image, losses), out)? })
+            }
+            FileFormat::Glaxnimate => Err(Error::unwritable(
+                "a Glaxnimate document is made of shapes, so it can only be converted from another Glaxnimate document",
+            )),
+        }
+    }
+
+    /// Writes the document in its own format. A flat format that needs drawing again gives `None`.
+    fn convert_within(&self, conversion: &Conversion, out: &mut dyn Write) -> Result<Option<Converted>> {
+        let limits = &self.options.limits;
+        match &self.content {
+            Content::Glaxnimate(_) if conversion.changes_frames() => Err(glaxnimate_tools::not_drawn()),
+            Content::Glaxnimate(document) => {
+                let version = conversion.version.unwrap_or(glaxnimate::LATEST_VERSION);
+                let (upgraded, warnings) = glaxnimate::upgrade_with((**document).clone(), version, &self.options)?;
+                Ok(Converted { warnings, ..self.write((upgraded, Losses::default()), out)? })
+            }
+            _ if *conversion == Conversion::default() => {
+                Ok(out.write_all(&self.bytes).map(|()| Converted::default())?)
+            }
+            Content::Qgf(_) | Content::Flat => return Ok(None),
+            _ if conversion.background.is_some() => {
+                Err(Error::invalid("a background would flatten the file, which is not done within one format"))
+            }
+            Content::Pixquare(artwork) => self.write(pixquare::changed(artwork, conversion, limits)?, out),
+            Content::Voidsprite(session) => self.write(voidsprite::changed(session, conversion, limits)?, out),
+            Content::Pxnt(page) => self.write(pxnt::changed(page, conversion, limits)?, out),
+        }
+        .map(Some)
+    }
+
+    fn write(&self, (file, losses): (impl Format, Losses), out: &mut dyn Write) -> Result<Converted> {
+        out.write_all(&file.encode(&self.options)?)?;
+        Ok(losses.into())
+    }
+}

@@ -1,0 +1,4 @@
+//! Pixels, conversions and the other tools, through the library.
+
+mod corpus;
+mod support;
