@@ -8,7 +8,7 @@ use super::read::Subject;
 use super::scan::{Depth, Ends, Scanner};
 use super::{Data, Presence, Schema, Value, View};
 use crate::encoding::decode_text;
-use crate::{Bytes, Error, ErrorKind, Options, Parsed, Result};
+use crate::{Bytes, Error, ErrorKind, Limits, Options, Parsed, Result};
 
 /// The key that a dump adds to a document.
 pub(super) const FORMAT_KEY: &str = "$format";
@@ -22,7 +22,7 @@ impl Schema<'_> {
     /// whether they have every key that the root requires, if it requires any.
     pub fn detect(&self, bytes: &[u8]) -> bool {
         let padding = |byte: &&u8| byte.is_ascii_whitespace() || matches!(byte, 0 | 0xEF | 0xBB | 0xBF | 0xFE | 0xFF);
-        if bytes.iter().take(4096).find(|byte| !padding(byte)) != Some(&b'{') {
+        if !bytes.iter().take(4096).filter(|byte| !padding(byte)).take(2).eq(b"{\"") {
             return false;
         }
         let text = decode_text(bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes));
@@ -80,7 +80,7 @@ impl Schema<'_> {
     /// A value has no JSON form, or is one that the reader would refuse.
     pub fn encode(&self, root: &dyn Data, options: &Options) -> Result<Vec<u8>> {
         let value = self.write(self.root, root, &options.limits)?;
-        let text = print(&value, self.layout, source(root), Follow::Everything);
+        let text = print(&value, self.layout, source(root), Follow::Everything, &options.limits)?;
         if text != source(root) {
             self.read(&text, Subject::File, &mut (), &options.limits).map_err(|errors| unwritable(first(errors)))?;
         }
@@ -95,7 +95,7 @@ impl Schema<'_> {
         let mut options = Options::default();
         // Whatever was read under a raised limit can be dumped.
         options.limits.max_depth = options.limits.max_depth.max(nesting(source(root)));
-        self.print_dump(self.write(self.root, root, &options.limits)?, source(root), out)
+        self.print_dump(self.write(self.root, root, &options.limits)?, source(root), &options.limits, out)
     }
 
     /// Checks a file and writes its dump, with no generated types. Gives the warnings.
@@ -105,17 +105,17 @@ impl Schema<'_> {
     pub fn dump(&self, bytes: &Bytes, options: &Options, out: &mut dyn Write) -> Result<Vec<Error>> {
         let warnings = self.validate(bytes, options).map_err(first)?;
         let text = decode_text(bytes)?;
-        self.print_dump(Scanner::new(&text, 0).value(Depth::default(), &options.limits)?, &text, out)?;
+        self.print_dump(Scanner::new(&text, 0).value(Depth::default(), &options.limits)?, &text, &options.limits, out)?;
         Ok(warnings)
     }
 
-    fn print_dump(&self, mut document: Value, source: &str, out: &mut dyn Write) -> Result<()> {
+    fn print_dump(&self, mut document: Value, source: &str, limits: &Limits, out: &mut dyn Write) -> Result<()> {
         if let Some(members) = document.as_object_mut()
             && members.insert(FORMAT_KEY.into(), self.name.into()).is_some()
         {
             return Err(Error::invalid(format!("the document has a {FORMAT_KEY:?} key: it is a dump already")));
         }
-        Ok(out.write_all(print(&document, self.layout, source, Follow::Content).as_bytes())?)
+        Ok(out.write_all(print(&document, self.layout, source, Follow::Content, limits)?.as_bytes())?)
     }
 
     /// Turns a dump into the bytes of a file, in the format's own spacing whatever the dump's is.
@@ -128,7 +128,7 @@ impl Schema<'_> {
         if let Some(members) = document.as_object_mut() {
             members.shift_remove(FORMAT_KEY);
         }
-        Ok(print(&document, self.layout, dump, Follow::Content).into_bytes())
+        Ok(print(&document, self.layout, dump, Follow::Content, &options.limits)?.into_bytes())
     }
 
     /// Reads a dump into the root type.

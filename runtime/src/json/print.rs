@@ -6,6 +6,7 @@ use std::fmt::Write;
 use super::document::FORMAT_KEY;
 use super::guide::{Container, Entry, Guide};
 use super::{Kind, Layout, Unknown, Value};
+use crate::{Limit, Limits, Result};
 
 /// How much of the guide is followed.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +25,8 @@ struct Printer<'t> {
     newline: &'t str,
     /// Whether a space follows a colon, and a comma within a line.
     spaced: bool,
+    /// The length past which printing stops.
+    longest: usize,
 }
 
 /// Where a value is printed.
@@ -40,10 +43,14 @@ struct Place {
 type Part<'v> = (Option<&'v str>, &'v Value, Option<usize>);
 
 /// `value` as the text of a file. `guide` is JSON text, or empty.
-pub(super) fn print(value: &Value, layout: Layout<'_>, guide: &str, follow: Follow) -> String {
+///
+/// Indentation can make deeply nested values a thousand times longer, so the text may outgrow its guide only by
+/// [`Limits::max_block`].
+pub(super) fn print(value: &Value, layout: Layout<'_>, guide: &str, follow: Follow, limits: &Limits) -> Result<String> {
+    let longest = usize::try_from(limits.max_block).unwrap_or(usize::MAX).saturating_add(guide.len());
     let spaced = !layout.indent.is_empty();
     let out = String::with_capacity(guide.len());
-    let mut printer = Printer { out, guide: Guide::new(guide), exact: false, layout, newline: "\n", spaced };
+    let mut printer = Printer { out, guide: Guide::new(guide), exact: false, layout, newline: "\n", spaced, longest };
     let root = printer.guide.root();
     let old = printer.guide.container(root, Kind::Object);
     let mut place = Place { old: old.is_some().then_some(root), depth: 0, inline: !spaced };
@@ -57,7 +64,10 @@ pub(super) fn print(value: &Value, layout: Layout<'_>, guide: &str, follow: Foll
         }
     }
     printer.value(value, place);
-    printer.out + ending
+    if printer.out.len() > longest {
+        return Err(limits.exceeded(Limit::Block, "the text grows by too many bytes when it is laid out"));
+    }
+    Ok(printer.out + ending)
 }
 
 impl<'t> Printer<'t> {
@@ -83,6 +93,9 @@ impl<'t> Printer<'t> {
         let spacing = old.as_ref().filter(|old| self.exact && old.entries.is_empty() == parts.is_empty());
         self.out.push(if kind == Kind::Object { '{' } else { '[' });
         for (position, &(key, part, index)) in parts.iter().enumerate() {
+            if self.out.len() > self.longest {
+                return;
+            }
             let entry = index.map(|index| &entries[index]);
             let inline = self.separate(position, spacing, place);
             self.label(key, entry);
@@ -189,6 +202,17 @@ mod tests {
     use super::*;
 
     const LAYOUT: Layout<'_> = Layout { indent: "  ", sorted: true, split_empty: false };
+
+    fn print(value: &Value, layout: Layout<'_>, guide: &str, follow: Follow) -> String {
+        super::print(value, layout, guide, follow, &Limits::default()).unwrap()
+    }
+
+    #[test]
+    fn indentation_is_limited() {
+        let limits = Limits { max_block: 100, ..Limits::default() };
+        let error = super::print(&json!({ "a": [vec![0; 20]] }), LAYOUT, "", Follow::Content, &limits).unwrap_err();
+        assert_eq!(error.kind(), crate::ErrorKind::Limit(Limit::Block));
+    }
 
     #[test]
     fn numbers_take_the_shortest_form() {

@@ -161,7 +161,7 @@ impl<'t> Scanner<'t> {
     }
 
     /// Moves past the string that begins here, and says whether it has escapes.
-    #[inline]
+    #[inline(always)]
     fn skip_string(&mut self) -> Result<bool> {
         let mut escaped = false;
         self.at += 1;
@@ -177,7 +177,7 @@ impl<'t> Scanner<'t> {
         Ok(escaped)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn string(&mut self) -> Result<Cow<'t, str>> {
         let start = self.at;
         if self.skip_string()? { self.unescape(start) } else { Ok(self.text[start + 1..self.at - 1].into()) }
@@ -231,7 +231,7 @@ impl<'t> Scanner<'t> {
     }
 
     /// Moves to the next item or member, or past `close`. With `first`, the scanner is at the opening bracket.
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, first: bool, close: u8) -> Result<bool> {
         self.at += usize::from(first);
         match self.peek() {
@@ -253,7 +253,7 @@ impl<'t> Scanner<'t> {
     }
 
     /// Moves to the value of an object's next member, and gives its key and where that begins.
-    #[inline]
+    #[inline(always)]
     pub fn key(&mut self, first: bool) -> Result<Option<(Cow<'t, str>, usize)>> {
         if !self.advance(first, b'}')? {
             return Ok(None);
@@ -338,7 +338,12 @@ impl<'t> Scanner<'t> {
                     }
                 }
                 0 => return None,
-                _ => self.at += 1,
+                _ => {
+                    self.at += 1;
+                    while matches!(self.byte(), b' ' | b'+'..=b':') {
+                        self.at += 1;
+                    }
+                }
             }
         }
     }

@@ -49,7 +49,8 @@ pub trait Typed: Data + Default {
 
 impl Schema<'_> {
     fn read_value(&self, id: TypeId, value: &Value, data: &mut dyn Data, options: &Options) -> Result<()> {
-        let text = print(value, Layout { indent: "", sorted: false, split_empty: false }, "", Follow::Content);
+        let layout = Layout { indent: "", sorted: false, split_empty: false };
+        let text = print(value, layout, "", Follow::Content, &options.limits)?;
         let subject = if id == self.root { Subject::File } else { Subject::Part(id) };
         let error = self.read(&text, subject, data, &options.limits).err().map(first);
         error.map_or(Ok(()), |error| Err(without_line(&error, error.kind())))

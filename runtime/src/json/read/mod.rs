@@ -151,8 +151,10 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn report(&mut self, warn: bool, at: usize, finding: Error) {
-        if warn { &mut self.warnings } else { &mut self.errors }.add(at, finding);
+    /// Records a warning or an error. Advice is slow to find, so `finding` is called only if it will be shown.
+    fn report(&mut self, warn: bool, at: usize, finding: impl FnOnce() -> Error) {
+        let findings = if warn { &mut self.warnings } else { &mut self.errors };
+        if findings.kept.len() < MOST_FINDINGS { findings.add(at, finding()) } else { findings.dropped += 1 }
     }
 
     /// Warns if the document's version does not have `what`.

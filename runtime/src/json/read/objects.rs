@@ -20,6 +20,12 @@ struct Progress<'t> {
     unknown: Option<Box<Unknown>>,
 }
 
+/// Equality for short keys, which mostly differ in length or at once, without a call to `memcmp`.
+#[inline]
+fn is_same(a: &str, b: &str) -> bool {
+    a.len() == b.len() && a.bytes().zip(b.bytes()).all(|(a, b)| a == b)
+}
+
 fn advice<'k>(word: &str, known: impl Iterator<Item = &'k str>) -> String {
     closest(word, known).map(|near| format!("; did you mean {}?", quoted(near))).unwrap_or_default()
 }
@@ -52,8 +58,8 @@ impl<'t> Reader<'_, 't> {
         if schema.tags(key).any(|known| known == tag) {
             return None;
         }
-        let advice = advice(&tag, members.iter().filter_map(|&member| schema.object(member).tag));
-        self.report(!schema.closed, at, Error::invalid(format!("unknown type {}{advice}", quoted(&tag))));
+        let advice = || advice(&tag, members.iter().filter_map(|&member| schema.object(member).tag));
+        self.report(!schema.closed, at, || Error::invalid(format!("unknown type {}{}", quoted(&tag), advice())));
         progress.unknown_tag = Some(tag);
         Some(members.len() - 1)
     }
@@ -86,7 +92,7 @@ impl<'t> Reader<'_, 't> {
         let first_stray = self.strays.len();
         let mut first = true;
         while let Some((key, at)) = self.scanner.key(std::mem::take(&mut first))? {
-            let Some(index) = object.properties.iter().position(|property| property.key == key) else {
+            let Some(index) = object.properties.iter().position(|property| is_same(property.key, &key)) else {
                 self.other_member(object, (&key, at), start, &mut progress, inside)?;
                 continue;
             };
@@ -138,7 +144,7 @@ impl<'t> Reader<'_, 't> {
 
     #[cold]
     fn unknown_key<'k>(&mut self, key: &str, at: usize, known: impl Iterator<Item = &'k str>) {
-        self.report(!self.schema.closed, at, Error::invalid(format!("unknown key{}", advice(key, known))));
+        self.report(!self.schema.closed, at, || Error::invalid(format!("unknown key{}", advice(key, known))));
     }
 
     fn keep(&mut self, members: &mut Unknown, key: &str, at: usize, depth: Depth) -> Result<()> {
@@ -181,7 +187,7 @@ impl<'t> Reader<'_, 't> {
         let (mut chosen, mut count) = (None::<usize>, 0);
         while let Some((key, at)) = self.scanner.key(count == 0)? {
             count += 1;
-            let Some(index) = cases.iter().position(|case| case.key == key) else {
+            let Some(index) = cases.iter().position(|case| is_same(case.key, &key)) else {
                 self.unknown_key(&key, at, cases.iter().map(|case| case.key));
                 self.discard(inside)?;
                 continue;

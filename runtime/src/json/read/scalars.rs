@@ -48,7 +48,9 @@ impl<'t> Reader<'_, 't> {
                 if !self.schema.patterns.matches(pattern, &text) {
                     let named = if name.is_empty() { String::new() } else { format!("is not a valid {name}: it ") };
                     let pattern = self.schema.patterns.text(pattern);
-                    self.report(warn, at, Error::invalid(format!("{} {named}does not match {pattern}", quoted(&text))));
+                    self.report(warn, at, || {
+                        Error::invalid(format!("{} {named}does not match {pattern}", quoted(&text)))
+                    });
                 }
                 Scalar::Text(text)
             }
@@ -85,7 +87,7 @@ impl<'t> Reader<'_, 't> {
                 };
                 if !bounds.contains(number) {
                     let found = brief(&self.scanner.text[at..self.scanner.at]);
-                    self.report(warn, at, Error::invalid("out of range").expecting(bounds, found));
+                    self.report(warn, at, || Error::invalid("out of range").expecting(bounds, found));
                 }
             }
             (&Type::Enum { name, open, variants, .. }, Scalar::Text(text)) => {
@@ -103,12 +105,14 @@ impl<'t> Reader<'_, 't> {
         if let Some(variant) = variants.iter().find(|variant| variant.value == found) {
             return self.check_version(variant.versions, at, || format!("the {name} {found}"));
         }
-        let known: Vec<_> = variants.iter().map(|variant| variant.value.to_string()).collect();
-        let advice = match (found, closest(&found.to_string(), &known)) {
-            (Literal::Text(_), Some(near)) => format!("did you mean {near}?"),
-            _ => format!("the known values are {}", known.join(", ")),
-        };
-        self.report(open, at, Error::invalid(format!("unknown {name} {found}; {advice}")));
+        self.report(open, at, || {
+            let known: Vec<_> = variants.iter().map(|variant| variant.value.to_string()).collect();
+            let advice = match (found, closest(&found.to_string(), &known)) {
+                (Literal::Text(_), Some(near)) => format!("did you mean {near}?"),
+                _ => format!("the known values are {}", known.join(", ")),
+            };
+            Error::invalid(format!("unknown {name} {found}; {advice}"))
+        });
     }
 
     /// The id of the type `id` that is at `at`.
