@@ -17,6 +17,11 @@ pub struct Let<T> {
 }
 
 impl<T> Let<T> {
+    /// A field that was read from `range`.
+    pub fn new(value: T, range: Range<usize>) -> Self {
+        Self { value, range }
+    }
+
     /// Its value.
     pub fn value(&self) -> &T {
         &self.value

@@ -102,6 +102,22 @@ impl Reader {
         int(self.pos())
     }
 
+    /// The bytes that are left in the innermost region.
+    pub fn window(&self) -> Range<usize> {
+        self.pos()..self.end()
+    }
+
+    /// Goes to the start of `window`, as a region of its own. It is cut to the length of the data.
+    pub fn set_window(&self, window: Range<usize>) {
+        self.set_end(window.end.min(self.data.len()));
+        self.seek(window.start.min(self.end()));
+    }
+
+    /// When the blocks that are met from here on are decoded.
+    pub fn decoding(&self) -> Decode {
+        self.decode.get()
+    }
+
     /// The length of the file.
     pub fn file_size(&self) -> Int {
         self.notice_end();

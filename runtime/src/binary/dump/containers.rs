@@ -184,11 +184,17 @@ impl BlockWire {
 
 impl<T: Content + Repr> Serialize for Packed<T> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let data = self.get().map_err(ser::Error::custom)?;
+        self.dump_with(As(self.get().map_err(ser::Error::custom)?), to)
+    }
+}
+
+impl<T: Content> Packed<T> {
+    /// Writes the block as it stands in a dump, with `data` for what it holds.
+    pub fn dump_with<S: Serializer>(&self, data: impl Serialize, to: S) -> Result<S::Ok, S::Error> {
         let hint = self.hint.filter(|&hint| self.decoded_size() != Some(hint));
         let is_raw = self.stored().is_some_and(|(codec, _)| codec == Codec::None);
         let stored = self.stored.clone().filter(|_| !is_raw || hint.is_some());
-        Block { data: As(data), wire: BlockWire { stored, hint } }.serialize(to)
+        Block { data, wire: BlockWire { stored, hint } }.serialize(to)
     }
 }
 
@@ -225,6 +231,17 @@ struct EntryWire {
 
 impl<T: Repr> Serialize for SharedList<T> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.dump_with(As, to)
+    }
+}
+
+impl<T> SharedList<T> {
+    /// Writes the table as it stands in a dump, with what `dumped` gives for each stored value.
+    pub fn dump_with<'a, D: Serialize, S: Serializer>(
+        &'a self,
+        dumped: impl Fn(&'a T) -> D,
+        to: S,
+    ) -> Result<S::Ok, S::Error> {
         let mut first_and_uses = HashMap::new();
         for (index, entry) in (0..).zip(self.iter()) {
             first_and_uses.entry(Arc::as_ptr(&entry.value)).or_insert((index, 0)).1 += 1;
@@ -233,7 +250,7 @@ impl<T: Repr> Serialize for SharedList<T> {
             (first, uses) if first == index => Entry {
                 id: (uses > 1).then_some(index),
                 same_as: None,
-                value: Some(As(&*entry.value)),
+                value: Some(dumped(&*entry.value)),
                 wire: entry.offset.map(|offset| EntryWire { offset }),
             },
             (first, _) => Entry { id: None, same_as: Some(first), value: None, wire: None },

@@ -143,6 +143,10 @@ impl<T: Content> Origin<T> {
         let Some(content) = &self.content else {
             return T::from_plain(plain).ok_or_else(|| Error::invalid("the block's content has no known form"));
         };
+        self.read_inside(plain, &**content, reader)
+    }
+
+    fn read_inside<V>(&self, plain: Bytes, content: &(impl Form<V> + ?Sized), reader: Option<&Reader>) -> Result<V> {
         let cx = Reader::sharing(plain, &self.budget.options, self.budget.clone());
         cx.depth.set(self.depth);
         cx.code.set(self.code);
@@ -156,7 +160,7 @@ impl<T: Content> Origin<T> {
             };
             error.in_field("data").moved_to(self.offset)
         };
-        let value = cx.read_whole(&**content).map_err(|error| inside(error).with_code(self.code))?;
+        let value = cx.read_whole(content).map_err(|error| inside(error).with_code(self.code))?;
         reader.into_iter().for_each(|outer| cx.take_warnings().into_iter().for_each(|w| outer.warn(inside(w))));
         Ok(value)
     }
@@ -225,7 +229,10 @@ impl<T: Content> Packed<T> {
     /// The decoded size, if it is known without any work.
     pub(super) fn decoded_size(&self) -> Option<u64> {
         let plain = self.value.get().and_then(|value| T::as_plain(value)).map(|bytes| bytes.len() as u64);
-        plain.or_else(|| self.origin.as_ref()?.measured.get().copied())
+        plain.or_else(|| {
+            let (origin, stored) = self.pristine()?;
+            origin.measured.get().copied().or((origin.codec == Codec::None).then_some(stored.len() as u64))
+        })
     }
 
     fn decode_anew(&self) -> Result<T> {
@@ -265,6 +272,15 @@ impl Packed {
             Some(size) => Ok(size),
             None => Ok(origin.decode(stored, self.hint)?.len() as u64),
         }
+    }
+
+    /// Reads the decoded bytes as the record that they hold, for a block that `cx` has just read. It is
+    /// [`PackedForm::holding`] for a form that borrows.
+    ///
+    /// # Errors
+    /// As for [`get`](Self::get), or the record has a fault.
+    pub fn read_as<T>(&self, content: &impl Form<T>, cx: &Reader) -> Result<T> {
+        self.origin.as_ref().ok_or_else(missing)?.read_inside(self.decode()?, content, Some(cx))
     }
 
     /// Compresses the data again as tightly as its codec can, and keeps the result if it is smaller. New data, which
