@@ -40,6 +40,11 @@ impl Writer {
 }
 
 impl Word {
+    /// The bytes that it takes up.
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.pos..self.pos + self.form.size()
+    }
+
     /// The `width` bits that are `shift` bits up from the lowest.
     #[inline]
     pub fn unsigned(self, shift: u32, width: u32) -> BitField {
