@@ -18,6 +18,7 @@ pub mod binary;
 mod build_script;
 mod diagnostic;
 mod emit;
+pub mod inspect;
 pub mod json;
 mod output;
 mod schemas;

@@ -3,10 +3,12 @@
 mod ast;
 mod check;
 mod emit;
+mod interpret;
 pub(crate) mod model;
 mod parse;
 
 pub(crate) use emit::emit;
+pub(crate) use interpret::Session;
 pub use model::Format;
 
 use crate::Sources;

@@ -195,6 +195,18 @@ pub(crate) struct Union {
 }
 
 impl Union {
+    /// The tags that it has variants for, as a message lists them.
+    pub fn tags(&self) -> String {
+        let show = |pattern: &Pattern| match pattern {
+            Pattern::Int(number) => number.to_string(),
+            Pattern::Range(low, high) => format!("{low} to {high}"),
+            Pattern::Bytes(bytes) => format!("\"{}\"", bytes.escape_ascii()),
+            Pattern::Prefix(bytes) => format!("\"{}…\"", bytes.escape_ascii()),
+            Pattern::Any => String::new(),
+        };
+        self.variants.iter().flat_map(|variant| &variant.patterns).map(show).collect::<Vec<_>>().join(", ")
+    }
+
     /// Whether each value says what its tag is, so that the writer can derive the tag.
     pub fn knows_its_tag(&self) -> bool {
         let knows =

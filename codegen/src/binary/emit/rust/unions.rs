@@ -105,14 +105,7 @@ fn tag_guards(code: &mut Code, scope: &Scope<'_>, union: &Union) {
     let patterns = || union.variants.iter().flat_map(|variant| &variant.patterns);
     let by_reference = if shape.is_string() { format!("&{tag}") } else { tag.clone() };
     if patterns().all(|pattern| *pattern != Pattern::Any) {
-        let show = |pattern: &Pattern| match pattern {
-            Pattern::Int(number) => number.to_string(),
-            Pattern::Range(low, high) => format!("{low} to {high}"),
-            Pattern::Bytes(bytes) => format!("\"{}\"", bytes.escape_ascii()),
-            Pattern::Prefix(bytes) => format!("\"{}…\"", bytes.escape_ascii()),
-            Pattern::Any => String::new(),
-        };
-        let expected = patterns().map(show).collect::<Vec<_>>().join(", ");
+        let expected = union.tags();
         let known = scope.truth(&matches(&union.params[0], patterns())).text;
         code.wrapped(format!("#[br(pre_assert({known}, rt::unlisted({expected:?}, {by_reference})))]"));
     }

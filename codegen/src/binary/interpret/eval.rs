@@ -1,0 +1,232 @@
+//! Expressions.
+
+use formwork_runtime as rt;
+use rt::{AsBytes, AsInt, Bytes, Codec, Decode, Error, ErrorKind, Int, Reader, Result, Word, int};
+
+use super::value::{Opaque, Value};
+use super::{Session, reading};
+use crate::binary::model::*;
+
+/// What an expression can see.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a, 'm> {
+    pub session: &'a Session<'m>,
+    pub cx: &'a Reader,
+    pub params: &'a [Value<'m>],
+    /// The enclosing struct's fields, each with its value so far.
+    pub fields: (&'m [Field], &'a [Value<'m>]),
+    pub marks: &'a [Int],
+    /// The items of the enclosing loops, outermost first.
+    pub items: &'a [Value<'m>],
+    /// The word that bit fields are in.
+    pub word: Word,
+}
+
+impl<'a, 'm> Scope<'a, 'm> {
+    /// A scope with no names in it.
+    pub fn new(session: &'a Session<'m>, cx: &'a Reader) -> Self {
+        Self { session, cx, params: &[], fields: (&[], &[]), marks: &[], items: &[], word: Word::default() }
+    }
+
+    /// Calls `work` with one more loop item in scope.
+    pub fn with_item<T>(&self, item: Value<'m>, work: impl FnOnce(&Scope<'_, 'm>) -> T) -> T {
+        self.session.spend(1);
+        match self.items {
+            [] => work(&Scope { items: &[item], ..*self }),
+            outer => work(&Scope { items: &[outer, &[item]].concat(), ..*self }),
+        }
+    }
+
+    pub fn number(&self, expr: &'m Expr) -> Result<Int> {
+        Ok(self.value(expr)?.int())
+    }
+
+    pub fn truth(&self, expr: &'m Expr) -> Result<bool> {
+        Ok(self.value(expr)?.is_true())
+    }
+
+    /// A number, a bool or a string.
+    pub fn value(&self, expr: &'m Expr) -> Result<Value<'m>> {
+        let (format, cx) = (self.session.format, self.cx);
+        Ok(match expr {
+            Expr::Int(number) => Value::Int(int(number)),
+            Expr::Bool(truth) => Value::Bool(*truth),
+            Expr::Bytes(bytes) => Value::Bytes(Bytes::copy_from_slice(bytes)),
+            Expr::Value(decl, index) => Value::Int(int(format[*decl].values()[*index].number)),
+            Expr::Get(place) => self.reach(place)?,
+            Expr::Has(place) => Value::Bool(!self.reach(place)?.is_absent()),
+            Expr::Len(place) => Value::Int(self.length_of(place)?),
+            Expr::Tag(place) => match self.reach(place)? {
+                Value::Variant(choice) => choice.tag(),
+                _ => Value::Absent,
+            },
+            Expr::Is(place, index) => {
+                Value::Bool(matches!(self.reach(place)?, Value::Variant(choice) if choice.index == *index))
+            }
+            Expr::Digest(algorithm, place) => Value::Int(self.digest(*algorithm, place)?),
+            Expr::Not(inner) => Value::Bool(!self.truth(inner)?),
+            Expr::Binary(op, left, right) => self.binary(*op, left, right)?,
+            Expr::If(test, then, otherwise) => self.value(if self.truth(test)? { then } else { otherwise })?,
+            Expr::Within(number, low, high) => Value::Bool(self.number(number)?.within(low, high)),
+            Expr::Width(string) => Value::Int(int(self.value(string)?.stored().len())),
+            Expr::After(string, skipped) => {
+                Value::Bytes(self.value(string)?.stored().get(*skipped..).unwrap_or_default().to_stored())
+            }
+            Expr::Call(function, arguments) => self.call(*function, arguments, |scope, body| scope.value(body))?,
+            Expr::Over(fold, place, body) => self.fold(*fold, place, body)?,
+            Expr::Here => Value::Int(cx.here()),
+            Expr::Mark(id) => Value::Int(self.marks[id.0]),
+            Expr::FileSize => Value::Int(cx.file_size()),
+            Expr::Peek(int, offset) => Value::Int(cx.peek(int.form(), self.number(offset)?)),
+            Expr::PeekIs(bytes, offset) => Value::Bool(cx.peek_is(bytes, self.number(offset)?)),
+            Expr::Fits(ty, shape) => Value::Bool(self.fits(ty, shape)?),
+            Expr::Reads => {
+                Value::Bool(self.session.parse(cx.data(), Decode::Lazy).is_ok_and(|parsed| parsed.warnings.is_empty()))
+            }
+            Expr::Codec(_) | Expr::CustomCodec(_) => unreachable!("the checker allows a codec only in `packed`"),
+        })
+    }
+
+    /// A codec, or the name of a custom one that cannot be run.
+    pub fn codec(&self, expr: &'m Expr) -> Result<Result<Codec, &'m str>> {
+        match expr {
+            Expr::Codec(codec) => Ok(Ok(*codec)),
+            Expr::CustomCodec(index) => {
+                let name = &*self.session.format.codecs[*index].name;
+                let given = self.session.codecs.iter().find(|codec| codec.name == name);
+                Ok(given.map(|codec| Codec::Custom(codec)).ok_or(name))
+            }
+            Expr::If(test, then, otherwise) => self.codec(if self.truth(test)? { then } else { otherwise }),
+            Expr::Call(function, arguments) => self.call(*function, arguments, |scope, body| scope.codec(body)),
+            _ => unreachable!("the checker gives a codec here"),
+        }
+    }
+
+    pub fn length(&self, length: &'m Length) -> Result<rt::Length> {
+        Ok(match length {
+            Length::Prefix(int) => rt::prefix(int.form()),
+            _ => self.stated(length)?.map_or(rt::REST, rt::exactly),
+        })
+    }
+
+    /// A length that is known without reading anything.
+    pub fn stated(&self, length: &'m Length) -> Result<Option<Int>> {
+        Ok(match length {
+            Length::Given(length) => Some(self.number(length)?),
+            Length::Patched(id, bias) => Some(self.fields.1[id.0].int() + bias),
+            Length::Prefix(_) | Length::Rest => None,
+        })
+    }
+
+    pub fn values(&self, exprs: &'m [Expr]) -> Result<Vec<Value<'m>>> {
+        exprs.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    /// The value at a place.
+    pub fn reach(&self, place: &'m Place) -> Result<Value<'m>> {
+        let mut value = match place.root {
+            Root::Param(index) => self.params[index].clone(),
+            Root::Item(depth) => self.items[depth].clone(),
+            Root::Field(id) => match self.fields.0[id.0].formula() {
+                Some(Formula::Magic(bytes)) => Value::Bytes(Bytes::copy_from_slice(bytes)),
+                _ => self.fields.1[id.0].clone(),
+            },
+        };
+        for access in &place.path {
+            value = match (access, &value) {
+                (Access::Field(_, id), Value::Record(record)) => record.fields[id.0].clone(),
+                (Access::Variant(_, index), Value::Variant(choice)) if choice.index == *index => choice.body.clone(),
+                (Access::Index(index), array) => {
+                    array.items(self.session, self.number(index)?.index()).next().transpose()?.unwrap_or_default()
+                }
+                _ => Value::Absent,
+            };
+        }
+        Ok(value)
+    }
+
+    fn binary(&self, op: Op, left: &'m Expr, right: &'m Expr) -> Result<Value<'m>> {
+        Ok(match op {
+            Op::And => Value::Bool(self.truth(left)? && self.truth(right)?),
+            Op::Or => Value::Bool(self.truth(left)? || self.truth(right)?),
+            Op::Same => Value::Bool(self.value(left)?.stored() == self.value(right)?.stored()),
+            Op::StartsWith => Value::Bool(self.value(left)?.stored().starts_with(self.value(right)?.stored())),
+            _ => Value::Int(op.apply(self.number(left)?, self.number(right)?)),
+        })
+    }
+
+    fn call<T>(
+        &self,
+        function: usize,
+        arguments: &'m [Expr],
+        evaluate: impl FnOnce(&Scope<'_, 'm>, &'m Expr) -> Result<T>,
+    ) -> Result<T> {
+        let params = &self.values(arguments)?;
+        evaluate(&Scope { params, ..Scope::new(self.session, self.cx) }, &self.session.format.functions[function].body)
+    }
+
+    fn fold(&self, fold: Fold, place: &'m Place, body: &'m Expr) -> Result<Value<'m>> {
+        let (array, mut sum) = (self.reach(place)?, Int::ZERO);
+        for item in array.items(self.session, 0) {
+            let term = self.with_item(item?, |scope| scope.number(body))?;
+            match fold {
+                Fold::Sum => sum = sum + term,
+                _ if term.is_true() == (fold == Fold::Any) => return Ok(Value::Bool(term.is_true())),
+                _ => {}
+            }
+        }
+        Ok(if fold == Fold::Sum { Value::Int(sum) } else { Value::Bool(fold == Fold::All) })
+    }
+
+    fn fits(&self, ty: &'m Type, shape: &'m Shape) -> Result<bool> {
+        let plan = self.plan(ty, shape)?;
+        self.session.untraced(|| self.cx.fits(reading(0, |_| self.read(&plan))))
+    }
+
+    fn length_of(&self, place: &'m Place) -> Result<Int> {
+        match self.reach(place)? {
+            Value::Array(items) => Ok(int(items.len())),
+            Value::Shared(entries) => Ok(int(entries.len())),
+            Value::Block(block) => match block.opaque {
+                Some(opaque) => opaque.size.ok_or_else(|| self.undecoded(opaque, place)),
+                None => block.packed.borrow().length(self.label(place)),
+            },
+            string => Ok(int(string.stored().len())),
+        }
+    }
+
+    fn digest(&self, algorithm: rt::Checksum, place: &'m Place) -> Result<Int> {
+        let Value::Block(block) = self.reach(place)? else { return Ok(Int::ZERO) };
+        self.session.pin();
+        match block.opaque {
+            Some(opaque) => Err(self.undecoded(opaque, place)),
+            None => block.packed.borrow().digest(self.label(place), algorithm),
+        }
+    }
+
+    /// The error for needing the data of a block whose codec cannot be run.
+    fn undecoded(&self, Opaque { codec, .. }: Opaque<'_>, place: &'m Place) -> Error {
+        self.session.lacks_codec.set(true);
+        let message = format!("the layout depends on this data, and only generated code can run the codec `{codec}`");
+        Error::new(ErrorKind::Codec, message).at(self.cx.pos() as u64).in_field(self.label(place))
+    }
+
+    /// What `check` gives, or nothing if it needs a codec that cannot be run. The block has had its warning.
+    pub fn if_checkable<T: Default>(&self, check: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.session.lacks_codec.set(false);
+        check().or_else(|error| if self.session.lacks_codec.take() { Ok(T::default()) } else { Err(error) })
+    }
+
+    /// The last field on the way to a place, for the path of an error.
+    fn label(&self, place: &'m Place) -> &'m str {
+        let inner = place.path.iter().rev().find_map(|access| match access {
+            Access::Field(decl, id) => Some(&self.session.format[*decl].fields()[id.0]),
+            _ => None,
+        });
+        match (inner, place.root) {
+            (Some(field), _) => &field.name,
+            (None, Root::Field(id)) => &self.fields.0[id.0].name,
+            (None, _) => "",
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! The stored and the derived fields of a struct.
+
+use formwork_runtime as rt;
+use rt::{AsBytes, AsInt, Kept, Let, Result, Text};
+
+use super::eval::Scope;
+use super::plan::Plan;
+use super::steps::Frame;
+use super::trace::Seen;
+use super::value::Value;
+use crate::binary::model::*;
+use crate::inspect::{Label, Origin};
+
+pub(super) fn verdict(model: &Verdict) -> rt::Verdict<'_> {
+    let verdict = match model.severity {
+        Severity::Error => rt::refuse(&model.message),
+        Severity::Warning => rt::warn(&model.message),
+        Severity::Silent => rt::tolerate(),
+    };
+    model.code.map_or(verdict, |code| verdict.code(code)).or(&model.literals)
+}
+
+impl<'m> Frame<'_, 'm> {
+    pub fn field(&mut self, id: FieldId) -> Result<()> {
+        let (field, scope) = (&self.model[id], self.scope());
+        self.fields[id.0] = match &field.role {
+            Role::Trailing { .. } if !scope.cx.has_more() => self.default(field)?,
+            _ if !self.holds(field.when) => Value::Absent,
+            Role::Stored | Role::Trailing { .. } => scope.stored(field)?,
+            Role::Tag => scope.tag(field)?,
+            Role::Derived(formula, rule) => self.derived(id, formula, rule)?,
+            Role::Quirk { found, .. } => self.quirk(field, found)?,
+        };
+        Ok(())
+    }
+
+    fn default(&mut self, field: &'m Field) -> Result<Value<'m>> {
+        self.wire.absent.push(&field.name);
+        let scope = self.scope();
+        let value = scope.session.defaults.of(self.model, field).map_err(|error| error.in_field(&field.name))?;
+        scope.show_unstored(field, Origin::Default, &value);
+        Ok(value)
+    }
+
+    fn quirk(&mut self, field: &'m Field, found: &'m Expr) -> Result<Value<'m>> {
+        let scope = self.scope();
+        let found = scope.truth(found)?;
+        scope.show_unstored(field, Origin::Quirk, &Value::Bool(found));
+        self.keep(&field.name, scope.cx.quirk(&field.name, found)?);
+        Ok(Value::Bool(found))
+    }
+
+    fn derived(&mut self, id: FieldId, formula: &'m Formula, rule: &'m Verdict) -> Result<Value<'m>> {
+        let (field, scope) = (&self.model[id], self.scope());
+        let (cx, name, start) = (scope.cx, &*field.name, scope.cx.pos());
+        let value = scope.show_field(field, Origin::Derived, || match formula {
+            Formula::Magic(bytes) => Ok(Value::Bytes(cx.data().slice(cx.magic(name, bytes, verdict(rule))?.range()))),
+            _ => scope.read(&scope.plan(&field.ty, &field.shape)?).map_err(|error| error.in_field(name)),
+        })?;
+        self.lets.push((id, start..cx.pos()));
+        Ok(value)
+    }
+
+    /// Compares a `let` field with its formula, or makes sure that a quirk is possible.
+    pub fn verify(&mut self, id: FieldId) -> Result<()> {
+        let (field, scope) = (&self.model[id], self.scope());
+        let (cx, name, value) = (scope.cx, &*field.name, &self.fields[id.0]);
+        match &field.role {
+            Role::Derived(formula, rule) => {
+                let range = self.lets.iter().rfind(|(own, _)| *own == id).map_or(0..0, |(_, range)| range.clone());
+                let kept = scope.if_checkable(|| scope.compare(field, Let::new(value, range), formula, rule))?;
+                if self.model.kept.iter().any(|(key, _)| key == name) {
+                    self.keep(name, kept);
+                }
+                Ok(())
+            }
+            Role::Quirk { possible, .. } => scope.if_checkable(|| {
+                let verdict = rt::refuse("the file has this quirk where it is not possible");
+                cx.check(!value.is_true() || scope.truth(possible)?, name, cx.here(), &[], verdict)
+            }),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl<'m> Scope<'_, 'm> {
+    /// Runs `read`, and puts `name` in the path of its error and of its warnings.
+    pub fn in_field<T>(&self, name: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.cx.placing_warnings(read, |warning| warning.in_field(name)).map_err(|error| error.in_field(name))
+    }
+
+    fn stored(&self, field: &'m Field) -> Result<Value<'m>> {
+        let plan = self.plan(&field.ty, &field.shape)?.coded(field.code);
+        let read = || match (&plan, &field.shape) {
+            (Plan::Array(array), Shape::Array(_, Some(count))) if field.is_plain(&self.session.format.decls) => {
+                array.read_native(self, *count)
+            }
+            _ => self.read(&plan),
+        };
+        self.show_field(field, Origin::Stored, || self.in_field(&field.name, read))
+    }
+
+    /// The field that holds a union's tag.
+    fn tag(&self, field: &'m Field) -> Result<Value<'m>> {
+        let (cx, tag) = (self.cx, &self.params[0]);
+        let value = match &field.shape {
+            Shape::Bytes => Value::Bytes(tag.to_stored()),
+            Shape::Str => Value::text(cx.tag_string(&field.name, tag.stored())?),
+            Shape::Text => Value::text(Text::from_bytes(tag.stored())),
+            shape => Value::numbered(self.session.format, shape, tag.int())
+                .map_err(|error| error.at(cx.pos() as u64).in_field(&field.name))?,
+        };
+        self.show_unstored(field, Origin::Tag, &value);
+        Ok(value)
+    }
+
+    /// Verifies a `let` field, and gives what to keep for it.
+    fn compare(
+        &self,
+        field: &'m Field,
+        found: Let<&Value<'m>>,
+        formula: &'m Formula,
+        rule: &'m Verdict,
+    ) -> Result<Option<Kept>> {
+        let (cx, name, verdict) = (self.cx, &*field.name, verdict(rule));
+        match formula {
+            Formula::Stated { read, .. } if field.shape == Shape::Bytes => {
+                let found = Let::new(found.value().to_stored(), found.range());
+                cx.verify_bytes(name, &found, self.value(read)?.stored(), verdict)
+            }
+            Formula::Stated { read, .. } => cx.verify(name, &found, || self.number(read).map(Some), verdict),
+            Formula::Checksum { algorithm, start, end, zeroed } => {
+                let range = |start, end| Ok(self.number(start)?..self.number(end)?);
+                let expected = || {
+                    let zeroed: Vec<_> = zeroed.iter().map(|(start, end)| range(start, end)).collect::<Result<_>>()?;
+                    let covered = range(start, end)?;
+                    self.session.spend(((covered.end - covered.start) / 16).to().unwrap_or(0));
+                    cx.checksum(&found, *algorithm, covered, &zeroed)
+                };
+                cx.verify(name, &found, expected, verdict.checksum())
+            }
+            Formula::LaterOffset => cx.later_offset(name, &found, verdict),
+            Formula::Patched | Formula::Implied(_) | Formula::Magic(_) => Ok(None),
+        }
+    }
+
+    /// Shows a field that takes up no bytes.
+    fn show_unstored(&self, field: &'m Field, origin: Origin, value: &Value<'m>) {
+        let here = self.cx.pos()..self.cx.pos();
+        let seen = || Seen::new(origin, Some(&field.shape), self.cx, here, value.clone());
+        self.session.show(Label::Field(&field.name), seen);
+    }
+}

@@ -1,0 +1,103 @@
+//! The items of an array, kept small.
+//!
+//! A value in memory can be a hundred times the size of its bytes. So an item that is cheap to read is not held: only
+//! its place is, and it is read again when it is needed. Items of one size share one entry, however many there are.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use formwork_runtime::{Bytes, Reader, Result};
+
+use super::Session;
+use super::eval::Scope;
+use super::plan::Plan;
+use super::value::Value;
+
+/// The most work that reading an item again may take, in values.
+pub(super) const CHEAP: u64 = 256;
+/// The most bytes in such an item.
+pub(super) const SHORT: usize = 4096;
+
+#[derive(Default)]
+pub(super) struct Items<'m> {
+    len: usize,
+    /// Each with the index of its first item.
+    stretches: Vec<(usize, Stretch<'m>)>,
+    source: Option<Source<'m>>,
+}
+
+enum Stretch<'m> {
+    Held(Value<'m>),
+    /// Items of `size` bytes, one after another.
+    Stored {
+        start: usize,
+        size: usize,
+    },
+}
+
+/// What it takes to read an item again.
+struct Source<'m> {
+    plan: Rc<Plan<'m>>,
+    data: Bytes,
+    region_end: usize,
+}
+
+impl<'m> Items<'m> {
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn hold(&mut self, item: Value<'m>) {
+        self.stretches.push((self.len, Stretch::Held(item)));
+        self.len += 1;
+    }
+
+    /// Adds `count` items of the size of the `first`, which `cx` has moved past.
+    pub fn note(&mut self, plan: &Rc<Plan<'m>>, cx: &Reader, first: Range<usize>, count: usize) {
+        let source = || Source { plan: plan.clone(), data: cx.data().clone(), region_end: cx.window().end };
+        self.source.get_or_insert_with(source);
+        let continues = matches!(self.stretches.last(), Some((index, Stretch::Stored { start, size }))
+            if *size == first.len() && start + (self.len - index) * size == first.start);
+        if !continues {
+            self.stretches.push((self.len, Stretch::Stored { start: first.start, size: first.len() }));
+        }
+        self.len += count;
+    }
+
+    /// The items from the one at `index` on.
+    pub fn from<'a>(&'a self, session: &'a Session<'m>, index: usize) -> impl Iterator<Item = Result<Value<'m>>> {
+        let mut reader = None;
+        (index..self.len).map(move |index| {
+            let (first, stretch) = &self.stretches[self.stretches.partition_point(|(first, _)| *first <= index) - 1];
+            match (stretch, &self.source) {
+                (Stretch::Held(item), _) => Ok(item.clone()),
+                (Stretch::Stored { start, size }, Some(source)) => {
+                    let cx = reader.get_or_insert_with(|| Reader::new(source.data.clone(), &session.options));
+                    cx.set_window(start + (index - first) * size..source.region_end);
+                    session.untraced(|| Scope::new(session, cx).read(&source.plan))
+                }
+                (Stretch::Stored { .. }, None) => unreachable!("`note` sets the source"),
+            }
+        })
+    }
+}
+
+impl<'m> FromIterator<Value<'m>> for Items<'m> {
+    fn from_iter<I: IntoIterator<Item = Value<'m>>>(values: I) -> Self {
+        let mut items = Self::default();
+        values.into_iter().for_each(|value| items.hold(value));
+        items
+    }
+}
+
+impl<'m> Value<'m> {
+    /// The items of an array or the targets of an offset table, from the one at `index` on.
+    pub fn items<'a>(&'a self, session: &'a Session<'m>, index: usize) -> impl Iterator<Item = Result<Value<'m>>> {
+        let (array, table) = match self {
+            Self::Array(items) => (Some(items.from(session, index)), None),
+            Self::Shared(entries) => (None, entries.get(index..)),
+            _ => (None, None),
+        };
+        array.into_iter().flatten().chain(table.into_iter().flatten().map(|entry| Ok(Value::clone(entry))))
+    }
+}

@@ -1,0 +1,134 @@
+//! Reads a file straight from the checked model.
+//!
+//! For each step it makes the call that generated code would make, so both find the same faults at the same places.
+
+mod arrays;
+mod blocks;
+mod defaults;
+mod describe;
+mod dump;
+mod eval;
+mod fields;
+mod items;
+mod plan;
+mod steps;
+mod trace;
+mod unions;
+mod value;
+
+use std::cell::{Cell, RefCell};
+use std::io::Write;
+
+use formwork_runtime as rt;
+use rt::{Bytes, CustomCodec, Decode, Error, ErrorKind, Form, Limit, Options, Parsed, Reader, Result, Writer};
+
+use super::Format;
+use crate::inspect::{Inspection, View};
+use defaults::Defaults;
+use eval::Scope;
+use plan::Plan;
+use trace::Trace;
+use value::Value;
+
+/// One read of one file.
+pub(crate) struct Session<'m> {
+    format: &'m Format,
+    options: Options,
+    codecs: &'m [&'static CustomCodec],
+    /// Counts the values that have been read, to tell what is cheap to read again.
+    work: Cell<u64>,
+    /// How many values are being read inside each other.
+    nesting: Cell<u64>,
+    /// The last error came from needing a codec that is not there.
+    lacks_codec: Cell<bool>,
+    defaults: Defaults<'m>,
+    trace: RefCell<Option<Trace<'m>>>,
+}
+
+impl<'m> Session<'m> {
+    pub fn new(format: &'m Format, codecs: &'m [&'static CustomCodec], options: &Options) -> Self {
+        let (work, nesting, lacks_codec, trace) = Default::default();
+        let defaults = Defaults::new(format, options.limits);
+        Self { format, options: *options, codecs, work, nesting, lacks_codec, defaults, trace }
+    }
+
+    pub fn detect(&self, bytes: &Bytes) -> bool {
+        let cx = Reader::new(bytes.clone(), &self.options);
+        self.format.signature.as_ref().is_some_and(|test| Scope::new(self, &cx).truth(test) == Ok(true))
+    }
+
+    pub fn validate(&self, bytes: &Bytes) -> Result<Vec<Error>> {
+        Ok(self.parse(bytes, Decode::Check)?.warnings)
+    }
+
+    pub fn dump(&self, bytes: &Bytes, out: &mut dyn Write) -> Result<Vec<Error>> {
+        let Parsed { value, warnings, .. } = self.parse(bytes, Decode::Keep)?;
+        // Only a block whose codec is missing gives a warning of this kind.
+        if let Some(undecoded) = warnings.iter().find(|warning| warning.kind() == ErrorKind::Codec) {
+            return Err(undecoded.clone().context("cannot dump this"));
+        }
+        rt::dump::write(&self.format.header.name, &dump::Dumped(self, &value), out)?;
+        Ok(warnings)
+    }
+
+    pub fn inspect(&self, bytes: &Bytes, view: &'m View) -> Inspection {
+        self.trace.replace(Some(Trace::new(view)));
+        let outcome = self.validate(bytes);
+        if let Err(error) = &outcome {
+            self.blame(self.format[self.format.root].span, bytes, error);
+        }
+        self.trace.take().unwrap_or_else(|| Trace::new(view)).finish(self, outcome)
+    }
+
+    fn parse(&self, bytes: &Bytes, decode: Decode) -> Result<Parsed<Value<'m>>> {
+        let root = Plan::Named(&self.format[self.format.root], Vec::new()).coded(self.format.default_code);
+        let form = reading(0, |cx| Scope::new(self, cx).read(&root));
+        rt::parse(bytes.clone(), &form, &self.options.decoding(decode))
+    }
+
+    fn spend(&self, work: u64) {
+        self.work.set(self.work.get().wrapping_add(work));
+    }
+
+    /// Marks what is being read as something that could not be read again by itself.
+    fn pin(&self) {
+        self.spend(items::CHEAP + 1);
+    }
+
+    /// Runs `read` one value deeper. Arrays and plain structs do not count towards the depth limit, but take up stack.
+    fn nested<T>(&self, cx: &Reader, read: impl FnOnce() -> Result<T>) -> Result<T> {
+        let (nesting, limits) = (self.nesting.get(), &self.options.limits);
+        if nesting > 4096 + 4 * u64::from(limits.max_depth) {
+            return Err(limits.exceeded(Limit::Depth, "values nest too deeply").at(cx.pos() as u64));
+        }
+        self.nesting.set(nesting + 1);
+        let value = read();
+        self.nesting.set(nesting);
+        value
+    }
+}
+
+/// See [`reading`].
+struct Reading<F> {
+    least_size: u64,
+    read: F,
+}
+
+/// A function as a form, so that the runtime's combinators can call it.
+fn reading<T, F: Fn(&Reader) -> Result<T>>(least_size: u64, read: F) -> Reading<F> {
+    Reading { least_size, read }
+}
+
+impl<T, F: Fn(&Reader) -> Result<T>> Form<T> for Reading<F> {
+    fn read(&self, cx: &Reader) -> Result<T> {
+        (self.read)(cx)
+    }
+
+    fn write(&self, _: &T, _: &Writer) -> Result<()> {
+        Err(Error::unwritable("the interpreter only reads"))
+    }
+
+    fn least_size(&self) -> u64 {
+        self.least_size
+    }
+}

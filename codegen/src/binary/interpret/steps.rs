@@ -1,0 +1,225 @@
+//! The steps of a struct.
+
+use std::ops::Range;
+
+use formwork_runtime as rt;
+use rt::{Int, Kept, Result};
+
+use super::eval::Scope;
+use super::trace::Seen;
+use super::value::{Record, Value, Wire};
+use crate::binary::model::*;
+use crate::inspect::{Label, Origin};
+
+/// A struct that is being read.
+pub(super) struct Frame<'a, 'm> {
+    /// Has the session, the reader and the struct's arguments.
+    outer: &'a Scope<'a, 'm>,
+    pub model: &'m Struct,
+    pub fields: Vec<Value<'m>>,
+    /// Where each `let` field that has been read is.
+    pub lets: Vec<(FieldId, Range<usize>)>,
+    pub wire: Wire<'m>,
+    conditions: Vec<bool>,
+    marks: Vec<Int>,
+    blocks: Vec<Option<Handle>>,
+    heap: rt::Heap,
+    word: rt::Word,
+}
+
+/// What the runtime gave for opening a block.
+#[derive(Clone, Copy)]
+enum Handle {
+    Region(rt::Region),
+    Footer(rt::Footer),
+    Jump(rt::Jump),
+    Later(Int),
+}
+
+impl<'m> Scope<'_, 'm> {
+    /// Reads a struct whose arguments are this scope's parameters.
+    pub fn record(&self, model: &'m Struct) -> Result<Value<'m>> {
+        let mut frame = Frame {
+            outer: self,
+            model,
+            fields: vec![Value::Absent; model.fields.len()],
+            lets: Vec::new(),
+            wire: Wire::default(),
+            conditions: vec![false; model.conditions.len()],
+            marks: vec![Int::ZERO; model.marks.len()],
+            blocks: vec![None; model.blocks.len()],
+            heap: rt::Heap::default(),
+            word: rt::Word::default(),
+        };
+        for (index, step) in model.steps.iter().enumerate() {
+            // A field has a frame of its own on the stack, which is small, because structs nest through it.
+            let done = match step.kind {
+                StepKind::Field(id) => frame.field(id),
+                _ => frame.step(index),
+            };
+            done.inspect_err(|error| self.session.blame(step.span, self.cx.data(), error))?;
+        }
+        Ok(Value::Record(Record { model, fields: frame.fields, wire: frame.wire }.into()))
+    }
+
+    fn rule(&self, rule: &'m Rule) -> Result<()> {
+        let cx = self.cx;
+        match rule {
+            Rule::Check(check) => self.if_checkable(|| {
+                if self.truth(&check.test)? {
+                    return Ok(());
+                }
+                let values = check.values.iter().map(|(text, value)| Ok((&**text, self.number(value)?)));
+                let (values, verdict) = (values.collect::<Result<Vec<_>>>()?, super::fields::verdict(&check.verdict));
+                cx.check(false, &check.field, self.number(&check.at)?, &values, verdict)
+            }),
+            Rule::Size(place, path, size) => self.if_checkable(|| match self.reach(place)? {
+                Value::Block(block) if block.opaque.is_none() => {
+                    let size = self.number(size)?;
+                    block.packed.borrow_mut().note_size(cx, path, size)
+                }
+                _ => Ok(()),
+            }),
+            Rule::For(place, path, rules) => cx.each(path, self.reach(place)?.items(self.session, 0), |item| {
+                self.with_item(item?, |scope| rules.iter().try_for_each(|rule| scope.rule(rule)))
+            }),
+        }
+    }
+}
+
+impl<'m> Frame<'_, 'm> {
+    pub fn scope(&self) -> Scope<'_, 'm> {
+        Scope { fields: (&self.model.fields, &self.fields), marks: &self.marks, word: self.word, ..*self.outer }
+    }
+
+    pub fn holds(&self, when: Option<ConditionId>) -> bool {
+        when.is_none_or(|id| self.conditions[id.0])
+    }
+
+    pub fn keep(&mut self, key: &'m str, kept: Option<Kept>) {
+        if let Some(kept) = kept {
+            self.wire.kept.retain(|(other, _)| *other != key);
+            self.wire.kept.push((key, kept));
+        }
+    }
+
+    fn step(&mut self, index: usize) -> Result<()> {
+        let (Step { kind, when, .. }, cx) = (&self.model.steps[index], self.outer.cx);
+        let (scope, start) = (self.scope(), cx.pos());
+        match kind {
+            StepKind::Mark(id) => self.marks[id.0] = cx.here(),
+            StepKind::OpenHeap => self.heap = cx.open_heap(),
+            _ if !self.holds(*when) => {}
+            StepKind::Field(id) => self.field(*id)?,
+            StepKind::Verify(id) => self.verify(*id)?,
+            StepKind::Condition(id) => self.conditions[id.0] = scope.truth(&self.model.conditions[id.0].test)?,
+            StepKind::Open(id) => self.blocks[id.0] = Some(self.open(&self.model.blocks[id.0])?),
+            StepKind::Close(id) => self.close(*id)?,
+            StepKind::PassFooter(id) => {
+                if let Some(Handle::Footer(footer)) = self.blocks[id.0] {
+                    cx.pass_footer(footer)?;
+                }
+            }
+            StepKind::Word(int) => {
+                let first = self.model.steps[index..].iter().find_map(|step| match step.kind {
+                    StepKind::Field(id) => Some(&*self.model[id].name),
+                    _ => None,
+                });
+                self.word = cx.word(first.unwrap_or_default(), int.form())?;
+            }
+            StepKind::Pad(size, Leftover::Tail(key)) => {
+                let kept = cx.gap(key, scope.length(size)?)?;
+                self.leftover(key, start..cx.pos(), kept);
+            }
+            StepKind::Pad(size, Leftover::Padding(key)) => {
+                let kept = cx.pad(key, scope.length(size)?)?;
+                self.leftover(key, start..cx.pos(), kept);
+            }
+            StepKind::Pad(_, Leftover::Refused) => unreachable!("padding is never refused"),
+            StepKind::Align { to, from, key } => {
+                let kept = cx.align(key, scope.number(to)?, scope.number(from)?)?;
+                self.leftover(key, start..cx.pos(), kept);
+            }
+            StepKind::Heap(size) => {
+                self.heap = cx.heap(self.heap, scope.length(size)?)?;
+                self.show_bytes("heap", start..cx.pos());
+            }
+            StepKind::CloseHeap(key) => {
+                let kept = cx.close_heap(self.heap)?;
+                if let Some(Kept::Gaps(gaps)) = &kept {
+                    self.show_gaps(key, gaps);
+                }
+                self.keep(key, kept);
+            }
+            StepKind::Rule(rule) => scope.rule(rule)?,
+        }
+        Ok(())
+    }
+
+    fn open(&self, Block { label, kind }: &'m Block) -> Result<Handle> {
+        let (scope, cx, start) = (self.scope(), self.outer.cx, self.outer.cx.pos());
+        if !matches!(kind, BlockKind::Region(..)) {
+            scope.session.pin();
+        }
+        Ok(match kind {
+            BlockKind::Region(size, _) => {
+                let region = cx.open(label, scope.length(size)?)?;
+                if let Length::Prefix(int) = size {
+                    let size = || Value::Int(cx.peek(int.form(), rt::int(start)));
+                    let seen = || Seen::new(Origin::Layout, None, cx, start..cx.pos(), size());
+                    scope.session.show(Label::Field("region size"), seen);
+                }
+                Handle::Region(region)
+            }
+            BlockKind::Footer(size) => Handle::Footer(cx.open_footer(label, scope.number(size)?)?),
+            BlockKind::FoundFooter { signature, within } => Handle::Footer(cx.find_footer(label, signature, *within)?),
+            BlockKind::At { offset, .. } => Handle::Jump(cx.jump_to(label, scope.number(offset)?)?),
+            BlockKind::Later => Handle::Later(cx.open_later()),
+        })
+    }
+
+    fn close(&mut self, id: BlockId) -> Result<()> {
+        let (Block { label, kind }, cx) = (&self.model.blocks[id.0], self.outer.cx);
+        let left = cx.window();
+        match (kind, self.blocks[id.0]) {
+            (BlockKind::Region(_, leftover), Some(Handle::Region(region))) => match leftover {
+                Leftover::Padding(key) => self.leftover(key, left, cx.close_padded(label, region)?),
+                Leftover::Tail(key) => self.leftover(key, left, cx.close_tail(label, region)?),
+                Leftover::Refused => cx.close_exact(label, region)?,
+            },
+            (BlockKind::At { key, .. }, Some(Handle::Jump(jump))) => self.keep(key, cx.jump_back(jump)?),
+            (_, Some(Handle::Footer(footer))) => {
+                self.blocks[id.0] = Some(Handle::Footer(cx.close_footer(label, footer)?));
+            }
+            (_, Some(Handle::Later(resume))) => cx.close_later(resume),
+            _ => unreachable!("a block is closed under the condition that it was opened under"),
+        }
+        Ok(())
+    }
+
+    /// Shows bytes that no field accounts for, and keeps what the runtime says to.
+    fn leftover(&mut self, key: &'m str, range: Range<usize>, kept: Option<Kept>) {
+        self.show_bytes(key, range);
+        self.keep(key, kept);
+    }
+
+    /// Shows the gaps of a heap as an array, because there can be any number of them.
+    fn show_gaps(&self, key: &'m str, gaps: &[(u64, rt::Bytes)]) {
+        let Scope { session, cx, .. } = self.outer;
+        let seen = |range| Seen::new(Origin::Layout, None, cx, range, Value::Absent);
+        let ranges = gaps.iter().map(|(offset, bytes)| *offset as usize..*offset as usize + bytes.len());
+        let first = ranges.clone().next().map_or(0, |range| range.start);
+        let show_each = || {
+            ranges.enumerate().for_each(|(index, range)| session.show(Label::Item(index), || seen(range)));
+            Ok(())
+        };
+        _ = session.show_around(Label::Field(key), || seen(first..first), show_each, |_, ()| ());
+    }
+
+    fn show_bytes(&self, name: &'m str, range: Range<usize>) {
+        let Scope { session, cx, .. } = self.outer;
+        if !range.is_empty() {
+            session.show(Label::Field(name), || Seen::new(Origin::Layout, None, cx, range, Value::Absent));
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! What an inspection notes while a file is read. Without one, each of these does nothing but run what it is given.
+
+use std::ops::Range;
+
+use formwork_runtime::{Bytes, Error, Reader, Result};
+
+use super::Session;
+use super::eval::Scope;
+use super::value::Value;
+use crate::Span;
+use crate::binary::model::{Field, Shape, Type};
+use crate::inspect::{Fault, Inspection, Label, Origin, Outline, Rows, View};
+
+/// A value with its place.
+pub(super) struct Seen<'m> {
+    pub origin: Origin,
+    pub shape: Option<&'m Shape>,
+    pub offset: usize,
+    /// There are none until it has been read, nor for the data of a block, which is decoded only if it is shown.
+    pub bytes: Option<Bytes>,
+    pub bits: Option<Range<u32>>,
+    /// It is inside a packed block.
+    pub decoded: bool,
+    pub value: Value<'m>,
+}
+
+impl<'m> Seen<'m> {
+    pub fn new(origin: Origin, shape: Option<&'m Shape>, cx: &Reader, range: Range<usize>, value: Value<'m>) -> Self {
+        Self { bytes: Some(cx.data().slice(range.clone())), value, ..Self::begun(origin, shape, range.start) }
+    }
+
+    /// The decoded bytes of `block`.
+    pub fn decoded(shape: &'m Shape, block: Value<'m>) -> Self {
+        Self { decoded: true, value: block, ..Self::begun(Origin::Stored, Some(shape), 0) }
+    }
+
+    fn begun(origin: Origin, shape: Option<&'m Shape>, offset: usize) -> Self {
+        Self { origin, shape, offset, bytes: None, bits: None, decoded: false, value: Value::Absent }
+    }
+}
+
+pub(super) struct Trace<'m> {
+    outline: Outline<'m, Seen<'m>>,
+    in_block: bool,
+    blamed: Option<Blamed>,
+}
+
+/// The innermost step that failed, and the data that it was reading.
+struct Blamed {
+    span: Span,
+    data: Bytes,
+    offset: Option<u64>,
+    decoded: bool,
+}
+
+/// What a failed alternative added to the trace.
+#[derive(Default)]
+pub(super) struct Undone<'m>(Option<(Rows<'m, Seen<'m>>, Option<Blamed>)>);
+
+impl<'m> Trace<'m> {
+    pub fn new(view: &'m View) -> Self {
+        Self { outline: Outline::new(view), in_block: false, blamed: None }
+    }
+
+    pub fn finish(self, session: &Session<'m>, outcome: Result<Vec<Error>>) -> Inspection {
+        let most_bytes = self.outline.view().most_bytes();
+        let mut inspection = self.outline.finish(|seen, node| session.describe(seen, most_bytes, node));
+        match (outcome, self.blamed) {
+            (Ok(warnings), _) => inspection.warnings = warnings,
+            (Err(error), Some(Blamed { span, data, offset, decoded })) => {
+                inspection.faults.push(Fault::new(error, Some(span), &data, offset, decoded));
+            }
+            (Err(error), None) => inspection.faults.push(Fault::new(error, None, &[], None, false)),
+        }
+        inspection
+    }
+}
+
+impl<'m> Session<'m> {
+    fn tracing<T>(&self, work: impl FnOnce(&mut Trace<'m>) -> T) -> Option<T> {
+        self.trace.borrow_mut().as_mut().map(work)
+    }
+
+    /// Runs `read` with nothing noted.
+    pub(super) fn untraced<T>(&self, read: impl FnOnce() -> T) -> T {
+        let trace = self.trace.take();
+        let value = read();
+        self.trace.replace(trace);
+        value
+    }
+
+    /// Runs `read` inside a packed block.
+    pub(super) fn in_block<T>(&self, read: impl FnOnce() -> T) -> T {
+        let outer = self.tracing(|trace| std::mem::replace(&mut trace.in_block, true));
+        let value = read();
+        self.tracing(|trace| trace.in_block = outer == Some(true));
+        value
+    }
+
+    /// Notes something that has nothing inside it.
+    pub(super) fn show(&self, label: Label<&'m str>, seen: impl FnOnce() -> Seen<'m>) {
+        _ = self.show_around(label, seen, || Ok(()), |_, ()| ());
+    }
+
+    /// Notes something, and inside it whatever `read` notes. `complete` adds what was read to it, if it is kept.
+    pub(super) fn show_around<T>(
+        &self,
+        label: Label<&'m str>,
+        seen: impl FnOnce() -> Seen<'m>,
+        read: impl FnOnce() -> Result<T>,
+        complete: impl FnOnce(&mut Seen<'m>, &T),
+    ) -> Result<T> {
+        self.tracing(|trace| {
+            let seen = seen();
+            trace.outline.begin(label, Seen { decoded: seen.decoded || trace.in_block, ..seen });
+        });
+        let value = read();
+        self.tracing(|trace| match &value {
+            Ok(value) => {
+                if let Some(seen) = trace.outline.end() {
+                    complete(seen, value);
+                }
+            }
+            Err(_) => trace.outline.end_at_fault(),
+        });
+        value
+    }
+
+    /// The first item from `index` on that the innermost array shows.
+    pub(super) fn next_shown(&self, index: usize) -> usize {
+        self.tracing(|trace| trace.outline.next_shown(index)).flatten().unwrap_or(usize::MAX)
+    }
+
+    /// Notes that the innermost array has this many items that were not read.
+    pub(super) fn omit(&self, count: usize) {
+        self.tracing(|trace| trace.outline.omit(count));
+    }
+
+    /// Notes the part of the schema that `error` comes from, unless a more exact one is known.
+    pub(super) fn blame(&self, span: Span, data: &Bytes, error: &Error) {
+        self.tracing(|trace| {
+            let decoded = trace.in_block;
+            trace.blamed.get_or_insert_with(|| Blamed { span, data: data.clone(), offset: error.offset(), decoded });
+        });
+    }
+
+    /// Runs `read`. If it fails, what it noted is taken back.
+    pub(super) fn tentatively<T>(&self, read: impl FnOnce() -> Result<T>) -> Result<T, (Error, Undone<'m>)> {
+        let before = self.tracing(|trace| trace.outline.len()).unwrap_or(0);
+        let undo = |trace: &mut Trace<'m>| (trace.outline.take_from(before), trace.blamed.take());
+        read().map_err(|error| (error, Undone(self.tracing(undo))))
+    }
+
+    pub(super) fn redo(&self, Undone(undone): Undone<'m>) {
+        if let Some((rows, blamed)) = undone {
+            self.tracing(|trace| {
+                trace.outline.put_back(rows);
+                trace.blamed = blamed;
+            });
+        }
+    }
+}
+
+impl<'m> Scope<'_, 'm> {
+    /// Notes the value that `read` gives, with the bytes that it moves past.
+    pub fn shown(
+        &self,
+        label: Label<&'m str>,
+        origin: Origin,
+        shape: &'m Shape,
+        read: impl FnOnce() -> Result<Value<'m>>,
+    ) -> Result<Value<'m>> {
+        self.show_from(label, Seen::begun(origin, Some(shape), self.cx.pos()), read)
+    }
+
+    /// The same for a field, which may be part of the word before it.
+    pub fn show_field(
+        &self,
+        field: &'m Field,
+        origin: Origin,
+        read: impl FnOnce() -> Result<Value<'m>>,
+    ) -> Result<Value<'m>> {
+        let mut seen = Seen::begun(origin, Some(&field.shape), self.cx.pos());
+        if let Type::Bits { shift, width, .. } = field.ty {
+            (seen.offset, seen.bits) = (self.word.range().start, Some(shift..shift + width));
+        }
+        self.show_from(Label::Field(&field.name), seen, read)
+    }
+
+    fn show_from(
+        &self,
+        label: Label<&'m str>,
+        seen: Seen<'m>,
+        read: impl FnOnce() -> Result<Value<'m>>,
+    ) -> Result<Value<'m>> {
+        let complete = |seen: &mut Seen<'m>, value: &Value<'m>| {
+            seen.bytes = Some(self.cx.data().slice(seen.offset..self.cx.pos().max(seen.offset)));
+            seen.value = value.clone();
+        };
+        self.session.show_around(label, || seen, read, complete)
+    }
+}

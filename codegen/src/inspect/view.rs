@@ -1,0 +1,135 @@
+//! Which values an inspection lists.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// Which values an inspection lists. The whole file is read and checked whatever it says.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct View {
+    /// Only this value and those inside it. Default: the whole file.
+    pub path: Path,
+    /// Only this many levels inside it. Default: all.
+    pub depth: Option<usize>,
+    /// Only this many items of each array, and sixteen bytes for each of them of any one value. Default: 8.
+    pub items: usize,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self { path: Path::default(), depth: None, items: 8 }
+    }
+}
+
+impl View {
+    /// The most bytes that a node holds.
+    pub(crate) fn most_bytes(&self) -> usize {
+        self.items.max(1).saturating_mul(16)
+    }
+}
+
+/// What a value is called in the one that holds it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Label<S = String> {
+    /// A field's name, or a key of a JSON object.
+    Field(S),
+    /// An index in an array.
+    Item(usize),
+}
+
+impl Label {
+    pub(crate) fn as_deref(&self) -> Label<&str> {
+        match self {
+            Self::Field(name) => Label::Field(name),
+            Self::Item(index) => Label::Item(*index),
+        }
+    }
+}
+
+impl From<Label<&str>> for Label {
+    fn from(label: Label<&str>) -> Self {
+        match label {
+            Label::Field(name) => Self::Field(name.into()),
+            Label::Item(index) => Self::Item(index),
+        }
+    }
+}
+
+/// As the first part of a path.
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Field(name) if is_bare(name) => f.write_str(name),
+            Self::Field(name) => write!(f, "[{}]", serde_json::Value::from(&**name)),
+            Self::Item(index) => write!(f, "[{index}]"),
+        }
+    }
+}
+
+fn is_bare(name: &str) -> bool {
+    !name.is_empty() && !name.contains(['.', '[', ']'])
+}
+
+/// The way to a value, spelled as in an error: `layers[2].name`. A key with a dot or a bracket in it is `["a.b"]`.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Path(pub Vec<Label>);
+
+impl fmt::Display for Path {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().enumerate().try_for_each(|(index, label)| match label {
+            Label::Field(name) if index > 0 && is_bare(name) => write!(f, ".{name}"),
+            _ => label.fmt(f),
+        })
+    }
+}
+
+impl FromStr for Path {
+    type Err = &'static str;
+
+    fn from_str(mut text: &str) -> Result<Self, Self::Err> {
+        let mut labels = Vec::new();
+        while !text.is_empty() {
+            let (label, rest) = first_label(text, labels.is_empty()).ok_or("expected a path such as layers[2].name")?;
+            labels.push(label);
+            text = rest;
+        }
+        Ok(Self(labels))
+    }
+}
+
+/// The label that `text` begins with, and what follows it.
+fn first_label(text: &str, is_first: bool) -> Option<(Label, &str)> {
+    match text.strip_prefix('[') {
+        Some(inside) if inside.starts_with('"') => {
+            let mut strings = serde_json::Deserializer::from_str(inside).into_iter();
+            let key = strings.next()?.ok()?;
+            Some((Label::Field(key), inside[strings.byte_offset()..].strip_prefix(']')?))
+        }
+        Some(inside) => inside.split_once(']').and_then(|(index, rest)| Some((Label::Item(index.parse().ok()?), rest))),
+        None => {
+            let text = text.strip_prefix('.').or(is_first.then_some(text))?;
+            let (name, rest) = text.split_at(text.find(['.', '[']).unwrap_or(text.len()));
+            is_bare(name).then(|| (Label::Field(name.into()), rest))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_path_reads_back_as_it_is_shown() {
+        let field = |name: &str| Label::Field(name.into());
+        let path = Path(vec![field("layers"), Label::Item(2), field("a.b\"]"), field(""), field("é x")]);
+        assert_eq!(path.to_string(), r#"layers[2]["a.b\"]"][""].é x"#);
+        assert_eq!(path.to_string().parse(), Ok(path));
+    }
+
+    #[test]
+    fn a_broken_path_is_refused() {
+        for text in ["a..b", "a.", "a[", "a[-1]", "a[x]", "a[1]b", "a]", "[\"a", "[\"a\""] {
+            assert!(text.parse::<Path>().is_err(), "{text}");
+        }
+    }
+}
