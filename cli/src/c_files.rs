@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use formwork_codegen::Schemas;
 use formwork_media::qgf::c_source;
 use formwork_runtime::encoding::closest;
 use formwork_runtime::{Bytes, Error, FormatInfo, Result, file};
@@ -46,6 +47,13 @@ pub fn images(
             .map(|image| Input { bytes: image.bytes.into(), format, symbol: Some(image.symbol) })
             .collect())
     })
+}
+
+/// The same for a file that is read from `schemas`: if it is named `.qgf.c`, or one of them describes QGF.
+pub fn images_for(schemas: &Schemas, bytes: &Bytes, path: &Path, symbol: Option<&str>) -> Option<Result<Vec<Input>>> {
+    let is_named = is_c_name(path) && has_extension(&path.with_extension(""), QGF);
+    let is_described = schemas.formats.iter().any(|schema| schema.header().name == QGF);
+    (is_named || is_described).then(|| images(bytes, path, format_named(QGF).ok(), symbol))?
 }
 
 /// Saves a QGF file as C source at `path`, with its header beside it. The array is named after the file, unless

@@ -36,12 +36,6 @@ pub struct Input {
 }
 
 impl ReadArgs {
-    /// The bytes of `path` and their format.
-    pub fn open(&self, path: &Path) -> Result<(Bytes, &'static FormatInfo), Failure> {
-        let input = only_one(self.open_all(path)?, path, |input| &input.symbol)?;
-        Ok((input.bytes, input.format))
-    }
-
     /// What `path` holds, which is one file unless it is C source.
     pub fn open_all(&self, path: &Path) -> Result<Vec<Input>, Failure> {
         self.identify(load(path, &self.limits.options())?, path).map_err(|error| in_file(path, &error))
@@ -56,11 +50,17 @@ impl ReadArgs {
         if let Some(images) = crate::c_files::images(&bytes, path, format, self.symbol.as_deref()) {
             return images;
         }
-        if self.symbol.is_some() {
-            return Err(Error::invalid("--symbol picks an array of a .qgf.c file, and this is not one"));
-        }
+        self.refuse_symbol()?;
         let format = format.map_or_else(|| by_extension(&bytes, path), Ok)?;
         Ok(vec![Input { bytes, format, symbol: None }])
+    }
+
+    /// Refuses `--symbol`, for an input that is not C source.
+    pub fn refuse_symbol(&self) -> Result<()> {
+        match self.symbol {
+            Some(_) => Err(Error::invalid("--symbol picks an array of a .qgf.c file, and this is not one")),
+            None => Ok(()),
+        }
     }
 }
 

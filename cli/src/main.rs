@@ -9,6 +9,7 @@ mod documents;
 mod input;
 mod limits;
 mod progress;
+mod schema;
 
 use std::process::ExitCode;
 
@@ -38,6 +39,7 @@ enum Command {
     Validate(validate::Args),
     Dump(dump::Args),
     Build(build::Args),
+    Inspect(commands::inspect::Args),
     #[cfg(feature = "formats")]
     Info(commands::info::Args),
     #[cfg(feature = "formats")]
@@ -56,6 +58,7 @@ fn run(command: Command) -> console::Outcome {
         Command::Validate(args) => validate::run(&args),
         Command::Dump(args) => dump::run(&args),
         Command::Build(args) => build::run(&args),
+        Command::Inspect(args) => commands::inspect::run(&args),
         #[cfg(feature = "formats")]
         Command::Info(args) => commands::info::run(&args),
         #[cfg(feature = "formats")]

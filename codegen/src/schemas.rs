@@ -71,9 +71,20 @@ impl Schemas {
     /// Every mistake in it.
     pub fn from_text(path: impl Into<PathBuf>, text: impl Into<Vec<u8>>) -> Result<Self, Report> {
         let path = path.into();
+        Self::from_texts(path.clone(), [(path, text)])
+    }
+
+    /// Checks the schema at `path` among `files`, each a path with its text, which are also where imports are found.
+    ///
+    /// # Errors
+    /// Every mistake in it.
+    pub fn from_texts(
+        path: impl Into<PathBuf>,
+        files: impl IntoIterator<Item = (impl Into<PathBuf>, impl Into<Vec<u8>>)>,
+    ) -> Result<Self, Report> {
         let mut loader = Loader::default();
-        loader.provide(path.clone(), text.into());
-        Self::check(loader, vec![path])
+        files.into_iter().for_each(|(path, text)| loader.provide(path.into(), text.into()));
+        Self::check(loader, vec![path.into()])
     }
 
     fn check(mut loader: Loader, files: Vec<PathBuf>) -> Result<Self, Report> {

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use crate::console::{self, Outcome};
 use crate::input::{self, ReadArgs};
+use crate::schema::{self, Opened, SchemaArgs};
 
 /// Write a whole file as JSON
 ///
@@ -16,13 +17,16 @@ pub struct Args {
     #[arg(short, long, value_name = "JSON", default_value = "-")]
     output: PathBuf,
     #[command(flatten)]
+    schema: SchemaArgs,
+    #[command(flatten)]
     read: ReadArgs,
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let (bytes, format) = args.read.open(&args.file)?;
+    let schemas = args.schema.load()?;
+    let Opened { bytes, format, .. } = schema::open(&args.file, &args.read, schemas.as_ref())?;
     console::write_to(&args.output, |out| {
-        let warnings = (format.dump)(bytes, &args.read.limits.options(), out)?;
+        let warnings = format.dump(bytes, &args.read.limits.options(), out)?;
         warnings.iter().for_each(|warning| console::warning(format!("{}: {warning}", input::label(&args.file))));
         Ok(())
     })

@@ -11,6 +11,7 @@ pub mod extract;
 pub mod generate;
 #[cfg(feature = "formats")]
 pub mod info;
+pub mod inspect;
 #[cfg(feature = "formats")]
 pub mod optimize;
 pub mod validate;

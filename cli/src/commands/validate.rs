@@ -1,8 +1,11 @@
 use std::path::{Path, PathBuf};
 
+use formwork_codegen::Schemas;
+
 use crate::console::{self, Failure, Outcome, count};
 use crate::input::{self, ReadArgs};
 use crate::progress::Progress;
+use crate::schema::{self, SchemaArgs};
 
 /// Read and decode everything in files, and say whether each is sound
 ///
@@ -14,15 +17,18 @@ pub struct Args {
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     #[command(flatten)]
+    schema: SchemaArgs,
+    #[command(flatten)]
     read: ReadArgs,
 }
 
 pub fn run(args: &Args) -> Outcome {
+    let schemas = args.schema.load()?;
     let mut outcome = Ok(());
     let progress = Progress::new("Validating");
     for (done, path) in args.files.iter().enumerate() {
         progress.set(done, args.files.len());
-        let verdict = validate(path, &args.read).unwrap_or_else(|failure| {
+        let verdict = validate(path, &args.read, schemas.as_ref()).unwrap_or_else(|failure| {
             if let Failure::Invalid(message) | Failure::Usage(message) = failure {
                 console::error(message);
             }
@@ -34,14 +40,14 @@ pub fn run(args: &Args) -> Outcome {
     outcome
 }
 
-fn validate(path: &Path, read: &ReadArgs) -> Outcome<String> {
-    let inputs = read.open_all(path)?;
-    let mut remarks = vec![inputs[0].format.name.to_owned()];
+fn validate(path: &Path, read: &ReadArgs, schemas: Option<&Schemas>) -> Outcome<String> {
+    let inputs = schema::open_all(path, read, schemas)?;
+    let mut remarks = vec![inputs[0].format.name().to_owned()];
     remarks.extend((inputs.len() > 1).then(|| count(inputs.len(), "image")));
     let (mut sound, mut warned) = (true, 0);
     for input in inputs {
         let label = input::label_within(path, input.symbol.as_deref());
-        match (input.format.validate)(input.bytes, &read.limits.options()) {
+        match input.format.validate(input.bytes, &read.limits.options()) {
             Ok(warnings) => {
                 warnings.iter().for_each(|warning| console::warning(format!("{label}: {warning}")));
                 warned += warnings.len();

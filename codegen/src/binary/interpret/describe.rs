@@ -20,7 +20,9 @@ impl<'m> Session<'m> {
             other => other,
         };
         node.origin = seen.origin;
-        node.type_name = seen.shape.map(|shape| type_name(self.format, shape)).unwrap_or_default();
+        // A `let` reads any string as bytes, whatever the schema calls it.
+        let shape = seen.shape.filter(|shape| !(seen.origin == Origin::Derived && shape.is_string()));
+        node.type_name = shape.map(|shape| type_name(self.format, shape)).unwrap_or_default();
         (node.offset, node.bits, node.decoded) = (seen.offset as u64, seen.bits, seen.decoded);
         node.size = bytes.as_ref().map(|bytes| bytes.len() as u64);
         node.bytes = bytes.as_deref().map(|bytes| bytes[..bytes.len().min(most_bytes)].to_vec()).unwrap_or_default();
@@ -67,8 +69,7 @@ fn summary(value: &Value<'_>, origin: Origin, stored: Bytes) -> String {
         Value::F32(number) => format!("{number:?}"),
         Value::F64(number) => format!("{number:?}"),
         Value::Bytes(bytes) => match std::str::from_utf8(bytes) {
-            // A `let` reads text as bytes.
-            Ok(text) if origin == Origin::Derived => quoted(text),
+            Ok(text) if origin == Origin::Derived || is_word(text) => quoted(text),
             _ if origin == Origin::Derived && bytes.len() <= 16 => format!("\"{}\"", bytes.escape_ascii()),
             _ => counted(bytes.len(), "byte"),
         },
@@ -79,6 +80,11 @@ fn summary(value: &Value<'_>, origin: Origin, stored: Bytes) -> String {
         Value::Block(block) => block_summary(block),
         Value::Variant(choice) => choice.variant.name.clone(),
     }
+}
+
+/// Whether some bytes look like the name of a chunk.
+fn is_word(text: &str) -> bool {
+    (3..=8).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b' ')
 }
 
 fn block_summary(block: &Block<'_>) -> String {
