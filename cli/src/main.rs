@@ -36,6 +36,7 @@ struct Cli {
 enum Command {
     Generate(generate::Args),
     Check(check::Args),
+    Diff(commands::diff::Args),
     Validate(validate::Args),
     Dump(dump::Args),
     Build(build::Args),
@@ -55,6 +56,7 @@ fn run(command: Command) -> console::Outcome {
     match command {
         Command::Generate(args) => generate::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Diff(args) => commands::diff::run(&args),
         Command::Validate(args) => validate::run(&args),
         Command::Dump(args) => dump::run(&args),
         Command::Build(args) => build::run(&args),

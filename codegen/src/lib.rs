@@ -17,6 +17,7 @@
 pub mod binary;
 mod build_script;
 mod diagnostic;
+pub mod diff;
 mod emit;
 pub mod inspect;
 pub mod json;

@@ -5,6 +5,7 @@ pub mod check;
 pub mod completions;
 #[cfg(feature = "formats")]
 pub mod convert;
+pub mod diff;
 pub mod dump;
 #[cfg(feature = "formats")]
 pub mod extract;

@@ -2,11 +2,13 @@
 
 mod ast;
 mod check;
+mod diff;
 mod emit;
 mod interpret;
 pub(crate) mod model;
 mod parse;
 
+pub(crate) use diff::diff;
 pub(crate) use emit::emit;
 pub(crate) use interpret::Session;
 pub use model::Format;
