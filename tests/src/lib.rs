@@ -1,5 +1,8 @@
 //! Helpers that tests share.
 
+pub mod mutate;
+pub mod promises;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -15,6 +18,16 @@ pub fn repository(path: impl AsRef<Path>) -> PathBuf {
 pub fn fixture(name: &str) -> Vec<u8> {
     let path = repository("fixtures").join(name);
     std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
+}
+
+/// The name and the bytes of each file in a folder of `fixtures/`.
+pub fn fixtures(folder: &str) -> Vec<(String, Vec<u8>)> {
+    let paths = std::fs::read_dir(repository("fixtures").join(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let named = |path: PathBuf| (path.file_name().unwrap().to_string_lossy().into(), std::fs::read(path).unwrap());
+    let mut files: Vec<_> = paths.filter(|path| path.is_file()).map(named).collect();
+    assert!(!files.is_empty(), "fixtures/{folder} is empty");
+    files.sort();
+    files
 }
 
 /// One file of the corpus.

@@ -1,0 +1,41 @@
+//! The promises, for every schema.
+
+use formwork_language_tests::*;
+use formwork_runtime::Format;
+use formwork_tests::promises::*;
+
+fn keeps_its_promises<F: Format>() {
+    let bytes = crate::bytes::<F>();
+    assert_exact::<F>(F::NAME, &bytes);
+    insta::assert_snapshot!(F::NAME, dump_text(&crate::sample::<F>()).unwrap());
+    (0..bytes.len()).for_each(|length| _ = assert_safe::<F>(&bytes[..length]));
+    assert!(assert_safe_when_damaged::<F>(&bytes, 1500, 1) > 0);
+    assert!(assert_edits_survive::<F>(&bytes, 500, 2) > 20);
+}
+
+macro_rules! schemas {
+    ($($module:ident::$root:ident),* $(,)?) => {$(
+        #[test]
+        fn $module() {
+            keeps_its_promises::<$module::$root>();
+        }
+    )*};
+}
+
+schemas!(
+    arrays::Arrays,
+    checks::Sheet,
+    checksums::Packet,
+    codecs::Image,
+    conditions::Document,
+    derived::Record,
+    enums::Settings,
+    first_fit::Document,
+    names::Self_,
+    offsets::Archive,
+    placement::Bank,
+    regions::Tag,
+    reuse::Tree,
+    unions::Document,
+    values::Values,
+);
