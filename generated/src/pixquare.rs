@@ -224,7 +224,7 @@ pub struct Artwork {
     /// Record timelapse.
     ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 14)), try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(if(_wire.reads(cx, 14)), parse_with = rt::read_bool)]
     #[bw(if(cx.writes(_written.0, 14)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub record_timelapse: bool,
@@ -809,19 +809,19 @@ pub struct Layer {
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
     /// Visible.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
     /// The content cannot be edited.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
     /// Several rows can be selected at once.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
     /// Drawing leaves the alpha channel alone.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
     #[br(temp, ignore)]
@@ -851,7 +851,7 @@ pub struct Layer {
     /// New frames share the cel of the one before.
     ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 1)), try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(if(_wire.reads(cx, 1)), parse_with = rt::read_bool)]
     #[bw(if(cx.writes(_written.0, 1)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub linked: bool,
@@ -1001,19 +1001,19 @@ pub struct Group {
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
     /// Visible.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
     /// The content cannot be edited.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
     /// Several rows can be selected at once.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
     /// Drawing leaves the alpha channel alone.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
     #[br(temp, ignore)]
@@ -1034,7 +1034,7 @@ pub struct Group {
     /// The layer list shows the children.
     ///
     /// In a file that lacks it, this is `true`.
-    #[br(if(_wire.reads(cx, 0), Self::default_expanded()), try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(if(_wire.reads(cx, 0), Self::default_expanded()), parse_with = rt::read_bool)]
     #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default = "Group::default_expanded")]
     pub expanded: bool,
@@ -1173,11 +1173,11 @@ pub struct ReferenceLayer {
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
     /// Visible.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
     /// Selected.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
     /// Where the picture lies on the canvas.
@@ -1328,19 +1328,19 @@ pub struct TilemapLayer {
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
     /// Visible.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
     /// The content cannot be edited.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
     /// Several rows can be selected at once.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
     /// Drawing leaves the alpha channel alone.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
     #[br(temp, ignore)]
@@ -1367,7 +1367,7 @@ pub struct TilemapLayer {
     /// New frames share the cel of the one before.
     ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 1)), try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(if(_wire.reads(cx, 1)), parse_with = rt::read_bool)]
     #[bw(if(cx.writes(_written.0, 1)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub linked: bool,
@@ -1476,19 +1476,19 @@ pub struct MagicLayer {
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
     /// Visible.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
     /// The content cannot be edited.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
     /// Several rows can be selected at once.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
     /// Drawing leaves the alpha channel alone.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
     #[br(temp, ignore)]
@@ -1641,7 +1641,7 @@ pub struct Frame {
     /// In milliseconds. The same in every layer.
     pub duration: u32,
     /// Selected.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
     /// The ID of the cel. Linked frames share one.
@@ -2695,7 +2695,7 @@ pub struct Tag {
     /// The last frame, which is part of the run.
     pub end: u16,
     /// Selected.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
     /// Color.
@@ -2731,7 +2731,7 @@ pub struct Tag {
     /// Since app 2.72.
     ///
     /// In a file that lacks it, this is `true`.
-    #[br(if(_wire.reads(cx, 2), Self::default_enabled()), try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(if(_wire.reads(cx, 2), Self::default_enabled()), parse_with = rt::read_bool)]
     #[bw(if(cx.writes(_written.0, 2)), map = |&truth| u8::from(truth))]
     #[serde(default = "Tag::default_enabled")]
     pub enabled: bool,
@@ -2856,11 +2856,11 @@ pub struct SymmetryLine {
     /// Color.
     pub color: Color,
     /// Selected.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
     /// Enabled.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
     /// Origin x.
@@ -3159,7 +3159,7 @@ impl rt::Layout for Effect {
 #[schemars(crate = "rt::schemars")]
 pub struct EffectColorOverlay {
     /// Enabled.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
     /// Color.
@@ -3205,7 +3205,7 @@ pub struct EffectOutline {
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
     /// Enabled.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
     /// The directions in which the outline is drawn.
@@ -3218,11 +3218,11 @@ pub struct EffectOutline {
     #[brw(args(cx, "ignored_colors", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     pub ignored_colors: Vec<Color>,
     /// Outside the shape, and not inside it.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub outside: bool,
     /// Water color.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub water_color: bool,
 }
@@ -3265,7 +3265,7 @@ pub struct EffectAntiAliasing {
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
     /// Enabled.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
     /// Corners.
@@ -3314,7 +3314,7 @@ pub struct EffectPatternOverlay {
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
     /// Enabled.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
     /// Four bytes a pixel, premultiplied and not compressed.
@@ -3426,7 +3426,7 @@ pub struct Magic {
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
     /// Enabled.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
     /// Motion.
@@ -3656,7 +3656,7 @@ pub struct MotionTween {
     /// Frame count.
     pub frame_count: u32,
     /// Auto reverse.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub auto_reverse: bool,
     /// 0 is for ever.
@@ -4361,7 +4361,7 @@ pub struct GuideGrid {
     /// Color.
     pub color: Color,
     /// Visible.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
     #[br(temp, ignore)]
@@ -4370,7 +4370,7 @@ pub struct GuideGrid {
     /// Show in preview.
     ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 0)), try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(if(_wire.reads(cx, 0)), parse_with = rt::read_bool)]
     #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_in_preview: bool,
@@ -4418,7 +4418,7 @@ pub struct GuideIsometric {
     /// Color.
     pub color: Color,
     /// Visible.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
     #[br(temp, ignore)]
@@ -4437,14 +4437,14 @@ pub struct GuideIsometric {
     /// Show in preview.
     ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 0)), try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(if(_wire.reads(cx, 0)), parse_with = rt::read_bool)]
     #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_in_preview: bool,
     /// Since app 2.72.
     ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 1)), try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(if(_wire.reads(cx, 1)), parse_with = rt::read_bool)]
     #[bw(if(cx.writes(_written.0, 1)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_vertical_line: bool,
@@ -4513,7 +4513,7 @@ pub struct GuidePerspective {
     #[brw(args(cx, "colors", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     pub colors: Vec<Color>,
     /// Visible.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
     #[br(temp, ignore)]
@@ -4522,7 +4522,7 @@ pub struct GuidePerspective {
     /// Show in preview.
     ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 0)), try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(if(_wire.reads(cx, 0)), parse_with = rt::read_bool)]
     #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_in_preview: bool,
@@ -4807,7 +4807,7 @@ pub struct FilterCrt {
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
     /// Pixel independent.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub pixel_independent: bool,
     /// Scan line intensity.
@@ -4819,7 +4819,7 @@ pub struct FilterCrt {
     #[schemars(with = "rt::dump::As<f64>")]
     pub glow_intensity: f64,
     /// Enabled.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
 }
@@ -4860,7 +4860,7 @@ pub struct FilterVignette {
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
     /// Pixel independent.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub pixel_independent: bool,
     /// Color.
@@ -4870,7 +4870,7 @@ pub struct FilterVignette {
     #[schemars(with = "rt::dump::As<f64>")]
     pub intensity: f64,
     /// Enabled.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
 }
@@ -4905,7 +4905,7 @@ pub struct FilterBloom {
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
     /// Pixel independent.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub pixel_independent: bool,
     /// Threshold.
@@ -4921,7 +4921,7 @@ pub struct FilterBloom {
     #[schemars(with = "rt::dump::As<f64>")]
     pub radius: f64,
     /// Enabled.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
 }
@@ -4963,7 +4963,7 @@ pub struct FilterRoundPixel {
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
     /// Contiguous.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub contiguous: bool,
     /// Background.
@@ -4973,7 +4973,7 @@ pub struct FilterRoundPixel {
     #[schemars(with = "rt::dump::As<f64>")]
     pub intensity: f64,
     /// Enabled.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
 }
@@ -5191,7 +5191,7 @@ pub struct SettingAnimationSpeed {
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
     /// Enabled.
-    #[br(try_map = rt::try_from_raw::<u8, bool>)]
+    #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
     /// 2 is twice as fast.

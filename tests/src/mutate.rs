@@ -31,7 +31,8 @@ pub fn edit(dump: &mut Value, rng: &mut Rng) {
         Value::Bool(truth) => *truth = !*truth,
         Value::Number(number) => {
             let old = number.as_i64().unwrap_or(0);
-            let new = [0, 1, old.saturating_sub(1), old.saturating_add(1), rng.i64(..) >> rng.u32(24..64), rng.i64(0..256)];
+            let new =
+                [0, 1, old.saturating_sub(1), old.saturating_add(1), rng.i64(..) >> rng.u32(24..64), rng.i64(0..256)];
             *dump = new[rng.usize(..new.len())].into();
         }
         Value::String(text) => *text = edited_string(text, rng),
@@ -61,7 +62,9 @@ fn edited_string(text: &str, rng: &mut Rng) -> String {
         Ok(bytes) if !bytes.is_empty() && rng.u8(..4) > 0 => STANDARD.encode(damaged(&bytes, rng)),
         _ => {
             let length = if rng.u8(..8) == 0 { rng.usize(100..300) } else { rng.usize(..8) };
-            (0..length).map(|_| if rng.u8(..8) == 0 { ['\0', 'é', '😀', '\n'][rng.usize(..4)] } else { rng.alphanumeric() }).collect()
+            (0..length)
+                .map(|_| if rng.u8(..8) == 0 { ['\0', 'é', '😀', '\n'][rng.usize(..4)] } else { rng.alphanumeric() })
+                .collect()
         }
     }
 }

@@ -85,7 +85,8 @@ pub fn assert_edits_survive<F: Format>(bytes: &[u8], rounds: usize, seed: u64) -
         (0..rng.usize(1..=2)).for_each(|_| edit(&mut edited, &mut rng));
         let Ok(value) = F::from_dump(&edited.to_string(), &options) else { continue };
         let Ok(bytes) = value.encode(&options) else { continue };
-        F::validate(bytes.clone().into(), &options).unwrap_or_else(|errors| panic!("{errors:?} after writing {edited}"));
+        F::validate(bytes.clone().into(), &options)
+            .unwrap_or_else(|errors| panic!("{errors:?} after writing {edited}"));
         let again = read::<F>(&bytes).unwrap();
         assert_eq!(content(&again), content(&value), "after writing {edited}");
         written += 1;

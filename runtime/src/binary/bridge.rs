@@ -4,9 +4,9 @@ use std::fmt;
 use std::io::{Read, Seek, SeekFrom, Write};
 
 use binrw::error::BacktraceFrame;
-use binrw::{BinResult, BinWrite, Endian};
+use binrw::{BinRead, BinResult, BinWrite, Endian};
 
-use super::{AsInt, Footer, Form, FromInt, Heap, Int, Jump, Mark, Reader, Region, Word, Writer, first_fit};
+use super::{AsInt, Footer, Form, Heap, Int, Jump, Mark, Reader, Region, Word, Writer, first_fit};
 use crate::{Bytes, Decode, Error, ErrorKind, Options, Parsed, Result, f16};
 
 /// The first argument of a generated type's `BinRead`. In binrw code of your own, pass the default.
@@ -233,10 +233,13 @@ pub fn f16_bits(value: &f16) -> u16 {
     value.to_bits()
 }
 
-/// The `try_map` for reading a bool.
+/// The `parse_with` of a `bool`. binrw would not name the field in an error from a `try_map`.
 #[inline(always)]
-pub fn try_from_raw<Raw: AsInt, T: FromInt>(raw: Raw) -> Result<T> {
-    raw.int().to().ok_or_else(|| super::form::no_such_value::<T>(raw.int()))
+pub fn read_bool<R: Read + Seek>(stream: &mut R, endian: Endian, (): ()) -> BinResult<bool> {
+    match u8::read_options(stream, endian, ())? {
+        byte @ (0 | 1) => Ok(byte == 1),
+        other => Err(super::form::no_such_value::<bool>(other.int()).at(stream.stream_position()? - 1).into()),
+    }
 }
 
 /// The `err_context` of a field whose name in the schema is not its name in Rust.
@@ -278,7 +281,7 @@ impl From<Error> for binrw::Error {
     }
 }
 
-/// An error that has its offset if it has one at all, unlike one that binrw wrapped for a `try_map` or an `assert`.
+/// An error that has its offset if it has one at all, unlike one that binrw wrapped for an `assert`.
 #[derive(Debug)]
 struct Raised(Error);
 

@@ -26,7 +26,7 @@ mod writer;
 
 pub use bits::{BitField, Word};
 pub use bridge::{
-    Done, LISTED, Named, ReadCx, Skip, Source, WriteCx, f16_bits, parse, read, read_detached, serialize, try_from_raw,
+    Done, LISTED, Named, ReadCx, Skip, Source, WriteCx, f16_bits, parse, read, read_bool, read_detached, serialize,
     unlisted, write, write_detached, wrong_variant,
 };
 pub use checksum::Checksum;

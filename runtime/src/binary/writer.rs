@@ -151,7 +151,10 @@ impl Writer {
         }
         match number.to() {
             Some(value) => Ok(value),
-            None => self.refuse(misfit(number, T::EXPECTED, name, measured)).map(|()| T::default()),
+            // The stand-in is not zero, or an `if offset != 0` would come and go from pass to pass.
+            None => {
+                self.refuse(misfit(number, T::EXPECTED, name, measured)).map(|()| int(UNKNOWN).to().unwrap_or_default())
+            }
         }
     }
 

@@ -45,7 +45,8 @@ fn a_wrong_value_is_refused_with_its_path() {
 
 #[test]
 fn a_repeated_key_is_refused() {
-    let error = first_fit::Document::from_dump("{\n\"name\": \"a\",\n\"name\": \"b\"}", &Options::default()).unwrap_err();
+    let error =
+        first_fit::Document::from_dump("{\n\"name\": \"a\",\n\"name\": \"b\"}", &Options::default()).unwrap_err();
     assert_snapshot!(error, @"at line 3, column 6: duplicate field `name`");
 }
 
@@ -55,7 +56,9 @@ fn a_dump_survives_a_parser_that_has_only_doubles() {
         match value {
             // JavaScript writes a whole double with no fraction, and negative zero as `0`.
             Value::Number(number) => serde_json::from_str(&format!("{}", number.as_f64().unwrap() + 0.0)).unwrap(),
-            Value::Object(members) => members.iter().map(|(key, value)| (key.clone(), through_doubles(value))).collect(),
+            Value::Object(members) => {
+                members.iter().map(|(key, value)| (key.clone(), through_doubles(value))).collect()
+            }
             other => other.clone(),
         }
     }
@@ -67,9 +70,15 @@ fn a_dump_survives_a_parser_that_has_only_doubles() {
 fn a_value_wins_over_its_wire() {
     let mut edited = dump(&sample::<values::Values>());
     edited["line"]["text"] = json!("tea");
-    assert_eq!(values::Values::from_bytes(build::<values::Values>(&edited).unwrap()).unwrap().line.stored_bytes(), b"tea");
+    assert_eq!(
+        values::Values::from_bytes(build::<values::Values>(&edited).unwrap()).unwrap().line.stored_bytes(),
+        b"tea"
+    );
 
     let mut edited = dump(&sample::<codecs::Image>());
     edited["pixels"]["data"] = json!("AAAAAAAAAAA=");
-    assert_eq!(*codecs::Image::from_bytes(build::<codecs::Image>(&edited).unwrap()).unwrap().pixels.get().unwrap(), [0; 8][..]);
+    assert_eq!(
+        *codecs::Image::from_bytes(build::<codecs::Image>(&edited).unwrap()).unwrap().pixels.get().unwrap(),
+        [0; 8][..]
+    );
 }

@@ -49,7 +49,10 @@ fn checksums_can_be_absent_or_skipped() {
 
     bytes[0] = 1;
     let error = checksums::Packet::from_bytes(&bytes).unwrap_err();
-    assert_eq!((error.kind(), error.code(), error.offset(), &*error.path()), (ErrorKind::Checksum, Some(7), Some(0), "whole"));
+    assert_eq!(
+        (error.kind(), error.code(), error.offset(), &*error.path()),
+        (ErrorKind::Checksum, Some(7), Some(0), "whole")
+    );
     let mut options = Options::default();
     options.checksums = false;
     assert_eq!(checksums::Packet::from_bytes_with(&bytes, &options).unwrap().value, sample());

@@ -25,7 +25,9 @@ struct Container {
 #[test]
 fn generated_types_read_and_write_on_any_stream() {
     let long_title = [&b"\x05title\xff"[..], &[b'x'; 255]].concat();
-    let file = [&b"MINE\0\x01\0\x02\x07"[..], &long_title, b"\x01k\0", &[9, 0, 0, 0, 42], &bytes::<checksums::Packet>()].concat();
+    let file =
+        [&b"MINE\0\x01\0\x02\x07"[..], &long_title, b"\x01k\0", &[9, 0, 0, 0, 42], &bytes::<checksums::Packet>()]
+            .concat();
     let container = Container::read(&mut Cursor::new(&file)).unwrap();
     assert_eq!(container.point, reuse::Point::new(1, 2));
     assert_eq!(container.entries[0].value.as_title().unwrap().len(), 255);

@@ -25,7 +25,9 @@ fn bad_values_are_reported_at_their_own_byte() {
     assert_snapshot!(fault::<enums::Settings>(0, 2), @"mode at offset 0 (0x0): unknown value: expected one that the schema lists, found 2");
     assert_snapshot!(fault::<enums::Settings>(6, 2), @"modes[1] at offset 6 (0x6): unknown value: expected one that the schema lists, found 2");
     assert_snapshot!(fault::<unions::Document>(0, 0), @"header at offset 1 (0x1): unknown tag: expected 1, 2, 3 to 9, found 0");
-    assert_snapshot!(fault::<names::Self_>(17, 0), @"");
+    assert_snapshot!(fault::<names::Self_>(0, 9), @"");
+    assert_snapshot!(names::Self_::from_bytes(&bytes::<names::Self_>()[..4]).unwrap_err(), @"");
+    assert_snapshot!(names::Self_::from_bytes(&bytes::<names::Self_>()[..7]).unwrap_err(), @"");
 }
 
 #[test]
@@ -106,9 +108,19 @@ fn a_quirk_lasts_while_it_is_possible() {
 #[test]
 fn every_codec_gives_back_the_data() {
     use codecs::*;
-    let codecs = [Codec::None, Codec::Zlib, Codec::ZlibNoAdler, Codec::Deflate, Codec::Lz4, Codec::QmkRle, Codec::Custom(&REVERSED)];
+    let codecs = [
+        Codec::None,
+        Codec::Zlib,
+        Codec::ZlibNoAdler,
+        Codec::Deflate,
+        Codec::Lz4,
+        Codec::QmkRle,
+        Codec::Custom(&REVERSED),
+    ];
     for (number, codec) in (0..).zip(codecs) {
-        let image = Image::from_bytes(edited(|image: &mut Image| image.method = Method::from_raw(number).unwrap()).unwrap()).unwrap();
+        let image =
+            Image::from_bytes(edited(|image: &mut Image| image.method = Method::from_raw(number).unwrap()).unwrap())
+                .unwrap();
         assert_eq!(image.pixels.stored().unwrap().0, codec);
         assert_eq!(image.pixels.get().unwrap(), "abababab");
     }

@@ -65,7 +65,7 @@ impl<'m> Body<'_, 'm> {
             shared.extend(self.other_endian(&field.ty));
             match field.shape {
                 Shape::Bool => {
-                    read.push("try_map = rt::try_from_raw::<u8, bool>".into());
+                    read.push("parse_with = rt::read_bool".into());
                     write.push("map = |&truth| u8::from(truth)".into());
                 }
                 Shape::Float { bits: 16 } => {
