@@ -3845,12 +3845,12 @@ pub enum Change {
     ),
     /// In radians.
     #[br(pre_assert(kind == 3, rt::Skip))]
+    #[serde(with = "rt::dump")]
+    #[schemars(with = "rt::dump::As<f32>")]
     Rotation(
         #[br(parse_with = rt::read)]
         #[bw(write_with = rt::write)]
         #[brw(args(cx, "value", rt::LE))]
-        #[serde(with = "rt::dump")]
-        #[schemars(with = "rt::dump::As<f32>")]
         f32,
     ),
 }

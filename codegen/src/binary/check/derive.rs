@@ -185,7 +185,8 @@ impl Checker<'_> {
             self.drafts[decl.0].resolved[position].as_ref().map_or("", |step| step_label(record, step)).to_owned();
         let value = match found.measure {
             Measure::Tag(union) => {
-                let knows = self.decls[record[union].shape.decl()?.0].as_union()?.knows_its_tag();
+                let id = record[union].shape.decl()?;
+                let knows = self.decls[id.0].as_union()?.knows_its_tag() || self.drafts[id.0].damaged;
                 knows.then(|| Expr::Tag(place(union)))?
             }
             Measure::Decoded(block) if record[block].shape != Shape::Packed(Shape::Bytes.into()) => return None,

@@ -36,6 +36,23 @@ impl<'a> Checker<'a> {
         });
     }
 
+    /// A string stands for the integer that is stored as its bytes.
+    fn enum_number(&mut self, written: &'a ast::Expr, int: Option<IntType>) -> Option<i128> {
+        let ast::ExprKind::Str(bytes) = &*written.kind else { return self.constant(written, &Rc::default(), None) };
+        let int = int?;
+        if bytes.len() * 8 != int.bits as usize {
+            self.error(written.span, format!("this has {} bits, but the integer has {}", bytes.len() * 8, int.bits))
+                .help("a string must fill the integer, as four letters fill a `u32`");
+            return None;
+        }
+        let append = |number: i128, byte: &u8| number << 8 | i128::from(*byte);
+        let number = match int.endian {
+            Endian::Big => bytes.iter().fold(0, append),
+            Endian::Little => bytes.iter().rfold(0, append),
+        };
+        Some(if number > int.range().1 { number - (1 << int.bits) } else { number })
+    }
+
     fn enum_values(&mut self, int: Option<IntType>, style: EnumStyle, written: &'a [ast::EnumValue]) -> Vec<Value> {
         let is_flags = style == EnumStyle::Flags;
         let mut values: Vec<Value> = Vec::new();
@@ -46,7 +63,7 @@ impl<'a> Checker<'a> {
                 (Some(last), false) => last.number.saturating_add(1),
                 (Some(last), true) => (last.number.clamp(0, 1 << 64) as u128 + 1).next_power_of_two() as i128,
             };
-            let number = value.number.as_ref().map_or(Some(next), |number| self.constant(number, &Rc::default(), None));
+            let number = value.number.as_ref().map_or(Some(next), |number| self.enum_number(number, int));
             let (least, most) = int.map_or((i128::MIN, i128::MAX), IntType::range);
             match number {
                 Some(number) if !(least..=most).contains(&number) => {

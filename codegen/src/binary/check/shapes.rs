@@ -243,6 +243,10 @@ impl<'a> Checker<'a> {
             (Shape::Int { bits, signed }, Shape::Int { bits: other, signed: also }) if signed == also => {
                 Some(Shape::Int { bits: *bits.max(other), signed: *signed })
             }
+            (Shape::Int { bits, signed: true }, Shape::Int { bits: unsigned @ ..64, .. })
+            | (Shape::Int { bits: unsigned @ ..64, .. }, Shape::Int { bits, signed: true }) => {
+                Some(Shape::Int { bits: (unsigned + 1).next_multiple_of(8).max(*bits), signed: true })
+            }
             _ => {
                 self.error(second, "the branches give different kinds of value")
                     .related(first, "the other branch")

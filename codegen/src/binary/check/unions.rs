@@ -28,7 +28,8 @@ impl<'a> Checker<'a> {
             ));
             params.push(Param { name: "tag".into(), shape: IntType::U8.shape() });
         } else if arms.iter().all(|arm| matches!(arm.body, ArmBody::Empty)) && !decl.damaged {
-            self.error(decl.name.span, "no variant of this union holds anything").help("use an enum");
+            self.error(decl.name.span, "no variant of this union holds anything")
+                .help("use an enum, whose values are numbers or strings of one length");
         }
         let variants = arms.iter().map(|arm| self.declare_variant(id, arm, &params, &scope)).collect();
         *self.union(id) = Union { params, first_fit, variants };

@@ -87,7 +87,7 @@ fn packed(c: &mut Cursor<'_>) -> Parse<TypeKind> {
     c.expect("(")?;
     let codec = expr(c)?;
     let (mut size, mut hint) = (None, None);
-    if c.eat(",") {
+    if c.eat(",") && !c.is(")") {
         let given = match c.is("size") {
             true => &mut size,
             false if c.is("hint") => &mut hint,
@@ -96,6 +96,7 @@ fn packed(c: &mut Cursor<'_>) -> Parse<TypeKind> {
         c.bump();
         c.expect(":")?;
         *given = Some(expr(c)?);
+        c.eat(",");
     }
     c.expect(")")?;
     Ok(TypeKind::Packed { content, codec, size, hint, stored: bracketed(c)? })

@@ -40,7 +40,7 @@ impl<'m> Body<'_, 'm> {
         let field = &self.record[id];
         match &field.role {
             Role::Derived(formula, verdict) => self.derived(id, formula, verdict),
-            Role::Quirk { found, possible } => self.quirk(field, found, possible),
+            Role::Quirk { found, possible } => self.quirk(id, found, possible),
             Role::Tag => self.tag(field),
             Role::Stored | Role::Trailing { .. } => self.stored(field),
         }
@@ -155,9 +155,28 @@ impl<'m> Body<'_, 'm> {
         self.temporary("rule", "()", None, Sides(None, Some(check)));
     }
 
-    fn quirk(&mut self, field: &Field, found: &Expr, possible: &Expr) {
+    /// A quirk's value as a stored field shows it, by being under an `if` whose whole condition is the quirk.
+    fn quirk_shown(&self, quirk: FieldId) -> Option<Expr> {
+        let is_set = Expr::Get(Place::new(Root::Field(quirk), Shape::Bool));
+        self.record.stored().find_map(|(id, field)| {
+            let condition = &self.record.conditions[field.when?.0];
+            let is_there = Expr::Has(Place::new(Root::Field(id), field.shape.clone()));
+            match &condition.test {
+                _ if condition.within != self.record[quirk].when => None,
+                Expr::Not(test) => (**test == is_set).then(|| is_there.negated()),
+                test => (*test == is_set).then_some(is_there),
+            }
+        })
+    }
+
+    fn quirk(&mut self, id: FieldId, found: &Expr, possible: &Expr) {
+        let field = &self.record[id];
         let (cx, name, variable) = (self.scope.cx.clone(), &field.name, value_name(&field.name));
-        let write = format!("rt::Done({cx}.quirk({name:?}, {}, {}))", self.kept(name), self.scope.truth(possible).text);
+        let (kept, possible) = match self.quirk_shown(id) {
+            Some(shown) => ("Some(&rt::Kept::Flag)".into(), Expr::binary(Op::And, shown, possible.clone())),
+            None => (self.kept(name), possible.clone()),
+        };
+        let write = format!("rt::Done({cx}.quirk({name:?}, {kept}, {}))", self.scope.truth(&possible).text);
         let read = format!("rt::Done({})", self.scope.truth(found).text);
         self.named_temporary(&variable, "rt::Done<bool>", field.when, both(read, write));
         let keep = format!("{KEPT}.keep({name:?}, {cx}.quirk({name:?}, {variable}.0)?)");

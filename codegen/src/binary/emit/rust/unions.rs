@@ -137,11 +137,12 @@ fn variant(code: &mut Code, scope: &Scope<'_>, decl: &Decl, union: &Union, index
         form = format!("rt::attempt({:?}, {:?}, {index}, {}, {form})", decl.name, variant.name, union.variants.len());
     }
     let ty = boxed_if(body.boxed, rust_type(scope.format, &body.shape));
+    // On the variant's field, `with` would leave serde needing the type's own `Deserialize` for a missing value.
+    dump_attributes(code, &body.shape, &ty, Vec::new());
     code.line(format!("{name}("));
     code.indented(|code| {
         code.line("#[br(parse_with = rt::read)]\n#[bw(write_with = rt::write)]");
         code.wrapped(format!("#[brw(args({}, \"value\", {form}))]", scope.cx));
-        dump_attributes(code, &body.shape, &ty, Vec::new());
         code.line(format!("{ty},"));
     });
     code.line("),");
