@@ -1,0 +1,5 @@
+//! Generates a module for each schema.
+
+fn main() {
+    formwork_codegen::build(["schemas"]);
+}
