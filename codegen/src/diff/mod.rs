@@ -2,13 +2,14 @@
 //!
 //! ```
 //! use formwork_codegen::Schemas;
-//! use formwork_codegen::diff::Diff;
+//! use formwork_codegen::diff::{Breaks, Diff};
 //!
 //! let schema = |field| format!("format note {{ endian: little, root: Note }}  struct Note {{ {field}: u8 }}");
 //! let old = Schemas::from_text("old.form", schema("colour"))?;
 //! let new = Schemas::from_text("new.form", schema("color"))?;
 //! let diff = Diff::new(&old, &new);
-//! assert!(diff.breaks().code);
+//! assert_eq!(diff.breaks(), Breaks::NAMES);
+//! assert!(diff.to_string().contains("Note.colour: it is renamed to `color`"));
 //! # Ok::<(), formwork_codegen::Report>(())
 //! ```
 

@@ -7,5 +7,5 @@ mod loader;
 
 pub(crate) use cursor::{Cursor, Failed, Name, Parse};
 pub(crate) use header::format_header;
-pub(crate) use lexer::{Token, TokenKind};
+pub(crate) use lexer::{Token, TokenKind, lex};
 pub(crate) use loader::{Loader, Unit};

@@ -121,16 +121,18 @@ pub(super) fn format<'a>(
         decls: checker.decls,
         functions: checker.functions,
         codecs: checker.codecs,
+        shorthands: files.iter().flatten().filter(|decl| is_shorthand(decl)).map(|decl| decl.name.span).collect(),
     })
+}
+
+fn is_shorthand(decl: &ast::Decl) -> bool {
+    use ast::DeclKind::*;
+    matches!(decl.kind, Alias(_) | Const(_) | Function(_) | Codec(_))
 }
 
 /// The signature of a format that gives none: the constant bytes that it begins with.
 fn leading_magic(root: &Decl) -> Option<Expr> {
-    let record = root.as_struct()?;
-    let first = record.steps.iter().find(|step| !matches!(step.kind, StepKind::Mark(_) | StepKind::OpenHeap))?;
-    let StepKind::Field(field) = first.kind else { return None };
-    let Formula::Magic(bytes) = record[field].formula()? else { return None };
-    Some(Expr::PeekIs(bytes.clone(), Expr::Int(0).into()))
+    Some(Expr::PeekIs(root.as_struct()?.leading_magic()?.to_vec(), Expr::Int(0).into()))
 }
 
 impl<'a> Checker<'a> {

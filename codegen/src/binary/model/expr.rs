@@ -56,7 +56,7 @@ pub(crate) enum Expr {
     Reads,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Op {
     Add,
     Sub,

@@ -48,6 +48,8 @@ pub struct Format {
     pub(crate) decls: Vec<Decl>,
     pub(crate) functions: Vec<Function>,
     pub(crate) codecs: Vec<CustomCodec>,
+    /// The names of the aliases, constants, functions and codecs, which other declarations are written with.
+    pub(crate) shorthands: Vec<Span>,
 }
 
 impl std::ops::Index<DeclId> for Format {

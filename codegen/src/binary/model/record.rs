@@ -5,6 +5,9 @@ use formwork_runtime::{Checksum, KeptKind};
 use super::{BlockId, ConditionId, Const, Expr, FieldId, IntType, Length, MarkId, Param, Place, Shape, Type};
 use crate::Span;
 
+/// clippy's limit for a function.
+pub(crate) const MOST_ARGUMENTS: usize = 7;
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Struct {
     pub params: Vec<Param>,
@@ -29,6 +32,19 @@ impl Struct {
     /// The fields that a file may lack.
     pub fn trailing(&self) -> impl Iterator<Item = &Field> {
         self.fields.iter().filter(|field| matches!(field.role, Role::Trailing { .. }))
+    }
+
+    /// The fields that `new` takes in Rust. With none or too many, there is no `new`.
+    pub fn constructor(&self) -> impl Iterator<Item = &Field> {
+        let required = || self.fields.iter().filter(|field| field.is_required());
+        required().take(if required().nth(MOST_ARGUMENTS).is_none() { MOST_ARGUMENTS } else { 0 })
+    }
+
+    /// The constant bytes that it begins with.
+    pub fn leading_magic(&self) -> Option<&[u8]> {
+        let first = self.steps.iter().find(|step| !matches!(step.kind, StepKind::Mark(_) | StepKind::OpenHeap))?;
+        let StepKind::Field(field) = first.kind else { return None };
+        if let Formula::Magic(bytes) = self[field].formula()? { Some(bytes) } else { None }
     }
 
     pub fn has_wire(&self) -> bool {
@@ -74,6 +90,11 @@ pub(crate) struct Field {
 impl Field {
     pub fn is_stored(&self) -> bool {
         matches!(self.role, Role::Stored | Role::Trailing { .. } | Role::Tag)
+    }
+
+    /// Whether a new struct has no value for it.
+    pub fn is_required(&self) -> bool {
+        self.is_stored() && self.initial.is_none() && self.when.is_none()
     }
 
     /// Whether it is always there in the same few bytes, so that binrw reads it with no help.

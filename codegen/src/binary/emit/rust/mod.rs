@@ -61,7 +61,7 @@ fn function(code: &mut Code, format: &Format, function: &Function) {
     let params: Vec<_> = function.params.iter().map(param).collect();
     code.gap();
     doc_comment(code, &function.docs, &words(&function.name));
-    code.line(if params.len() > structs::MOST_ARGUMENTS {
+    code.line(if params.len() > MOST_ARGUMENTS {
         "#[allow(dead_code, clippy::too_many_arguments)]"
     } else {
         ALLOW_UNUSED

@@ -10,9 +10,6 @@ use crate::binary::model::*;
 use crate::emit::code::Code;
 use crate::emit::rust_text::{type_name, value_name};
 
-/// clippy's limit for a function.
-pub(super) const MOST_ARGUMENTS: usize = 7;
-
 pub(super) fn declare(code: &mut Code, format: &Format, id: DeclId, record: &Struct) {
     let (decl, scope) = (&format[id], Scope::new(format, Some(record), &record.params));
     let name = type_name(&decl.name);
@@ -68,8 +65,8 @@ fn has_floats(format: &Format, id: DeclId) -> bool {
 
 fn methods(code: &mut Code, format: &Format, name: &str, record: &Struct) {
     let fields = || record.stored().map(|(_, field)| field);
-    let required: Vec<_> = fields().filter(|field| field.initial.is_none() && field.when.is_none()).collect();
-    let has_new = (1..=MOST_ARGUMENTS).contains(&required.len());
+    let required: Vec<_> = record.constructor().collect();
+    let has_new = !required.is_empty();
     let defaults: Vec<_> =
         record.trailing().filter_map(|field| Some((field, values::initial(format, record, field)?))).collect();
     if !has_new && defaults.is_empty() {
