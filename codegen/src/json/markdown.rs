@@ -15,7 +15,7 @@ struct Page<'a> {
 }
 
 pub(super) fn page(format: &Format) -> String {
-    // Renderers number the headings that would have the same anchor. The page's own have spaces, so cannot be among them.
+    // Renderers number the headings that would have the same anchor. Of the page's own, only the title can be one.
     let mut seen = std::collections::HashMap::from([(format.header.name.clone(), 1)]);
     let mut anchor = |decl: &Decl| {
         let stem = decl.name.to_lowercase();

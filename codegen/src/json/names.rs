@@ -1,4 +1,4 @@
-//! Rust and TypeScript names for everything in a schema. Two that would be the same are told apart by a `_` or a number.
+//! Rust and TypeScript names for everything in a schema. A `_` or a number tells apart two that would be the same.
 
 use std::collections::HashSet;
 

@@ -5,8 +5,8 @@ use std::ops::Bound;
 
 use serde_json::json;
 
+use super::constraints::anchored;
 use super::document::FORMAT_KEY;
-use super::schema::anchored;
 use super::{Bounds, Case, Object, Presence, Schema, Type, TypeId, Unknown, Value, Variant, Versions};
 
 /// Adds what the table does not hold, such as `description` and `default`, to the JSON Schema of a type, or of its

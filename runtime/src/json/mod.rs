@@ -6,6 +6,7 @@
 //!
 //! A user of a format meets [`Wire`], [`Uuid`], [`Ref`], [`Walk`] and [`Typed`]. The rest is for generated code.
 
+mod constraints;
 mod data;
 mod describe;
 mod document;
@@ -27,14 +28,12 @@ mod write;
 #[doc(no_inline)]
 pub use std::ops::Bound;
 
+pub use constraints::{Bounds, Patterns, Versions};
 pub use data::{Data, Members, Scalar, View};
 pub use describe::{Annotate, definition_name};
 pub use inspect::{Field, Inspection};
 pub use reference::{Index, Ref, Target, Uuid};
-pub use schema::{
-    Bounds, Case, Kind, Layout, Literal, Object, Patterns, Presence, Property, Schema, Type, TypeId, Variant, Version,
-    Versions,
-};
+pub use schema::{Case, Kind, Layout, Literal, Object, Presence, Property, Schema, Type, TypeId, Variant, Version};
 pub use serde_json::Value;
 pub use typed::Typed;
 pub use walk::{Node, Walk};

@@ -13,7 +13,7 @@ use super::locate::locate;
 use super::scan::{Depth, Ends, Number, Scanner, brief, repeated};
 use super::wire::{Step, Stray};
 use super::{Bounds, Case, Data, Kind, Scalar, Schema, Type, TypeId, Value, Versions};
-use crate::{Error, Limits, Result};
+use crate::{Error, ErrorKind, Limits, Result};
 
 /// More errors or warnings than this would only bury the first.
 const MOST_FINDINGS: usize = 1000;
@@ -130,6 +130,9 @@ impl Reader<'_, '_> {
                 self.schema.root
             }
         };
+        if self.scanner.text.trim_start().is_empty() {
+            return Err(Error::new(ErrorKind::Truncated, "the file is empty").at(0));
+        }
         self.value(ty, data, Depth::default())?;
         self.scanner.peek();
         if self.scanner.at < self.scanner.text.len() {
