@@ -17,32 +17,55 @@
 //! converted.losses.iter().for_each(|loss| eprintln!("{loss}"));
 //! # Ok::<(), formwork_runtime::Error>(())
 //! ```
+//!
+//! Without the default feature, `full`, only the reading of PXNT pixels is compiled.
+
+#![cfg_attr(not(feature = "full"), allow(dead_code, reason = "the shared helpers also serve the other formats"))]
 
 mod animation;
+#[cfg(feature = "full")]
 mod blocks;
 mod budget;
+#[cfg(feature = "full")]
 mod convert;
+#[cfg(feature = "full")]
 mod document;
+#[cfg(feature = "full")]
 mod extract;
+#[cfg(feature = "full")]
 pub mod gif;
+#[cfg(feature = "full")]
 pub mod glaxnimate;
+#[cfg(feature = "full")]
 mod glaxnimate_tools;
 mod loss;
+#[cfg(feature = "full")]
 mod names;
 mod picture;
+#[cfg(feature = "full")]
 pub mod pixquare;
+#[cfg(feature = "full")]
 pub mod png;
 pub mod pxnt;
+#[cfg(feature = "full")]
 pub mod qgf;
+#[cfg(feature = "full")]
 mod quantize;
+#[cfg(feature = "full")]
 pub mod sheet;
+#[cfg(feature = "full")]
 mod summary;
+#[cfg(feature = "full")]
 pub mod voidsprite;
 
 pub use animation::{Animation, Direction, Tag};
+#[cfg(feature = "full")]
 pub use convert::{Conversion, Converted};
+#[cfg(feature = "full")]
 pub use document::{Document, FileFormat};
+#[cfg(feature = "full")]
 pub use extract::Extraction;
 pub use loss::{Loss, LossKind, Losses};
 pub use picture::{Picture, Rect, Rgb, Rgba};
+#[cfg(feature = "full")]
 pub use summary::Summary;

@@ -12,17 +12,26 @@
 //! # Ok::<(), formwork_runtime::Error>(())
 //! ```
 
+#[cfg(feature = "full")]
 mod edit;
+#[cfg(feature = "full")]
 mod extract;
+#[cfg(feature = "full")]
 mod font;
+#[cfg(feature = "full")]
 mod legend;
 mod pixels;
+#[cfg(feature = "full")]
 mod summary;
 mod tail;
 
+#[cfg(feature = "full")]
 pub(crate) use edit::changed;
+#[cfg(feature = "full")]
 pub use edit::{from_animation, from_picture, optimize};
+#[cfg(feature = "full")]
 pub(crate) use extract::extraction;
 pub use pixels::{animation, category_ids, picture, region};
+#[cfg(feature = "full")]
 pub(crate) use summary::summary;
 pub use tail::categories;
