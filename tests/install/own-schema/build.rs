@@ -1,0 +1,5 @@
+//! Generates the formats.
+
+fn main() {
+    formwork_codegen::build(["schemas"]);
+}
