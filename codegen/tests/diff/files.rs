@@ -9,7 +9,7 @@ use crate::cases::Case;
 
 /// Short files of the bytes that the cases give a meaning. Each call gives the same ones.
 pub fn candidates() -> impl Iterator<Item = Bytes> {
-    const BYTES: &[u8] = b"\0\0\0\0\x01\x01\x01\x02\x02\x03\x04\x09A\xff";
+    const BYTES: &[u8] = b"\0\0\0\0\x01\x01\x01\x02\x02\x03\x04\x09AB\xff";
     let mut state = 1_u64;
     let mut below = move |bound: usize| {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
