@@ -29,6 +29,8 @@ pub(super) struct Draft<'a> {
     pub damaged: bool,
     /// Some of it did not parse, so a name that is missing may only have been lost.
     pub incomplete: bool,
+    /// The fields and variants that were left out, because their types have mistakes.
+    pub lost: Vec<&'a str>,
     /// A position is an index into these, and stands for the point just before that step.
     pub steps: Vec<DraftStep<'a>>,
     /// The position of each field's step.
@@ -48,12 +50,18 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
+    /// Whether nothing is missing from it.
+    pub fn is_whole(&self) -> bool {
+        !self.incomplete && self.lost.is_empty()
+    }
+
     pub fn new(source: Source<'a>, scope: Rc<Scope<'a>>, damaged: bool) -> Self {
         Self {
             source,
             scope,
             damaged,
             incomplete: damaged,
+            lost: Vec::new(),
             steps: Vec::new(),
             field_positions: Vec::new(),
             field_extents: Vec::new(),
@@ -334,7 +342,7 @@ impl<'a> Checker<'a> {
             self.bind_name(name, shape.as_ref().map_or(Binding::Broken, |_| Binding::Field(id)), stored, site);
         }
         let Some(shape) = shape else {
-            self.drafts[site.decl.0].incomplete = true;
+            self.drafts[site.decl.0].lost.push(&name.text);
             return None;
         };
         if unnamed || (!stored && site.content.is_some()) {
@@ -365,7 +373,7 @@ impl<'a> Checker<'a> {
         let int = self.int_type(word, &site.scope);
         let position = self.push(site, span, DraftKind::Done(StepKind::Word(IntType { signed: false, ..int }).into()));
         let high_first = high_first.unwrap_or(if int.bits > 8 { int.endian } else { self.endian } == Endian::Big);
-        let mut used = 0;
+        let (mut used, mistakes) = (0, self.diagnostics.count());
         for item in items {
             let id = match &item.kind {
                 ItemKind::Field { .. } | ItemKind::Let { .. } => self.field(item, site),
@@ -398,7 +406,7 @@ impl<'a> Checker<'a> {
             self.drafts[site.decl.0].field_extents[id.0] = (position, position + 1);
             used += width;
         }
-        if used != int.bits && !self.drafts[site.decl.0].damaged {
+        if used != int.bits && self.diagnostics.count() == mistakes && !self.drafts[site.decl.0].incomplete {
             self.error(span, format!("these fields have {used} bits, but the word has {}", int.bits))
                 .help("every bit must belong to a field, or it could not be written back");
         }

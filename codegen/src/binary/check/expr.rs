@@ -181,8 +181,8 @@ impl<'a> Checker<'a> {
     ) -> Option<Expr> {
         let mut test = Expr::Bool(false);
         for (index, written) in patterns.iter().enumerate() {
-            self.fuel = self.fuel.saturating_sub(value.nodes().len()).max(1);
-            if index == MAX_PATTERNS || self.fuel == 1 {
+            self.fuel -= value.nodes().len().min(self.fuel.saturating_sub(1));
+            if index == MAX_PATTERNS || self.fuel <= 1 {
                 self.error(written.span, "there are too many patterns");
                 return None;
             }

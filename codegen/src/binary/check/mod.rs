@@ -25,7 +25,7 @@ mod types;
 mod unions;
 mod writable;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
 use super::ast;
@@ -46,6 +46,8 @@ struct Checker<'a> {
     diagnostics: &'a mut Diagnostics,
     endian: Endian,
     names: BTreeMap<&'a str, &'a ast::Decl>,
+    /// The names in Rust that a made-up one must avoid.
+    rust_names: HashSet<String>,
     decls: Vec<Decl>,
     /// What is known of each declaration that is not in its model.
     drafts: Vec<Draft<'a>>,
@@ -82,6 +84,7 @@ pub(super) fn format<'a>(
         diagnostics,
         endian: line.and_then(|(_, line)| line.endian).unwrap_or_default(),
         names: BTreeMap::new(),
+        rust_names: HashSet::new(),
         decls: Vec::new(),
         drafts: Vec::new(),
         declared: 0,
@@ -153,11 +156,11 @@ impl<'a> Checker<'a> {
         if self.fuel == 0 {
             return None;
         }
-        self.fuel -= 1;
-        if self.fuel == 0 || self.depth == MAX_DEPTH {
+        if self.fuel == 1 || self.depth == MAX_DEPTH {
             self.give_up(span);
             return None;
         }
+        self.fuel -= 1;
         self.depth += 1;
         let result = expand(self);
         self.depth -= 1;
@@ -165,7 +168,9 @@ impl<'a> Checker<'a> {
     }
 
     fn give_up(&mut self, span: Span) {
-        self.fuel = 0;
+        if std::mem::take(&mut self.fuel) == 0 {
+            return;
+        }
         self.error(span, "this expands without end, or past all reason").help(
             "an alias, a layout or a constant cannot use itself, and a generic can use itself only with the same types",
         );

@@ -23,6 +23,7 @@ impl<'a> Checker<'a> {
     pub(super) fn collect_names(&mut self, decls: impl Iterator<Item = &'a ast::Decl>) {
         for decl in decls {
             let Name { text, span } = &decl.name;
+            self.rust_names.extend((!matches!(decl.kind, ast::DeclKind::Format(_))).then(|| type_name(text)));
             let is_builtin = match decl.kind {
                 ast::DeclKind::Format(_) => continue,
                 ast::DeclKind::Broken => {
@@ -81,12 +82,10 @@ impl<'a> Checker<'a> {
     }
 
     /// A name for a type that the schema does not name.
-    pub(super) fn made_up_name(&self, base: &str) -> String {
-        let taken: Vec<_> = self.names.keys().copied().chain(self.decls.iter().map(|decl| &*decl.name)).collect();
-        let stem = type_name(base).trim_end_matches('_').to_lowercase();
-        let near: Vec<_> =
-            taken.into_iter().filter(|name| name.replace('_', "").to_lowercase().starts_with(&stem)).collect();
-        unique(base, |name| near.iter().any(|other| type_name(other) == type_name(name))).replace('_', "")
+    pub(super) fn made_up_name(&mut self, base: &str) -> String {
+        let name = unique(base, |name| self.rust_names.contains(&type_name(&name.replace('_', "")))).replace('_', "");
+        self.rust_names.insert(type_name(&name));
+        name
     }
 
     /// Reports names that are the same, or that `spell` makes the same.

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use formwork_runtime::Codec;
+use formwork_runtime::encoding::closest;
 
 use super::Checker;
 use super::expr::{Kind, NUMBER};
@@ -174,11 +175,7 @@ impl<'a> Checker<'a> {
             ("here" | "file_size" | "reads", _) => self.position_word(name, span)?,
             _ => match Codec::ALL.iter().find(|codec| codec.name() == name) {
                 Some(codec) => (Expr::Codec(*codec), Kind::Codec),
-                None if hint == Some(Kind::Unknown)
-                    || self.cx.decl.is_some_and(|decl| self.drafts[decl.0].incomplete) =>
-                {
-                    return None;
-                }
+                
                 None => {
                     let is_value =
                         |decl: &ast::Decl| matches!(decl.kind, ast::DeclKind::Const(_) | ast::DeclKind::Codec(_));
@@ -188,11 +185,16 @@ impl<'a> Checker<'a> {
                     known.extend(
                         scope.visible().into_iter().chain(declared).chain(codecs).chain(words).map(String::from),
                     );
+                    known.retain(|known| known != name);
+                    let may_be_lost = self.cx.decl.is_some_and(|decl| self.drafts[decl.0].incomplete);
+                    if (may_be_lost || hint == Some(Kind::Unknown)) && closest(name, &known).is_none() {
+                        return None;
+                    }
                     let owner = self.decls.iter().find(|decl| decl.values().iter().any(|value| value.name == name));
                     let owner = owner.map(|decl| format!("write `{}::{name}`", decl.name));
                     let mistake = self.error(span, format!("there is no value named `{name}` here"));
                     mistake.help = owner;
-                    mistake.suggest(name, known.iter().filter(|known| *known != name));
+                    mistake.suggest(name, known);
                     return None;
                 }
             },
@@ -256,7 +258,8 @@ impl<'a> Checker<'a> {
 
     fn find_member(&mut self, decl: DeclId, what: &str, names: Vec<String>, name: &Name) -> Option<usize> {
         let index = names.iter().position(|other| *other == name.text);
-        if index.is_none() && !self.drafts[decl.0].incomplete {
+        let draft = &self.drafts[decl.0];
+        if index.is_none() && !draft.incomplete && !draft.lost.contains(&&*name.text) {
             let message = format!("`{}` has no {what} named `{}`", self.decls[decl.0].name, name.text);
             self.error(name.span, message).suggest(&name.text, names);
         }
@@ -283,6 +286,9 @@ impl<'a> Checker<'a> {
             (Some((decl, DeclKind::Union(_))), Operand::Place(mut place)) => {
                 let index = self.variant(decl, name)?;
                 let Some(body) = &self.decls[decl.0].variants()[index].body else {
+                    if self.drafts[decl.0].lost.contains(&&*name.text) {
+                        return None;
+                    }
                     self.error(name.span, format!("`{}` holds nothing", name.text))
                         .help(format!("test for it with `is {}`", name.text));
                     return None;

@@ -53,7 +53,7 @@ impl<'a> Checker<'a> {
                     self.error(binding.span, "only a variant with fields in braces can hold its tag");
                 }
                 let shape = self.shape(ty, scope);
-                self.drafts[union.0].incomplete |= shape.is_none();
+                self.drafts[union.0].lost.extend(shape.is_none().then_some(&*arm.name.text));
                 shape.map(|shape| body(Type::Bool, shape))
             }
             ArmBody::Fields(_, words) => {
@@ -113,7 +113,8 @@ impl<'a> Checker<'a> {
         };
         let scope = self.drafts[id.0].scope.clone();
         let tag = self.decls[id.0].params().first().filter(|_| !first_fit).and_then(|tag| self.kind_of(&tag.shape));
-        let tag = if self.drafts[id.0].damaged { tag.map(|_| Kind::Unknown) } else { tag };
+        let has_sound_tag = matches!(scope.names.borrow().first(), Some((_, Binding::Param(..))));
+        let tag = tag.map(|kind| if has_sound_tag { kind } else { Kind::Unknown });
         let mut earlier: Vec<(Pattern, crate::Span)> = Vec::new();
         for (index, arm) in arms.iter().enumerate() {
             if let (ArmBody::Value(ty), true) = (&arm.body, self.union(id).variants[index].body.is_some()) {

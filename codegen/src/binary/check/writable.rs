@@ -49,7 +49,7 @@ impl Checker<'_> {
             open && !std::mem::replace(&mut checker.decls[id.0].facts.open_ended, true)
         });
         let homeless = self.homeless_offsets();
-        for id in (0..self.decls.len()).map(DeclId).filter(|id| !self.drafts[id.0].incomplete).collect::<Vec<_>>() {
+        for id in (0..self.decls.len()).map(DeclId).filter(|id| self.drafts[id.0].is_whole()).collect::<Vec<_>>() {
             let decl = self.decls[id.0].clone();
             if let Some(record) = decl.as_struct() {
                 self.check_order(record);
