@@ -41,12 +41,7 @@ pub(super) fn decode(
     if codec == Codec::Deflate {
         return inflate(stored, likely, most);
     }
-    let Some((&[method, flags], stream)) = stored.split_first_chunk() else {
-        return damaged("the header is cut short");
-    };
-    if method & 0x8F != 0x08 || flags & 0x20 != 0 || !u16::from_be_bytes([method, flags]).is_multiple_of(31) {
-        return damaged(format!("{method:02X} {flags:02X} is not a zlib header"));
-    }
+    let stream = after_header(stored)?;
     let (bytes, used) = inflate(stream, likely, most)?;
     match stream[used..].first_chunk() {
         Some(adler) if u32::from_be_bytes(*adler) == Checksum::Adler32.of(&bytes) => Ok((bytes, 2 + used + 4)),
@@ -54,6 +49,17 @@ pub(super) fn decode(
         None if codec == Codec::ZlibNoAdler => Ok((bytes, 2 + used)),
         None => damaged("the Adler-32 is missing"),
     }
+}
+
+/// What follows a sound zlib header.
+pub(super) fn after_header(stored: &[u8]) -> Result<&[u8], Fault> {
+    let Some((&[method, flags], stream)) = stored.split_first_chunk() else {
+        return damaged("the header is cut short");
+    };
+    if method & 0x8F != 0x08 || flags & 0x20 != 0 || !u16::from_be_bytes([method, flags]).is_multiple_of(31) {
+        return damaged(format!("{method:02X} {flags:02X} is not a zlib header"));
+    }
+    Ok(stream)
 }
 
 fn inflate(stream: &[u8], likely: Option<usize>, most: usize) -> Result<(Vec<u8>, usize), Fault> {

@@ -143,7 +143,9 @@ impl Codec {
     ) -> Result<(Vec<u8>, usize)> {
         if let Some(size) = bounds.size {
             self.expect_possible(stored.len(), size)?;
-            if size > bounds.most {
+            // What is no zlib stream at all is refused as that, so that `fits` can rule it out whatever its size.
+            let has_header = !matches!(self, Self::Zlib | Self::ZlibNoAdler) || deflate::after_header(stored).is_ok();
+            if size > bounds.most && has_header {
                 return Err(exceeded(format!("the block decodes to {size} bytes")));
             }
         }
@@ -209,4 +211,17 @@ impl Codec {
 #[cold]
 pub(super) fn wrong_size(expected: u64, found: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Codec, "the data has the wrong decoded size").expecting(format!("{expected} bytes"), found)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_zlib_stream_can_be_too_large_to_inflate() {
+        let limits = Limits { max_block: 10, ..Limits::default() };
+        let kind = |stored: &[u8]| Codec::Zlib.decode(stored, Some(100), &limits).unwrap_err().kind();
+        assert_eq!(kind(&Codec::Zlib.encode(&[0; 100]).unwrap()), ErrorKind::Limit(Limit::Block));
+        assert_eq!(kind(b"no header"), ErrorKind::Codec);
+    }
 }
