@@ -10,8 +10,9 @@ use crate::c_files;
 use crate::console::{self, Failure, Outcome};
 use crate::input::{self, ReadArgs};
 
-/// Room for drawing the most deeply nested groups that `--max-depth` allows.
-const WORKER_STACK: usize = 32 << 20;
+/// The stack of a thread that draws, and what it needs besides for each level of nested groups.
+const WORKER_STACK: usize = 2 << 20;
+const STACK_PER_LEVEL: usize = 4 << 10;
 
 /// An open file, or one image of a `.qgf.c`.
 pub struct Opened {
@@ -67,8 +68,9 @@ pub fn open(path: &Path, read: &ReadArgs) -> Outcome<Opened> {
 
 /// Every document in `path`, each read with the options that `options` gives for its bytes.
 pub fn open_all(path: &Path, read: &ReadArgs, options: impl Fn(&Bytes) -> Options) -> Outcome<Vec<Opened>> {
+    let stack = WORKER_STACK + STACK_PER_LEVEL * read.limits.options().limits.max_depth as usize;
     // This fails only when the threads have been started already, or cannot be.
-    _ = rayon::ThreadPoolBuilder::new().stack_size(WORKER_STACK).build_global();
+    _ = rayon::ThreadPoolBuilder::new().stack_size(stack).build_global();
     let open = |bytes: Bytes, format, symbol: Option<String>| {
         let (label, options) = (input::label_within(path, symbol.as_deref()), options(&bytes));
         let document = Document::from_bytes(bytes, format, &options).map_err(|error| failure(&label, error))?;

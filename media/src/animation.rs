@@ -155,12 +155,17 @@ impl<'a> Animation<'a> {
         u64::from(self.width) * u64::from(self.height) * Picture::PIXEL_BYTES as u64
     }
 
+    /// The bytes in all the frames.
+    pub(crate) fn total_bytes(&self) -> u64 {
+        self.frame_bytes().saturating_mul(self.frame_count() as u64)
+    }
+
     /// Draws the frames in order and lends each to `show` with its number.
     ///
     /// # Errors
     /// A frame cannot be drawn, all of them together pass [`Limits::max_total`], or `show` fails.
     pub fn for_each_frame(&self, mut show: impl FnMut(usize, &Picture) -> Result<()>) -> Result<()> {
-        check_total(self.frame_bytes().saturating_mul(self.frame_count() as u64), &self.limits)?;
+        check_total(self.total_bytes(), &self.limits)?;
         let mut next = 0;
         (self.source)(0..self.frame_count(), &mut |picture| {
             next += 1;

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use formwork_runtime::{Error, Format, Result};
+use formwork_runtime::{Decode, Error, Format, Result};
 
 use crate::document::Content;
 use crate::{Animation, Document, FileFormat, Losses, Rgb};
@@ -113,14 +113,15 @@ impl Document {
     fn convert_within(&self, conversion: &Conversion, out: &mut dyn Write) -> Result<Option<Converted>> {
         let limits = &self.options.limits;
         match &self.content {
-            Content::Glaxnimate(_) if conversion.changes_frames() => Err(glaxnimate_tools::not_drawn()),
+            _ if *conversion == Conversion::default() => {
+                self.check()?;
+                Ok(out.write_all(&self.bytes).map(|()| Converted::default())?)
+            }
             Content::Glaxnimate(document) => {
-                let version = conversion.version.unwrap_or(glaxnimate::LATEST_VERSION);
+                let version = conversion.version.filter(|_| !conversion.changes_frames());
+                let version = version.ok_or_else(glaxnimate_tools::not_drawn)?;
                 let (upgraded, warnings) = glaxnimate::upgrade_with((**document).clone(), version, &self.options)?;
                 Ok(Converted { warnings, ..self.write((upgraded, Losses::default()), out)? })
-            }
-            _ if *conversion == Conversion::default() => {
-                Ok(out.write_all(&self.bytes).map(|()| Converted::default())?)
             }
             Content::Qgf(_) | Content::Flat => return Ok(None),
             _ if conversion.background.is_some() => {
@@ -131,6 +132,15 @@ impl Document {
             Content::Pxnt(page) => self.write(pxnt::changed(page, conversion, limits)?, out),
         }
         .map(Some)
+    }
+
+    /// Decodes what reading left for later.
+    fn check(&self) -> Result<()> {
+        match self.content {
+            Content::Flat => self.animation()?.for_each_frame(|_, _| Ok(())),
+            Content::Glaxnimate(_) => Ok(()),
+            _ => Self::from_bytes(self.bytes.clone(), self.format(), &self.options.decoding(Decode::Check)).map(drop),
+        }
     }
 
     fn write(&self, (file, losses): (impl Format, Losses), out: &mut dyn Write) -> Result<Converted> {

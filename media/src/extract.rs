@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use formwork_runtime::{Bytes, Error, ErrorKind, Limits, Result, file};
 use rayon::prelude::*;
 
-use crate::budget::{Budget, batch_size, picture_bytes};
+use crate::budget::{Budget, batch_size, check_total, picture_bytes};
 use crate::names::{Names, numbered, slug};
 use crate::{Animation, Losses, Picture, png};
 
@@ -57,22 +57,31 @@ impl<'a> Extraction<'a> {
     /// An extraction that begins with each frame of `animation`.
     pub(crate) fn of_frames(animation: Animation<'a>) -> Result<Self> {
         let extraction = Self::new(animation.limits());
-        let bytes = picture_bytes(animation.width(), animation.height(), animation.limits())?;
-        extraction.budget.spend(bytes.max(LEAST_COST).saturating_mul(animation.frame_count() as u64))?;
+        extraction.budget.spend(LEAST_COST.saturating_mul(animation.frame_count() as u64))?;
+        check_total(animation.total_bytes(), animation.limits())?;
         Ok(Self { frames: Some(animation), ..extraction })
     }
 
-    /// Adds the picture of this size that `draw` makes.
-    pub(crate) fn picture(
+    /// Adds a picture of this size that `draw` makes from one block of the file. Decoding counts that against the limits.
+    pub(crate) fn stored_picture(
         &mut self,
         stem: String,
         (width, height): (u32, u32),
         draw: impl Fn() -> Result<Picture> + Sync + 'a,
     ) -> Result<()> {
-        let bytes = picture_bytes(width, height, &self.limits)?;
-        self.needs_memory(bytes);
-        self.budget.spend(bytes.saturating_sub(LEAST_COST))?;
+        self.needs_memory(picture_bytes(width, height, &self.limits)?);
         self.file(stem, "png", move || Ok(png::encode(&draw()?)?.into()))
+    }
+
+    /// Adds any other picture of this size that `draw` makes.
+    pub(crate) fn picture(
+        &mut self,
+        stem: String,
+        size: (u32, u32),
+        draw: impl Fn() -> Result<Picture> + Sync + 'a,
+    ) -> Result<()> {
+        self.budget.spend_pictures(size.0, size.1, 1)?;
+        self.stored_picture(stem, size, draw)
     }
 
     /// Adds the file that `make` makes.

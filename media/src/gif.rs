@@ -19,7 +19,8 @@ pub fn detect(bytes: &[u8]) -> bool {
     bytes.starts_with(b"GIF87a") || bytes.starts_with(b"GIF89a")
 }
 
-/// Opens a GIF. As in a browser, the canvas starts transparent and frames are cut to it.
+/// Opens a GIF. As in a browser, the canvas starts transparent and grows to hold the first frame, and later
+/// frames are cut to it.
 ///
 /// # Errors
 /// The file is damaged, or its pictures pass the limits.
@@ -27,10 +28,15 @@ pub fn read<'a>(bytes: &'a [u8], limits: &Limits) -> Result<Animation<'a>> {
     let limits = *limits;
     let mut decoder = open(bytes, true)?;
     let (budget, mut durations) = (Budget::new(&limits), Vec::new());
+    let mut size = (u32::from(decoder.width()), u32::from(decoder.height()));
     loop {
         match decoder.read_next_frame() {
             Ok(Some(frame)) => {
                 budget.spend_pictures(frame.width.max(1).into(), frame.height.max(1).into(), 1)?;
+                if durations.is_empty() {
+                    let end = |start: u16, length: u16| u32::from(start) + u32::from(length);
+                    size = (size.0.max(end(frame.left, frame.width)), size.1.max(end(frame.top, frame.height)));
+                }
                 durations.push(u32::from(frame.delay) * 10);
             }
             Ok(None) => break,
@@ -38,10 +44,10 @@ pub fn read<'a>(bytes: &'a [u8], limits: &Limits) -> Result<Animation<'a>> {
             Err(error) => return Err(damaged(error).context(format!("frame {}", durations.len()))),
         }
     }
-    let size = (decoder.width().into(), decoder.height().into());
     let timed = (durations != [0]).then_some(durations);
-    let mut animation =
-        Animation::sequential(size, timed, &limits, move |range, show| play(bytes, range, &limits, show))?;
+    let mut animation = Animation::sequential(size, timed, &limits, move |range, show| {
+        play(bytes, Picture::new(size.0, size.1, &limits)?, range, show)
+    })?;
     // The file counts the plays after the first.
     animation.plays = match decoder.repeat() {
         Repeat::Infinite => 0,
@@ -64,6 +70,7 @@ fn options(skip_pixels: bool) -> DecodeOptions {
     let mut options = DecodeOptions::new();
     // Frames are checked against our own limits, and nothing else can outgrow the file.
     options.set_memory_limit(MemoryLimit::Unlimited);
+    options.allow_unknown_blocks(true);
     options.skip_frame_decoding(skip_pixels);
     options
 }
@@ -72,9 +79,8 @@ fn open(bytes: &[u8], skip_pixels: bool) -> Result<Decoder<&[u8]>> {
     options(skip_pixels).read_info(bytes).map_err(damaged)
 }
 
-fn play(bytes: &[u8], range: Range<usize>, limits: &Limits, show: Show) -> Result<()> {
+fn play(bytes: &[u8], mut canvas: Picture, range: Range<usize>, show: Show) -> Result<()> {
     let mut decoder = open(bytes, false)?;
-    let mut canvas = Picture::new(decoder.width().into(), decoder.height().into(), limits)?;
     let global = decoder.global_palette().unwrap_or_default().to_vec();
     for index in 0..range.end {
         let frame = decoder.read_next_frame().and_then(|frame| frame.ok_or(gif::DecodingError::UnexpectedEof));

@@ -55,7 +55,11 @@ pub fn read<'a>(bytes: &'a [u8], limits: &Limits) -> Result<Animation<'a>> {
 
 fn open<'a>(bytes: &'a [u8], limits: &Limits) -> Result<Reader<'a>> {
     let most = png::Limits { bytes: usize::try_from(limits.max_block.max(1 << 20)).unwrap_or(usize::MAX) };
-    let mut decoder = png::Decoder::new_with_limits(Cursor::new(bytes), most);
+    // The decoder passes over a wrong CRC in an APNG's later frames, so only the Adler-32 shows damage there.
+    let mut options = png::DecodeOptions::default();
+    options.set_ignore_adler32(false);
+    let mut decoder = png::Decoder::new_with_options(Cursor::new(bytes), options);
+    decoder.set_limits(most);
     decoder.set_ignore_text_chunk(true);
     decoder.set_ignore_iccp_chunk(true);
     decoder.set_transformations(Transformations::EXPAND | Transformations::ALPHA);

@@ -1,5 +1,6 @@
 use std::path::{Path, PathBuf};
 
+use formwork_media::FileFormat;
 use formwork_runtime::Result;
 
 use crate::console::{self, Failure, Outcome, count};
@@ -41,6 +42,9 @@ pub fn run(args: &Args) -> Outcome {
 fn extract(opened: &Opened, prefix: Option<&str>, args: &Args) -> Result<usize> {
     let mut extraction = opened.document.extraction()?;
     opened.report(&extraction.losses);
+    if opened.document.format() == FileFormat::Glaxnimate {
+        console::note("Glaxnimate's shapes are not drawn; only embedded bitmaps and fonts are saved");
+    }
     if let Some(prefix) = prefix {
         extraction.set_prefix(prefix);
     }

@@ -35,7 +35,7 @@ pub(crate) fn extraction<'a>(artwork: &'a Artwork, limits: &Limits) -> Result<Ex
             let parts = [stem, slug(layer), numbered("frame", *frame, frame_count, "")];
             stem = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("-");
         }
-        extraction.picture(stem, canvas, move || cel(artwork, index, &limits))?;
+        extraction.stored_picture(stem, canvas, move || cel(artwork, index, &limits))?;
     }
 
     let (scene, budget) = (Arc::new(scene), Arc::new(Budget::new(&limits)));
@@ -55,7 +55,7 @@ pub(crate) fn extraction<'a>(artwork: &'a Artwork, limits: &Limits) -> Result<Ex
         for index in 0..tileset.tiles.len() {
             let stem = format!("{name}-{}", numbered("tile", index, tileset.tiles.len(), ""));
             let size = (tileset.tile_size.width, tileset.tile_size.height);
-            extraction.picture(stem, size, move || tile(artwork, set, index, &limits))?;
+            extraction.stored_picture(stem, size, move || tile(artwork, set, index, &limits))?;
         }
     }
     for (index, layer) in artwork.reference_layers.iter().enumerate() {

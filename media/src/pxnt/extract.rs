@@ -14,8 +14,8 @@ use crate::{Extraction, png};
 pub(crate) fn extraction<'a>(page: &'a Page, limits: &Limits) -> Result<Extraction<'a>> {
     let (mut extraction, limits) = (Extraction::new(limits), *limits);
     let (size, map) = ((page.width.into(), page.height.into()), move || CategoryMap::of(page, &limits));
-    extraction.picture("page".into(), size, move || picture(page, &limits))?;
-    extraction.picture("categories".into(), size, move || map()?.picture())?;
+    extraction.stored_picture("page".into(), size, move || picture(page, &limits))?;
+    extraction.stored_picture("categories".into(), size, move || map()?.picture())?;
     extraction.file("categories-legend".into(), "png", move || Ok(png::encode(&map()?.legend(&limits)?)?.into()))?;
     extraction.file("categories-legend".into(), "json", move || Ok(format!("{:#}\n", map()?.to_json()).into()))?;
     for category in categories(page).iter().filter(|category| !category.data.is_empty()) {

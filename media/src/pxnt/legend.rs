@@ -46,12 +46,13 @@ pub(super) struct CategoryMap<'a> {
 impl<'a> CategoryMap<'a> {
     pub fn of(page: &'a Page, limits: &Limits) -> Result<Self> {
         let ids = category_ids(page, bounds(page), limits)?;
-        let mut counts = vec![0; 1 << 16];
-        ids.iter().for_each(|&id| counts[usize::from(id)] += 1);
         let definitions: HashMap<_, _> = categories(page).iter().map(|category| (category.id, category)).collect();
+        let highest = ids.iter().chain(definitions.keys()).copied().max().unwrap_or(0);
+        let mut counts = vec![0; usize::from(highest) + 1];
+        ids.iter().for_each(|&id| counts[usize::from(id)] += 1);
         let entry = |id: u16| Entry { id, pixels: counts[usize::from(id)], definition: definitions.get(&id).copied() };
-        let entries: Vec<_> = (1..=u16::MAX).map(entry).filter(|e| e.pixels > 0 || e.definition.is_some()).collect();
-        let mut colors = vec![[0; 4]; 1 << 16];
+        let entries: Vec<_> = (1..=highest).map(entry).filter(|e| e.pixels > 0 || e.definition.is_some()).collect();
+        let mut colors = vec![[0; 4]; counts.len()];
         entries.iter().zip(unlike_colors()).for_each(|(entry, color)| colors[usize::from(entry.id)] = color);
         Ok(Self { size: bounds(page), ids, entries, colors })
     }

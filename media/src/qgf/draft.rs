@@ -24,17 +24,20 @@ pub(super) struct Draft {
 /// The drafts of `picture` that are worth comparing in size; there is at least one. With `before`, the frame on show,
 /// deltas are among them.
 pub(super) fn drafts(format: PixelFormat, before: Option<&Picture>, picture: &Picture) -> Vec<Draft> {
-    let changed = before.map(|before| changed_area(format, before, picture)).filter(|&area| area != picture.bounds());
-    let Some(changed) = changed else { return vec![draft(format, picture, None)] };
-    let mut drafts = vec![draft(format, picture, Some(changed))];
+    let Some(before) = before else { return vec![draft(format, picture, picture.bounds())] };
+    let outer = picture.changed_since(before);
+    let changed = narrowed(format, before, picture, outer);
+    let mut drafts = vec![draft(format, picture, changed)];
     // A palette that is short of entries does best with the fewest pixels. Otherwise any area that still fits will do.
     if !drafts[0].quantised {
-        let fits = |area: Option<Rect>| {
-            let area = area.unwrap_or(picture.bounds());
-            format.family() != Family::Palette || colors_up_to(format.colors(), picture, area).is_some()
-        };
-        let larger = on_whole_bytes(format, changed, picture).map(Some).into_iter().chain([None]);
-        drafts.extend(larger.filter(|&area| fits(area)).map(|area| draft(format, picture, area)));
+        let mut areas = vec![changed];
+        for area in realigned(format, changed, picture).chain([outer, picture.bounds()]) {
+            let fits = || format.family() != Family::Palette || colors_up_to(format.colors(), picture, area).is_some();
+            if !areas.contains(&area) && area.lies_within(picture.width(), picture.height()) && fits() {
+                areas.push(area);
+                drafts.push(draft(format, picture, area));
+            }
+        }
     }
     drafts
 }
@@ -43,9 +46,11 @@ fn rgb([red, green, blue, _]: Rgba) -> Rgb {
     [red, green, blue]
 }
 
-/// The rectangle in which the two pictures differ once they are in `format`.
-fn changed_area(format: PixelFormat, before: &Picture, picture: &Picture) -> Rect {
-    let outer = picture.changed_since(before);
+/// The part of `outer`, where the two pictures differ, in which they still do once they are in `format`.
+fn narrowed(format: PixelFormat, before: &Picture, picture: &Picture, outer: Rect) -> Rect {
+    if format.family() == Family::Palette || format == PixelFormat::Rgb888 {
+        return outer;
+    }
     let as_shown = |picture: &Picture| {
         let mut part = picture.crop(outer);
         for pixel in part.pixels_mut() {
@@ -58,11 +63,19 @@ fn changed_area(format: PixelFormat, before: &Picture, picture: &Picture) -> Rec
     Rect { x: outer.x + inner.x, y: outer.y + inner.y, ..inner }
 }
 
-/// `area` widened until each row is whole bytes, so that equal rows are equal bytes and compress.
-fn on_whole_bytes(format: PixelFormat, area: Rect, picture: &Picture) -> Option<Rect> {
+/// Rectangles a little larger than `area`, which may leave the picture. Where a byte holds several pixels, they fall
+/// into other bytes there, and may compress better.
+fn realigned(format: PixelFormat, area: Rect, picture: &Picture) -> impl Iterator<Item = Rect> {
+    /// A larger area is too slow to encode many times for the sake of a few bytes.
+    const SMALL: u64 = 4096;
     let width = area.width.next_multiple_of((8 / format.bits()).max(1) as u32);
-    let x = area.x.min(picture.width().checked_sub(width)?);
-    Some(Rect { x, width, ..area }).filter(|&wider| wider != area)
+    let whole_bytes = Rect { x: area.x.min(picture.width().saturating_sub(width)), width, ..area };
+    let grown = (1..if format.bits() < 8 && area.area() <= SMALL { 8 } else { 1 }).filter_map(move |sides: u32| {
+        let (left, right, top) = (sides & 1, sides >> 1 & 1, sides >> 2);
+        let (x, y) = (area.x.checked_sub(left)?, area.y.checked_sub(top)?);
+        Some(Rect { x, y, width: area.width + left + right, height: area.height + top })
+    });
+    grown.chain([whole_bytes])
 }
 
 /// The colours of `area`, unless there are more than `most`.
@@ -71,7 +84,8 @@ fn colors_up_to(most: usize, picture: &Picture, area: Rect) -> Option<ColorSet> 
     picture.rows(area).all(|row| row.iter().all(|&pixel| colors.number(rgb(pixel)) < most)).then_some(colors)
 }
 
-fn draft(format: PixelFormat, picture: &Picture, delta: Option<Rect>) -> Draft {
+fn draft(format: PixelFormat, picture: &Picture, area: Rect) -> Draft {
+    let delta = Some(area).filter(|&area| area != picture.bounds());
     let part = delta.map(|area| picture.crop(area));
     let pixels = part.as_ref().unwrap_or(picture).pixels();
     let colors = pixels.iter().copied().map(rgb);
@@ -90,7 +104,12 @@ fn draft(format: PixelFormat, picture: &Picture, delta: Option<Rect>) -> Draft {
 fn paletted(format: PixelFormat, pixels: &[Rgba], delta: Option<Rect>) -> Draft {
     let census = Census::of(pixels);
     let mut palette: Vec<_> = census.palette(format.colors()).into_iter().map(rgb_to_hsv).collect();
-    let (indices, error) = census.indices(&palette.iter().copied().map(hsv_to_rgb).collect::<Vec<_>>());
+    let (mut indices, error) = census.indices(&palette.iter().copied().map(hsv_to_rgb).collect::<Vec<_>>());
+    // The spare bits of the last byte are zero, so with entry 0 for the last pixel they do not break its run.
+    if let Some(last) = indices.last().copied().filter(|_| format.bits() < 8) {
+        palette.swap(0, last.into());
+        indices.iter_mut().filter(|index| **index == 0 || **index == last).for_each(|index| *index ^= last);
+    }
     palette.resize(format.colors(), [0; 3]);
     let quantised = census.colors().len() > format.colors();
     Draft { delta, palette, packed: pack(indices, format.bits()), quantised, error }
@@ -109,7 +128,7 @@ impl Fit {
     pub fn of(animation: &Animation, deltas: bool) -> Result<Self> {
         let (mut exact, mut most_colors) = (PIXEL_FORMATS.to_vec(), 0);
         let examine = |_, before: Option<&Picture>, picture: &Picture| {
-            let area = before.filter(|_| deltas).map(|before| changed_area(PixelFormat::Rgb888, before, picture));
+            let area = before.filter(|_| deltas).map(|before| picture.changed_since(before));
             Ok(fitting(picture, area.unwrap_or(picture.bounds())))
         };
         animation.map_frames(examine, |(formats, colors)| {

@@ -77,13 +77,9 @@ pub fn from_animation(animation: &Animation, settings: &Settings) -> Result<(Ima
         if !opaque {
             losses.add(LossKind::Alpha, "QGF has no transparency, so alpha is dropped (a background colour blends it)");
         }
-        // Of two that cost the same, the later covers more and so depends less on the frame before.
         let cost = |candidate: &Candidate| if store.has(&candidate.frame) { 0 } else { candidate.size };
-        let best = candidates
-            .into_iter()
-            .rev()
-            .min_by_key(cost)
-            .ok_or_else(|| Error::unwritable("a frame has no encoding"))?;
+        let best =
+            candidates.into_iter().min_by_key(cost).ok_or_else(|| Error::unwritable("a frame has no encoding"))?;
         (quantised, error) = (quantised || best.quantised, error.max(best.error));
         frames.push(if settings.deltas { store.share(best.frame) } else { best.frame.into() });
         Ok(())

@@ -29,7 +29,7 @@ pub(crate) fn extraction<'a>(session: &'a Session, limits: &Limits) -> Result<Ex
                     None => name.clone(),
                 };
                 let painter = painter.clone();
-                extraction.picture(stem, painter.size, move || {
+                extraction.stored_picture(stem, painter.size, move || {
                     painter.picture(&variant).map_err(in_layer(index)).map_err(in_frame(session, frame))
                 })?;
             }
