@@ -1,4 +1,11 @@
 //! Pixels, conversions and the other tools, through the library.
 
+mod convert;
 mod corpus;
+mod flat;
+mod mutation;
+mod pixquare;
+mod pxnt;
+mod qgf;
 mod support;
+mod voidsprite;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use formwork_media::qgf::c_source;
-use formwork_media::{Animation, Conversion, Converted, Document, FileFormat, Picture};
+use formwork_media::{Animation, Conversion, Converted, Document, FileFormat, Picture, Rgba};
 use formwork_runtime::{Bytes, Options};
 
 /// Opens a file by its content.
@@ -66,4 +66,28 @@ pub fn rgba_png(bytes: &[u8]) -> Picture {
     let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
     let frame = reader.next_frame(&mut pixels).unwrap();
     visible(Picture::from_rgba(frame.width, frame.height, pixels).unwrap())
+}
+
+pub const RED: Rgba = [255, 0, 0, 255];
+pub const GREEN: Rgba = [0, 255, 0, 255];
+pub const BLUE: Rgba = [0, 0, 255, 255];
+pub const CLEAR: Rgba = [0; 4];
+
+pub fn picture(width: u32, pixels: &[Rgba]) -> Picture {
+    Picture::from_rgba(width, pixels.len() as u32 / width, pixels.as_flattened().to_vec()).unwrap()
+}
+
+pub fn painted(width: u32, height: u32, paint: impl Fn(u32, u32) -> Rgba) -> Picture {
+    picture(width, &(0..width * height).map(|i| paint(i % width, i / width)).collect::<Vec<_>>())
+}
+
+/// Pictures with their durations, as an open APNG.
+pub fn apng(frames: Vec<(Picture, u32)>) -> Document {
+    let mut bytes = Vec::new();
+    formwork_media::png::write(&Animation::from_frames(frames).unwrap(), &mut bytes).unwrap();
+    open(&bytes)
+}
+
+pub fn open_fixture(name: &str) -> Document {
+    open(&formwork_tests::fixture(name))
 }

@@ -1,0 +1,101 @@
+//! Damaged files end in a result or an error, never in a panic. `MUTATIONS=100000` makes a longer run.
+
+use formwork_formats::voidsprite::{Pair, Session};
+use formwork_media::qgf::c_source;
+use formwork_media::voidsprite::keys;
+use formwork_media::{Conversion, Document, FileFormat};
+use formwork_runtime::Options;
+use formwork_tests::fixture;
+
+use crate::support::*;
+
+struct Random(u64);
+
+impl Random {
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) as usize % bound
+    }
+
+    /// Changes a few bytes to ones from `alphabet` or from elsewhere in the data, and now and then the length.
+    fn mutate(&mut self, original: &[u8], alphabet: &[u8]) -> Vec<u8> {
+        let mut bytes = original.to_vec();
+        for _ in 0..=self.below(3) {
+            let (at, letter) = (self.below(bytes.len()), alphabet[self.below(alphabet.len())]);
+            match self.below(16) {
+                0 => bytes.truncate(at + 1),
+                1 => bytes.insert(at, letter),
+                2..=5 => bytes[at] = original[self.below(original.len())],
+                6..=8 => bytes[at] = bytes[at].wrapping_add(1),
+                _ => bytes[at] = letter,
+            }
+        }
+        bytes
+    }
+}
+
+fn rounds(usual: usize) -> usize {
+    std::env::var("MUTATIONS").map_or(usual, |text| text.parse().expect("MUTATIONS is a number"))
+}
+
+/// Runs every tool, and says whether the file could be drawn. What a tool writes must read again.
+fn exercise(bytes: Vec<u8>, format: FileFormat, random: &mut Random) -> bool {
+    let mut options = Options::default();
+    (options.checksums, options.limits.max_block, options.limits.max_total) = (false, 1 << 16, 1 << 20);
+    let Ok(document) = Document::from_bytes(bytes, format, &options) else { return false };
+    _ = document.summary().map(|summary| (summary.to_string(), summary.to_json()));
+    _ = document.extraction().and_then(|extraction| extraction.for_each(|_, _| Ok(())));
+    if let Ok(smaller) = document.optimize(|_, _| {}) {
+        Document::from_bytes(smaller, format, &options).unwrap();
+    }
+    let (mut conversion, mut out) = (Conversion::default(), Vec::new());
+    let target = if random.below(2) == 0 { format } else { FileFormat::ALL[random.below(FileFormat::ALL.len())] };
+    (conversion.scale, conversion.frame) = (Some(1 + random.below(2) as u32), random.below(3).checked_sub(1));
+    conversion.version = (target == FileFormat::Voidsprite).then(|| 1 + random.below(7) as u32);
+    if document.convert(target, &conversion, &mut out, |_, _| {}).is_ok() {
+        Document::from_bytes(out, target, &options).unwrap();
+    }
+    document.animation().and_then(|animation| animation.for_each_frame(|_, _| Ok(()))).is_ok()
+}
+
+#[test]
+fn no_damaged_file_panics_on_the_way_to_pixels() {
+    let names =
+        ["pixquare/complete.px", "qgf/animation.qgf", "pxnt/inline.pxnt", "pxnt/indexed.pxnt"].map(String::from);
+    let names = names.into_iter().chain([3, 5, 7].map(|version| format!("voidsprite/v{version}.voidsn")));
+    let mut documents: Vec<_> = names.map(|name| open_fixture(&name)).collect();
+    documents.extend([FileFormat::Png, FileFormat::Gif].map(|format| convert(&documents[1], format, |_| {}).0));
+    let mut random = Random(1);
+    for document in documents {
+        let mut damaged = || {
+            let bytes = random.mutate(document.bytes(), b"\0\0\x01\x02\x03\x7F\x80\xFF;-1");
+            exercise(bytes, document.format(), &mut random)
+        };
+        let drawn = (0..rounds(100)).filter(|_| damaged()).count();
+        assert!(drawn > 0, "no damaged {} file got as far as its pixels", document.format());
+    }
+}
+
+#[test]
+fn no_damaged_text_panics() {
+    let mut random = Random(2);
+    let source = c_source::source("gfx_a", &fixture("qgf/still.qgf")) + "#define A \\\n \"é\" /* ' */";
+    let mut read = || c_source::read(&random.mutate(source.as_bytes(), b"{}[]=,;/*\"'\\#\n\r0x9 \xC3\xFF\0")).is_ok();
+    assert!((0..rounds(2000)).filter(|_| read()).count() > 0);
+
+    let values = [
+        ("comments", "2;1;-2;é\u{1};3;4;;"),
+        ("guidelines", "2;v--6;h-3;"),
+        ("layer.opacity", "255;7;"),
+        ("palette.colors", "2;FF102030;00FFFFFF;"),
+        ("sym.enabled", "01"),
+        ("activecolor.alpha", "7F"),
+    ];
+    for (key, value) in values {
+        let mut sound = || {
+            let text = formwork_runtime::Text::from_bytes(&random.mutate(value.as_bytes(), b";-+09Fvh \xC3\xFF"));
+            keys::faults(&Session { extended_data: Some(vec![Pair::new(key, text)]), ..Session::default() }).is_empty()
+        };
+        assert!((0..rounds(500)).filter(|_| sound()).count() > 0, "{key}");
+    }
+}
