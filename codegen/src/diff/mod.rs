@@ -45,7 +45,7 @@ impl<'s> Diff<'s> {
                 (Schema::Binary(was), Some(Schema::Binary(is))) => {
                     binary::diff((was, &old.sources), (is, &new.sources))
                 }
-                (Schema::Json(was), Some(Schema::Json(is))) => json::diff(was, is).into_iter().map(from_json).collect(),
+                (Schema::Json(was), Some(Schema::Json(is))) => json::diff(was, is),
                 (_, is) => {
                     let message = if is.is_some() { "it changes between bytes and JSON" } else { "it is removed" };
                     vec![of_format(Some(was), is, message, Breaks::NAMES | Files::Refused)]
@@ -80,14 +80,4 @@ fn of_format(old: Option<&Schema>, new: Option<&Schema>, message: &str, breaks: 
         new: new.map(span),
         breaks,
     }
-}
-
-fn from_json(difference: json::Difference) -> Difference {
-    let json::Difference { subject, message, old, new, breaks } = difference;
-    let breaks = match breaks {
-        json::Breaks::Nothing => Breaks::NOTHING,
-        json::Breaks::Code => Breaks::CODE,
-        json::Breaks::Files => Breaks::NAMES | Files::Misread,
-    };
-    Difference { subject, message, old, new, breaks }
 }

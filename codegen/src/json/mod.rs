@@ -18,7 +18,7 @@ mod table;
 mod typescript;
 
 pub(crate) use check::check;
-pub use diff::{Breaks, Difference, diff};
+pub(crate) use diff::diff;
 pub use model::{Case, Decl, DeclId, DeclKind, Enum, Format, Int, Object, Property, Settings, Type, Variant, Version};
 
 use crate::{Output, Sources, Target};

@@ -23,7 +23,8 @@ fn mistakes() {
 fn rust() {
     let features = ["arrays", "checks", "checksums", "codecs", "conditions", "derived", "enums", "first_fit"];
     for name in features.into_iter().chain(["names", "offsets", "placement", "regions", "reuse", "unions", "values"]) {
-        let output = Schemas::load([repository(&format!("tests/language/schemas/{name}.form"))]).unwrap().emit(&[Target::Rust]);
+        let output =
+            Schemas::load([repository(&format!("tests/language/schemas/{name}.form"))]).unwrap().emit(&[Target::Rust]);
         insta::assert_snapshot!(name, output.get(&format!("src/{name}.rs")).unwrap());
     }
 }
@@ -34,7 +35,8 @@ fn the_examples_in_the_manual_pass_the_checker() {
     let examples: Vec<_> = manual.split("```form\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
     assert!(examples.len() > 10);
     for example in examples {
-        let text = if example.contains("\nformat ") { example.into() } else { format!("{example}{FORMAT} struct Root {{}}") };
+        let text =
+            if example.contains("\nformat ") { example.into() } else { format!("{example}{FORMAT} struct Root {{}}") };
         Schemas::from_text("language.md", text).unwrap().emit(Target::ALL);
     }
 }
@@ -44,7 +46,10 @@ fn imports_are_found_beside_their_file_and_may_not_loop() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
     std::fs::create_dir(folder.path().join("parts")).unwrap();
-    write("main.form", &format!(r#"import "parts/a.form"; import "parts/b.form"; {FORMAT} struct Root {{ a: A, b: B }}"#));
+    write(
+        "main.form",
+        &format!(r#"import "parts/a.form"; import "parts/b.form"; {FORMAT} struct Root {{ a: A, b: B }}"#),
+    );
     write("parts/a.form", r#"import "b.form"; struct A { b: B }"#);
     write("parts/b.form", "struct B { value: u8 }");
     assert_eq!(Schemas::load([folder.path()]).unwrap().sources.paths().count(), 3);
@@ -52,7 +57,10 @@ fn imports_are_found_beside_their_file_and_may_not_loop() {
     write("parts/b.form", r#"import "../main.form"; import "none.form"; struct B { value: u8 }"#);
     let report = Schemas::load([folder.path()]).unwrap_err();
     let [cycle, missing] = &*report.diagnostics else { panic!("{report}") };
-    assert!(cycle.message.ends_with("main.form makes a cycle") && missing.message.starts_with("cannot read"), "{report}");
+    assert!(
+        cycle.message.ends_with("main.form makes a cycle") && missing.message.starts_with("cannot read"),
+        "{report}"
+    );
 }
 
 #[test]
@@ -67,10 +75,17 @@ fn what_grows_without_bound_is_refused() {
         ("const T = T + 1;".into(), "expands without end"),
         ("layout L { use L } struct T { use L }".into(), "expands without end"),
         ("struct G<A> { g: [G<[A; rest]>; prefix u8] } struct T { g: G<u8> }".into(), "expands without end"),
-        ("struct G<A> { a: [G<G<A>>; prefix u8], b: [G<[A; 1]>; prefix u8] } struct T { g: G<u8> }".into(), "expands without end"),
+        (
+            "struct G<A> { a: [G<G<A>>; prefix u8], b: [G<[A; 1]>; prefix u8] } struct T { g: G<u8> }".into(),
+            "expands without end",
+        ),
         (chain(|n| format!("struct T{n} {{ t: [T{}; prefix u8] }}\n", n - 1)) + "struct T0 {}", "expands without end"),
         (doubling(|n| format!("const C{n} = C{0} + C{0};", n - 1)) + "const C0 = 1;", "expands without end"),
-        (doubling(|n| format!("layout L{n} {{ use L{0}, use L{0} }}", n - 1)) + "layout L0 { pad[1] } struct T { use L39 }", "expands without end"),
+        (
+            doubling(|n| format!("layout L{n} {{ use L{0}, use L{0} }}", n - 1))
+                + "layout L0 { pad[1] } struct T { use L39 }",
+            "expands without end",
+        ),
         (doubling(|n| format!("fn f{n}(x: u8) = f{0}(x) + f{0}(x);", n - 1)) + "fn f0(x: u8) = x;", "is too large"),
     ];
     for (declarations, expected) in cases {

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use formwork_codegen::json::{Breaks, diff};
+use formwork_codegen::Schemas;
+use formwork_codegen::diff::Diff;
 use formwork_runtime::Options;
 
 use crate::{checked, manual};
@@ -50,17 +51,18 @@ const CHANGES: &[(&str, &str)] = &[
 #[test]
 fn each_change_is_classed_and_what_is_safe_for_files_reads_them() {
     let (text, mut shown) = (manual::example(), String::new());
-    let old = checked(&text);
+    let old = Schemas::from_text("old.form", &*text).unwrap();
     for (from, to) in CHANGES {
         assert!(text.contains(from), "{from}");
-        let new = checked(&text.replace(from, to));
-        let differences = diff(&old, &new);
+        let changed = text.replace(from, to);
+        let new = Schemas::from_text("new.form", &*changed).unwrap();
+        let diff = Diff::new(&old, &new);
         writeln!(shown, "{from}  =>  {to}").unwrap();
-        for difference in &differences {
-            writeln!(shown, "    {:?}: {}: {}", difference.breaks, difference.subject, difference.message).unwrap();
+        for (_, change) in diff.changes() {
+            writeln!(shown, "    {}: {}\n        {}", change.subject, change.message, change.breaks).unwrap();
         }
-        if differences.iter().all(|difference| difference.breaks < Breaks::Files) {
-            let findings = new.with_schema(|schema| schema.validate(&FILE.into(), &Options::default()));
+        if !diff.breaks().wire() {
+            let findings = checked(&changed).with_schema(|schema| schema.validate(&FILE.into(), &Options::default()));
             assert_eq!(findings, Ok(Vec::new()), "{from} => {to}");
         }
     }

@@ -175,7 +175,7 @@ impl<'a> Checker<'a> {
             ("here" | "file_size" | "reads", _) => self.position_word(name, span)?,
             _ => match Codec::ALL.iter().find(|codec| codec.name() == name) {
                 Some(codec) => (Expr::Codec(*codec), Kind::Codec),
-                
+
                 None => {
                     let is_value =
                         |decl: &ast::Decl| matches!(decl.kind, ast::DeclKind::Const(_) | ast::DeclKind::Codec(_));

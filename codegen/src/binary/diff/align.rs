@@ -28,12 +28,32 @@ pub(super) fn links(old: &Parts<'_>, new: &Parts<'_>) -> Vec<Link> {
         links.extend(found.into_iter().map(|(a, b)| (was[a], is[b])));
         start = end;
     }
+    links.extend(strays(old, new, &links));
     // A block ends where its counterpart does, wherever that is.
     let ends: Vec<_> = links.iter().filter_map(|&(was, is)| old.close_of(was).zip(new.close_of(is))).collect();
     links.retain(|&(was, _)| !matches!(old[was].step.kind, StepKind::Close(_)));
     links.extend(ends);
     links.sort_unstable();
     links
+}
+
+/// Pairs what has moved with no name to go by, where one part of its kind is left over on each side.
+fn strays(old: &Parts<'_>, new: &Parts<'_>, links: &[Link]) -> Vec<Link> {
+    let left_over = |parts: &Parts<'_>, taken: HashSet<usize>| {
+        let mut kinds = HashMap::<_, Vec<usize>>::new();
+        for (at, part) in parts.list.iter().enumerate().filter(|(at, part)| part.is_layout() && !taken.contains(at)) {
+            let kind = (discriminant(&part.step.kind), part.noun(), part.field().map(|field| field.name.clone()));
+            kinds.entry(kind).or_default().push(at);
+        }
+        kinds
+    };
+    let (old_taken, new_taken) = links.iter().copied().unzip();
+    let new_kinds = left_over(new, new_taken);
+    let pair = |(kind, was): (_, Vec<usize>)| match (&was[..], &new_kinds.get(&kind)?[..]) {
+        ([was], [is]) => Some((*was, *is)),
+        _ => None,
+    };
+    left_over(old, old_taken).into_iter().filter_map(pair).collect()
 }
 
 /// The fields whose names say which they are. Those of a layout that is used twice, and `_`, are only numbered.

@@ -12,6 +12,7 @@ use super::scope::{At, Scope, length_of};
 use super::set::Set;
 use super::structs::Records;
 use super::term::Term;
+use super::text::reads_same;
 use super::{Comparison, NEW, OLD, SIDES, Side};
 use crate::binary::model::*;
 use crate::diff::{Breaks, Files};
@@ -143,10 +144,12 @@ fn paired(records: &Records<'_>) -> Vec<[Option<Demand>; 2]> {
     let [mut old, mut new] = SIDES.map(|side| demands(&records.scope, side));
     let slot = |side, demand: &Demand| records.pairing.slot(side, demand.part);
     let are_checks = |was: &Demand, is: &Demand| was.formula.is_none() && is.formula.is_none();
-    let tests: [&dyn Fn(&Demand, &Demand) -> bool; 4] = [
+    let span = |side: Side, demand: &Demand| records.pairing.sides[side][demand.part].step.span;
+    let tests: [&dyn Fn(&Demand, &Demand) -> bool; 5] = [
         &|was, is| slot(OLD, was).is_some() && slot(OLD, was) == slot(NEW, is),
         &|was, is| are_checks(was, is) && (&was.test, &was.guard, was.severity) == (&is.test, &is.guard, is.severity),
         &|was, is| are_checks(was, is) && was.test == is.test,
+        &|was, is| are_checks(was, is) && reads_same(&records.scope.models.texts, [span(OLD, was), span(NEW, is)]),
         &|was, is| {
             are_checks(was, is)
                 && (was.test.atoms().any(|a| is.test.atoms().any(|b| a == b)) || is.test.atoms().next().is_none())

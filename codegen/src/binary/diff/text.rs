@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{NEW, OLD, SIDES};
+use super::{OLD, SIDES};
 use crate::binary::Format;
 use crate::diagnostic::Diagnostics;
 use crate::syntax::{Token, TokenKind, lex};
@@ -24,10 +24,6 @@ fn is(token: &Token, texts: &[&str]) -> bool {
         TokenKind::Punct(text) => texts.contains(text),
         _ => word(token).is_some_and(|word| texts.contains(&word)),
     }
-}
-
-fn same(a: &[Token], b: &[Token]) -> bool {
-    a.iter().map(|token| &token.kind).eq(b.iter().map(|token| &token.kind))
 }
 
 impl<'m> Text<'m> {
@@ -95,10 +91,15 @@ impl<'m> Text<'m> {
     }
 }
 
+/// Whether two items are written the same, but for spaces and comments.
+pub(super) fn reads_same(texts: &[Text<'_>; 2], spans: [Span; 2]) -> bool {
+    let [was, is] = SIDES.map(|side| texts[side].item(spans[side]).iter().map(|token| &token.kind));
+    was.eq(is)
+}
+
 /// The name and the places of the one alias, constant, function or `use` that has changed an item.
 pub(super) fn cause(texts: &[Text<'_>; 2], owners: [Span; 2], item: [Span; 2]) -> Option<(String, [Span; 2])> {
-    let is_same = |spans: [Span; 2]| same(texts[OLD].item(spans[OLD]), texts[NEW].item(spans[NEW]));
-    if !is_same(item) {
+    if !reads_same(texts, item) {
         return None;
     }
     let [old_uses, new_uses] = SIDES.map(|side| texts[side].uses(owners[side], item[side]));
@@ -107,7 +108,7 @@ pub(super) fn cause(texts: &[Text<'_>; 2], owners: [Span; 2], item: [Span; 2]) -
     open.push(("", item));
     let (mut seen, mut changed) = (BTreeSet::new(), Vec::new());
     while let Some((name, spans)) = open.pop() {
-        if !is_same(spans) {
+        if !reads_same(texts, spans) {
             changed.push((name.to_owned(), spans));
             continue;
         }

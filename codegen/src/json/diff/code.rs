@@ -2,8 +2,9 @@
 
 use formwork_runtime::json::{Presence, Versions};
 
-use super::{Breaks, Differences, Subject};
+use super::{Differences, Subject};
 use crate::Span;
+use crate::diff::Breaks;
 use crate::json::{Case, Decl, DeclId, DeclKind, Format, Type};
 
 /// A property, a variant or an alternative.
@@ -104,38 +105,84 @@ fn shape(format: &Format, decl: &Decl) -> String {
     if decl.parameters.is_empty() { shape } else { format!("{shape} with {} parameters", decl.parameters.len()) }
 }
 
+fn named(format: &Format, name: &str) -> Option<DeclId> {
+    format.decls.iter().position(|decl| decl.name == name)
+}
+
+/// The old and the new name of each type that has another name and the same members.
+struct Renames<'a>(Vec<(&'a str, &'a str)>);
+
+impl<'a> Renames<'a> {
+    fn find(old: &'a Format, new: &'a Format) -> Self {
+        let outline = |format: &Format, decl: &Decl| {
+            (shape(format, decl), members(format, decl).into_iter().map(|member| member.stored).collect::<Vec<_>>())
+        };
+        let mut fresh: Vec<_> = new.decls.iter().filter(|is| named(old, &is.name).is_none()).collect();
+        let heir = |was: &'a Decl| {
+            let index = fresh.iter().position(|is| outline(new, is) == outline(old, was))?;
+            Some((&*was.name, &*fresh.remove(index).name))
+        };
+        Self(old.decls.iter().filter(|was| named(new, &was.name).is_none()).filter_map(heir).collect())
+    }
+
+    fn name<'n>(&'n self, name: &'n str) -> &'n str {
+        self.0.iter().find(|(was, _)| *was == name).map_or(name, |(_, is)| is)
+    }
+
+    /// The text of a type with the new names, so that a rename is not reported again at each use.
+    fn applied(&self, text: &str) -> String {
+        let is_gap = |c: char| !(c.is_ascii_alphanumeric() || c == '_');
+        let word = |piece: &str| {
+            let (word, gap) = piece.split_at(piece.trim_end_matches(is_gap).len());
+            let family = word.strip_prefix("Any").filter(|_| self.name(word) == word);
+            family.map_or_else(|| [self.name(word), gap].concat(), |base| ["Any", self.name(base), gap].concat())
+        };
+        text.split_inclusive(is_gap).map(word).collect()
+    }
+}
+
 pub(super) fn compare(old: &Format, new: &Format, found: &mut Differences) {
-    let named = |format: &Format, name: &str| format.decls.iter().position(|decl| decl.name == name);
+    let renames = Renames::find(old, new);
     for (id, was) in old.decls.iter().enumerate() {
-        let Some(now) = named(new, &was.name) else {
+        let Some(now) = named(new, renames.name(&was.name)) else {
             // An abstract object that nothing names as a type is not in the Rust.
             let unseen = was.object().is_some_and(|object| object.is_abstract) && old.used_family(id).is_none();
             found.add(
                 &Subject::of(was, None),
-                if unseen { Breaks::Nothing } else { Breaks::Code },
+                if unseen { Breaks::NOTHING } else { Breaks::CODE },
                 "no type has this name any more",
             );
             continue;
         };
         let is = &new.decls[now];
-        let (subject, had, has) = (Subject::of(was, Some(is)), shape(old, was), shape(new, is));
-        if had != has {
-            found.add(&subject, Breaks::Code, format!("it was {had}, and is now {has}"));
+        let (subject, had, has) = (Subject::of(was, Some(is)), renames.applied(&shape(old, was)), shape(new, is));
+        if was.name != is.name {
+            found.add(&subject, Breaks::CODE, format!("the type is renamed to `{}`", is.name));
         }
-        let stays = |member: DeclId| new.descendants(now).any(|other| new.decls[other].name == old.decls[member].name);
+        if had != has {
+            found.add(&subject, Breaks::CODE, format!("it was {had}, and is now {has}"));
+        }
+        let stays = |member: DeclId| {
+            new.descendants(now).any(|other| new.decls[other].name == renames.name(&old.decls[member].name))
+        };
         for member in old.used_family(id).into_iter().flatten().filter(|&member| member != id && !stays(member)) {
             if named(new, &old.decls[member].name).is_some() {
-                found.add(&subject, Breaks::Code, format!("`{}` no longer descends from it", old.decls[member].name));
+                found.add(&subject, Breaks::CODE, format!("`{}` no longer descends from it", old.decls[member].name));
             }
         }
         if std::mem::discriminant(&was.kind) == std::mem::discriminant(&is.kind) {
-            compare_members(&members(old, was), &members(new, is), is, found);
+            let mut had = members(old, was);
+            for member in &mut had {
+                (member.rust, member.spelled) = (renames.applied(&member.rust), renames.applied(&member.spelled));
+            }
+            compare_members(&had, &members(new, is), is, found);
         }
     }
-    for is in new.decls.iter().filter(|decl| named(old, &decl.name).is_none()) {
+    let is_new = |decl: &&Decl| !old.decls.iter().any(|was| renames.name(&was.name) == decl.name);
+    for is in new.decls.iter().filter(is_new) {
         found.add(
             &Subject { name: is.name.clone(), old: None, new: Some(is.span) },
-            Breaks::Nothing,
+            Breaks::NOTHING,
             "this type is new",
         );
     }
@@ -150,30 +197,30 @@ fn compare_members(had: &[Member<'_>], has: &[Member<'_>], decl: &Decl, found: &
         let subject = Subject::member(was.owner, was.name, Some(was.span), now.map(|is| is.span));
         kept.extend(now.map(|is| is.name));
         match now {
-            None => found.add(&subject, Breaks::Code, "it is removed"),
+            None => found.add(&subject, Breaks::CODE, "it is removed"),
             Some(is) if is.name != was.name => {
-                found.add(&subject, Breaks::Code, format!("it is renamed to `{}`", is.name))
+                found.add(&subject, Breaks::CODE, format!("it is renamed to `{}`", is.name))
             }
             Some(is) if is.rust != was.rust => {
                 found.add(
                     &subject,
-                    Breaks::Code,
+                    Breaks::CODE,
                     format!("its Rust type changes from `{}` to `{}`", was.rust, is.rust),
                 );
             }
             Some(is) if is.spelled != was.spelled => {
-                found.add(&subject, Breaks::Nothing, format!("it is now {}", is.spelled))
+                found.add(&subject, Breaks::NOTHING, format!("it is now {}", is.spelled))
             }
             Some(is) if is.versions != was.versions => {
-                found.add(&subject, Breaks::Nothing, format!("it is now in {}", is.versions))
+                found.add(&subject, Breaks::NOTHING, format!("it is now in {}", is.versions))
             }
             Some(_) => {}
         }
     }
     let (breaks, message) = match &decl.kind {
-        DeclKind::Object(_) => (Breaks::Nothing, "it is new"),
-        DeclKind::Enum(choices) if choices.open => (Breaks::Nothing, "it is new"),
-        _ => (Breaks::Code, "it is new, so a `match` on the old alternatives is no longer complete"),
+        DeclKind::Object(_) => (Breaks::NOTHING, "it is new"),
+        DeclKind::Enum(choices) if choices.open => (Breaks::NOTHING, "it is new"),
+        _ => (Breaks::CODE, "it is new, so a `match` on the old alternatives is no longer complete"),
     };
     for is in has.iter().filter(|is| !kept.contains(&is.name)) {
         found.add(&Subject::member(is.owner, is.name, None, Some(is.span)), breaks, message);

@@ -5,7 +5,8 @@ use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
 use formwork_runtime::json::{self as rt, Bounds, Kind, Presence, Schema, TypeId, Value, Versions};
 
-use super::{Breaks, Differences, Subject};
+use super::{Differences, Subject, documents};
+use crate::diff::Files;
 use crate::json::prose::short;
 use crate::json::{Decl, DeclKind, Format, Property, Type};
 
@@ -107,8 +108,12 @@ pub(super) fn compare(old: &Format, new: &Format, found: &mut Differences) {
 }
 
 impl Comparison<'_> {
-    fn breaks(&mut self, subject: &Subject, message: impl Into<String>) {
-        self.found.add(subject, Breaks::Files, message);
+    fn refuses(&mut self, subject: &Subject, message: impl Into<String>) {
+        self.found.add(subject, documents(Files::Refused), message);
+    }
+
+    fn misreads(&mut self, subject: &Subject, message: impl Into<String>) {
+        self.found.add(subject, documents(Files::Misread), message);
     }
 
     fn later(&mut self, user: &Subject, was: TypeId, is: TypeId) {
@@ -128,7 +133,7 @@ impl Comparison<'_> {
 
     fn versions(&mut self, subject: &Subject, had: Versions, has: Versions) {
         if self.loses(had, has) {
-            self.breaks(subject, format!("it was in {had}, and is now in {has}"));
+            self.refuses(subject, format!("it was in {had}, and is now in {has}"));
         }
     }
 
@@ -142,7 +147,7 @@ impl Comparison<'_> {
         if let (Ref { target: from, .. }, Ref { target: to, .. }) = (old.schema.types[was], new.schema.types[is])
             && !old.targets(from).is_subset(&new.targets(to))
         {
-            self.breaks(subject, format!("a reference to some `{}` no longer resolves", old.name(from)));
+            self.refuses(subject, format!("a reference to some `{}` no longer resolves", old.name(from)));
         }
         let taken = |ty: TypeId| {
             Kind::ALL
@@ -152,7 +157,7 @@ impl Comparison<'_> {
         match (old.plain(was), new.plain(is)) {
             (_, Any) | (Bool, Bool) | (Bytes, Bytes) => {}
             (Nullable(of), _) if new.schema.takes(is, Kind::Null) => self.value(subject, of, is, met),
-            (Nullable(_), _) => self.breaks(subject, "`null` is no longer read"),
+            (Nullable(_), _) => self.refuses(subject, "`null` is no longer read"),
             (_, Nullable(of)) => self.value(subject, was, of, met),
             (Union(_, cases), _) => cases.iter().for_each(|case| self.value(subject, case.ty, is, met)),
             (old_type, Union(_, cases)) if !matches!(old_type, Any) && cases.iter().any(|case| taken(case.ty)) => {
@@ -160,7 +165,7 @@ impl Comparison<'_> {
             }
             (List(from, had), List(to, has)) => {
                 if !within(had, has) {
-                    self.breaks(subject, format!("the number of items must now be {has}"));
+                    self.refuses(subject, format!("the number of items must now be {has}"));
                 }
                 self.value(subject, from, to, met);
             }
@@ -177,7 +182,11 @@ impl Comparison<'_> {
             (Matching { pattern: had, .. }, Matching { pattern: has, .. })
                 if old.format.patterns()[had] == new.format.patterns()[has] => {}
             (Text | Matching { .. }, Matching { .. }) => {
-                self.breaks(subject, "it has a new pattern, and whether old strings match that cannot be told");
+                self.found.add(
+                    subject,
+                    documents(Files::Unknown),
+                    "it has a new pattern, and whether old strings match that cannot be told",
+                );
             }
             (_, new_type) => self.other(subject, was, is, matches!(new_type, Enum { .. })),
         }
@@ -188,20 +197,20 @@ impl Comparison<'_> {
         if let (Some((was_whole, had)), Some((is_whole, has)), false) = (old.numbers(was), new.numbers(is), to_enum) {
             let exact = Bounds(Included(-9e15), Included(9e15));
             if is_whole && !was_whole {
-                self.breaks(subject, "a number with a fraction is no longer read");
+                self.refuses(subject, "a number with a fraction is no longer read");
             } else if !within(had, has) {
-                self.breaks(subject, format!("it must now be {has}"));
+                self.refuses(subject, format!("it must now be {has}"));
             } else if was_whole && !is_whole && !within(had, exact) {
-                self.breaks(subject, "a large whole number would be rounded");
+                self.misreads(subject, "a large whole number would be rounded");
             }
             return;
         }
         let (had, has) = (old.objects(was), new.objects(is));
         let Some(((_, old_base), (_, new_base))) = had.last().zip(has.last()) else {
-            return self.breaks(subject, format!("a `{}` is not always read as a `{}`", old.name(was), new.name(is)));
+            return self.refuses(subject, format!("a `{}` is not always read as a `{}`", old.name(was), new.name(is)));
         };
         if old_base.tag_key != new_base.tag_key {
-            return self.breaks(subject, "the key of its tag changes");
+            return self.misreads(subject, "the key of its tag changes");
         }
         for (from, object) in &had {
             match has.iter().find(|(_, other)| other.tag == object.tag).or(has.last().filter(|_| object.tag.is_none()))
@@ -209,7 +218,7 @@ impl Comparison<'_> {
                 Some((to, _)) => self.later(subject, *from, *to),
                 None => {
                     let tag = Value::from(object.tag);
-                    self.breaks(
+                    self.misreads(
                         &Subject::of(old.decl(*from), None),
                         format!("the tag {tag} is no longer read as that type"),
                     );
@@ -222,16 +231,16 @@ impl Comparison<'_> {
         let (old, new) = (self.old.decl(was), self.new.decl(is));
         let (DeclKind::Enum(had), DeclKind::Enum(has)) = (&old.kind, &new.kind) else { return };
         if had.open && !has.open {
-            self.breaks(&Subject::of(old, Some(new)), "unknown values are now refused");
+            self.refuses(&Subject::of(old, Some(new)), "unknown values are now refused");
         }
         for variant in &had.variants {
             let named = has.variants.iter().find(|other| other.name == variant.name);
             let now = named.or_else(|| has.variants.iter().find(|other| other.value == variant.value));
             let subject = Subject::member(old, &variant.name, Some(variant.span), now.map(|now| now.span));
             match now {
-                None => self.breaks(&subject, format!("the value {} is no longer known", variant.value)),
+                None => self.misreads(&subject, format!("the value {} is no longer known", variant.value)),
                 Some(now) if now.value != variant.value => {
-                    self.breaks(&subject, format!("its value changes from {} to {}", variant.value, now.value));
+                    self.misreads(&subject, format!("its value changes from {} to {}", variant.value, now.value));
                 }
                 Some(now) => self.versions(&subject, variant.versions, now.versions),
             }
@@ -254,11 +263,11 @@ impl Comparison<'_> {
                     let index = has.iter().position(|other| other.key == case.key);
                     let subject = Subject::member(old, &case.name, Some(case.span), index.map(|index| has[index].span));
                     let Some(index) = index else {
-                        self.breaks(&subject, format!("the key {} is no longer read", Value::from(&*case.key)));
+                        self.misreads(&subject, format!("the key {} is no longer read", Value::from(&*case.key)));
                         continue;
                     };
                     if index < std::mem::replace(&mut last, index) {
-                        self.breaks(&subject, "it now counts before a key that counted first");
+                        self.misreads(&subject, "it now counts before a key that counted first");
                     }
                     self.versions(&subject, case.versions, has[index].versions);
                     self.value(
@@ -288,22 +297,22 @@ impl Comparison<'_> {
             let owner = &self.old.format.decls[property.owner];
             let subject = Subject::member(owner, &property.name, Some(property.span), now.map(|(now, _)| now.span));
             let Some(&(now, is)) = now.filter(|(now, _)| now.key == property.key) else {
-                self.breaks(&subject, format!("it is no longer read from the key {}", Value::from(&*property.key)));
+                self.misreads(&subject, format!("it is no longer read from the key {}", Value::from(&*property.key)));
                 continue;
             };
             let spelled = |default: &Option<Value>| default.as_ref().map_or("none".into(), short);
             let newly_required = !required(property) || self.loses(now.versions.and(versions), property.versions);
             if required(now) && newly_required {
-                self.breaks(&subject, "it is now required");
+                self.refuses(&subject, "it is now required");
             } else if property.default.as_ref().is_some_and(|was| !now.default.as_ref().is_some_and(|is| same(was, is)))
             {
-                self.breaks(
+                self.misreads(
                     &subject,
                     format!("its default changes from {} to {}", spelled(&property.default), spelled(&now.default)),
                 );
             }
             if property.is_id && !now.is_id {
-                self.breaks(&subject, "it is no longer the id");
+                self.misreads(&subject, "it is no longer the id");
             }
             self.versions(&subject, property.versions.and(versions), now.versions);
             self.value(self.blame(user, &subject, &property.ty, &now.ty), was, is, &mut HashSet::new());
@@ -315,7 +324,7 @@ impl Comparison<'_> {
             if required(property) && (in_old || self.old.format.settings.version.is_none()) {
                 let subject =
                     Subject::member(&self.new.format.decls[property.owner], &property.name, None, Some(property.span));
-                self.breaks(&subject, "it is new and required");
+                self.refuses(&subject, "it is new and required");
             }
         }
     }

@@ -8,32 +8,11 @@ mod files;
 
 use super::{Decl, Format};
 use crate::Span;
+use crate::diff::{Breaks, Difference, Files};
 
-/// One thing that differs between two schemas.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Difference {
-    /// What has changed, such as `Rect` or `Rect.size`, by its old name if it had one.
-    pub subject: String,
-    /// How it has changed.
-    pub message: String,
-    /// Where it is in the old schema.
-    pub old: Option<Span>,
-    /// Where it is in the new schema.
-    pub new: Option<Span>,
-    /// What that breaks.
-    pub breaks: Breaks,
-}
-
-/// What a [`Difference`] breaks. Each level takes in the one before it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Breaks {
-    /// Nothing.
-    Nothing,
-    /// Rust code that was written against the old schema.
-    Code,
-    /// Files and dumps too: some may stop reading or change their meaning.
-    Files,
+/// A dump is the document itself, so it breaks whenever files do.
+fn documents(files: Files) -> Breaks {
+    Breaks::DUMPS | files
 }
 
 /// Something that may have changed.
@@ -64,16 +43,16 @@ impl Differences {
             return self.0.push(Difference { subject: name, message, old, new, breaks });
         };
         (known.old, known.new) = (known.old.or(old), known.new.or(new));
-        // What is said first is said of files, and is enough if it is the worse.
-        if breaks >= known.breaks && !known.message.contains(&message) {
+        // What is said first is said of files, and is enough if it is of a break and this is not.
+        if (breaks.wire() || !known.breaks.wire()) && !known.message.contains(&message) {
             known.message = format!("{}; {message}", known.message);
-            known.breaks = breaks;
         }
+        known.breaks = known.breaks | breaks;
     }
 }
 
 /// What differs between two schemas of one format. Comments and the order of declarations make no difference.
-pub fn diff(old: &Format, new: &Format) -> Vec<Difference> {
+pub(crate) fn diff(old: &Format, new: &Format) -> Vec<Difference> {
     let mut found = Differences::default();
     compare_settings(old, new, &mut found);
     files::compare(old, new, &mut found);
@@ -87,21 +66,26 @@ fn compare_settings(old: &Format, new: &Format, found: &mut Differences) {
     let (was, is) = (&old.settings, &new.settings);
     let versions = was.version.as_ref().zip(is.version.as_ref());
     let lacks = |a: &Format, b: &Format| a.versions().any(|version| !b.versions().any(|other| other == version));
+    let keeps_old_root = new.decls.iter().any(|decl| decl.name == old.header.root);
     let changes = [
-        (is.closed && !was.closed, Breaks::Files, "unknown keys and tags are now refused"),
-        (was.null_is_nan && !is.null_is_nan, Breaks::Files, "`null` is no longer read as a number"),
-        (versions.is_some_and(|(a, b)| a.path != b.path), Breaks::Files, "the version is stated in another place"),
-        (lacks(old, new), Breaks::Files, "a version is no longer described"),
-        (old.header.name != new.header.name, Breaks::Code, "its name changes, and with it the module and `$format`"),
-        (old.header.root != new.header.root, Breaks::Code, "the root has another name"),
-        (old.header.feature != new.header.feature, Breaks::Code, "the cargo feature changes"),
-        (lacks(new, old), Breaks::Nothing, "a version is added"),
-        (was.closed && !is.closed, Breaks::Nothing, "unknown keys and tags are now kept"),
-        (is.null_is_nan && !was.null_is_nan, Breaks::Nothing, "`null` is now read as a number"),
-        (old.header.extensions != new.header.extensions, Breaks::Nothing, "the extensions change"),
+        (is.closed && !was.closed, documents(Files::Refused), "unknown keys and tags are now refused"),
+        (was.null_is_nan && !is.null_is_nan, documents(Files::Refused), "`null` is no longer read as a number"),
+        (
+            versions.is_some_and(|(a, b)| a.path != b.path),
+            documents(Files::Misread),
+            "the version is stated in another place",
+        ),
+        (lacks(old, new), documents(Files::Refused), "a version is no longer described"),
+        (old.header.name != new.header.name, Breaks::NAMES, "its name changes, and with it the module and `$format`"),
+        (old.header.root != new.header.root && keeps_old_root, Breaks::CODE, "the root is another type"),
+        (old.header.feature != new.header.feature, Breaks::CODE, "the cargo feature changes"),
+        (lacks(new, old), Breaks::NOTHING, "a version is added"),
+        (was.closed && !is.closed, Breaks::NOTHING, "unknown keys and tags are now kept"),
+        (is.null_is_nan && !was.null_is_nan, Breaks::NOTHING, "`null` is now read as a number"),
+        (old.header.extensions != new.header.extensions, Breaks::NOTHING, "the extensions change"),
         (
             (&was.indent, was.sorted, was.split_empty) != (&is.indent, is.sorted, is.split_empty),
-            Breaks::Nothing,
+            Breaks::NOTHING,
             "new text is laid out differently",
         ),
     ];
