@@ -122,7 +122,7 @@ impl Found {
         Self { term, shapes: [None, None] }
     }
 
-    /// What it holds if it is a packed block, and otherwise itself.
+    /// Its declaration in each schema, or that of what it holds.
     fn decls(&self) -> Option<[DeclId; 2]> {
         Some([self.shapes[OLD].as_ref()?.decl()?, self.shapes[NEW].as_ref()?.decl()?])
     }

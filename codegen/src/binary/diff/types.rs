@@ -41,9 +41,10 @@ fn inner(shape: &Shape) -> &Shape {
 fn wrapped<'m>(format: &'m Format, ty: &Type) -> Option<&'m Field> {
     let Type::Named(id, _) = ty else { return None };
     let record = format[*id].as_struct().filter(|record| record.steps.len() == 1)?;
-    record.fields.first().filter(|field| {
-        matches!(field.role, Role::Stored) && field.ty.exprs().iter().all(|expr| matches!(expr, Expr::Int(_)))
-    })
+    let field = record.fields.first().filter(|field| matches!(field.role, Role::Stored))?;
+    // One that holds a struct could hold itself, and be unwrapped without end.
+    let holds_struct = field.shape.decl().is_some_and(|id| format[id].as_struct().is_some());
+    (!holds_struct && field.ty.exprs().iter().all(|expr| matches!(expr, Expr::Int(_)))).then_some(field)
 }
 
 fn int_name(int: IntType) -> String {
@@ -197,7 +198,9 @@ impl<'m> Comparison<'m> {
     fn byte_orders(&mut self, subject: &Subject, orders: [Endian; 2], what: &str) {
         let now = if orders[NEW] == Endian::Big { "big-endian" } else { "little-endian" };
         if orders[OLD] == orders[NEW] {
-        } else if orders == self.models.formats.map(|format| format.endian) {
+            return;
+        }
+        if orders == self.models.formats.map(|format| format.endian) {
             self.add(&self.models.format_subject(), Aspect::Place, Files::Misread, format!("it is now {now}"));
         } else {
             self.add(subject, Aspect::Type, Files::Misread, format!("{what} is now {now}"));
