@@ -304,8 +304,6 @@ pub struct Frame {
     _region: rt::Region,
     /// Format.
     pub format: PixelFormat,
-    #[brw(calc = cx.mark())]
-    _at_flags_start: rt::Mark,
     /// Flags.
     pub flags: FrameFlags,
     /// Compression.
@@ -428,6 +426,8 @@ pub struct Frame {
     #[br(temp, calc = cx.open("length", length_4.length())?)]
     #[bw(calc = cx.open(length_4.length()))]
     _region4: rt::Region,
+    #[brw(calc = cx.mark())]
+    _at_pixels_start: rt::Mark,
     /// Rows from the top, of the delta rectangle if there is one. Rows are not padded, and the first pixel of a
     /// byte is in its lowest bits.
     #[br(parse_with = rt::read)]
@@ -443,31 +443,31 @@ pub struct Frame {
     #[br(
         temp,
         calc = cx.check(
-            flags.int().has(FrameFlags::DELTA)
-            || pixels.length("pixels")? == self::packed_size(format.int(), width, height),
-            "flags",
-            _at_flags_start.int(),
+            pixels.length("pixels")? == self::packed_size(format.int(), width, height)
+            || flags.int().has(FrameFlags::DELTA),
+            "pixels",
+            _at_pixels_start.int(),
             &[
-                ("flags", flags.int()),
                 ("len(pixels)", pixels.length("pixels")?),
                 ("format", format.int()),
                 ("width", width),
                 ("height", height),
+                ("flags", flags.int()),
             ],
             rt::refuse("the pixels do not fill the image"),
         )?,
     )]
     #[bw(
         calc = cx.check(
-            flags.int().has(FrameFlags::DELTA)
-            || pixels.length("pixels")? == self::packed_size(format.int(), width, height),
-            "flags",
+            pixels.length("pixels")? == self::packed_size(format.int(), width, height)
+            || flags.int().has(FrameFlags::DELTA),
+            "pixels",
             &[
-                ("flags", flags.int()),
                 ("len(pixels)", pixels.length("pixels")?),
                 ("format", format.int()),
                 ("width", width),
                 ("height", height),
+                ("flags", flags.int()),
             ],
             "the pixels do not fill the image",
         )?
