@@ -334,8 +334,9 @@ fn add_frame(error: Error, frame: &BacktraceFrame) -> Error {
     match frame {
         BacktraceFrame::Custom(context) => error.in_field(context.downcast_ref::<Named>().map_or("", |name| name.0)),
         BacktraceFrame::Full { message, .. } => match message.split('\'').nth(1).unwrap_or_default() {
-            // The one field of a union's variant.
-            "self_0" => error.in_field("value"),
+            // The one field of a union's variant, or else the integer inside some flags.
+            "self_0" if message.contains("::") => error.in_field("value"),
+            "self_0" => error,
             name => error.in_field(name.trim_start_matches("r#")),
         },
         BacktraceFrame::Message(message) => match message.strip_prefix("Unexpected value for enum: ") {

@@ -36,7 +36,8 @@ impl<T> Let<T> {
 impl<T: AsInt> AsInt for Let<T> {
     #[inline]
     fn int(&self) -> Int {
-        self.value.int()
+        // Only a field under a false `if` ends at zero. It counts as zero, which an enum's default may not be.
+        if self.range.end == 0 { Int::ZERO } else { self.value.int() }
     }
 }
 
