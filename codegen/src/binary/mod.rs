@@ -10,7 +10,7 @@ mod parse;
 
 pub(crate) use diff::diff;
 pub(crate) use emit::emit;
-pub(crate) use interpret::Session;
+pub(crate) use interpret::Pass;
 pub use model::Format;
 
 use crate::Sources;

@@ -28,7 +28,7 @@ pub(crate) use tree::{counted, quoted};
 pub use view::{Label, Path, View};
 
 use crate::Schema;
-use crate::binary::Session;
+use crate::binary::Pass;
 
 /// Reads the files of one format as its generated code would: with the same results, errors and limits.
 ///
@@ -61,7 +61,7 @@ impl<'a> Interpreter<'a> {
     /// Whether the content has the format's signature.
     pub fn detect(&self, bytes: &Bytes) -> bool {
         match self.schema {
-            Schema::Binary(format) => Session::new(format, &self.codecs, &Options::default()).detect(bytes),
+            Schema::Binary(format) => Pass::new(format, &self.codecs, &Options::default()).detect(bytes),
             Schema::Json(format) => format.with_schema(|schema| schema.detect(bytes)),
         }
     }
@@ -73,7 +73,7 @@ impl<'a> Interpreter<'a> {
     pub fn validate(&self, bytes: &Bytes, options: &Options) -> Result<Vec<Error>, Vec<Error>> {
         match self.schema {
             Schema::Binary(format) => {
-                Session::new(format, &self.codecs, options).validate(bytes).map_err(|error| vec![error])
+                Pass::new(format, &self.codecs, options).validate(bytes).map_err(|error| vec![error])
             }
             Schema::Json(format) => format.with_schema(|schema| schema.validate(bytes, options)),
         }
@@ -85,7 +85,7 @@ impl<'a> Interpreter<'a> {
     /// The first fault in the file, or `out` fails.
     pub fn dump(&self, bytes: &Bytes, options: &Options, out: &mut dyn Write) -> Result<Vec<Error>> {
         match self.schema {
-            Schema::Binary(format) => Session::new(format, &self.codecs, options).dump(bytes, out),
+            Schema::Binary(format) => Pass::new(format, &self.codecs, options).dump(bytes, out),
             Schema::Json(format) => format.with_schema(|schema| schema.dump(bytes, options, out)),
         }
     }
@@ -93,7 +93,7 @@ impl<'a> Interpreter<'a> {
     /// Validates a file, and lists the values that `view` asks for, as far as the file reads.
     pub fn inspect(&self, bytes: &Bytes, options: &Options, view: &View) -> Inspection {
         match self.schema {
-            Schema::Binary(format) => Session::new(format, &self.codecs, options).inspect(bytes, view),
+            Schema::Binary(format) => Pass::new(format, &self.codecs, options).inspect(bytes, view),
             Schema::Json(format) => json::inspect(format, bytes, options, view),
         }
     }

@@ -24,6 +24,7 @@ pub(crate) struct Row<'a, T> {
     level: usize,
     label: Label<&'a str>,
     omitted: usize,
+    omitted_before: usize,
     item: T,
 }
 
@@ -61,8 +62,9 @@ impl<'a, T> Outline<'a, T> {
         if is_wanted && step != Some(true) && self.rows.len() >= MOST_ROWS {
             (is_wanted, self.is_cut_short) = (false, true);
         }
+        let omitted_before = *self.omitted_here();
         self.open.push(Open { row: self.rows.len(), is_on_path, is_wanted });
-        self.rows.push(Row { level, label, omitted: 0, item });
+        self.rows.push(Row { level, label, omitted: 0, omitted_before, item });
     }
 
     /// Ends the innermost open value, and gives its item if it is kept.
@@ -83,7 +85,11 @@ impl<'a, T> Outline<'a, T> {
 
     /// Counts values inside the innermost open one that are not listed.
     pub fn omit(&mut self, count: usize) {
-        *self.open.last().map_or(&mut self.omitted, |parent| &mut self.rows[parent.row].omitted) += count;
+        *self.omitted_here() += count;
+    }
+
+    fn omitted_here(&mut self) -> &mut usize {
+        self.open.last().map_or(&mut self.omitted, |parent| &mut self.rows[parent.row].omitted)
     }
 
     /// The first item from `index` on that is wanted of the innermost open value.
@@ -115,7 +121,9 @@ impl<'a, T> Outline<'a, T> {
         match self.selection() {
             Ok(rows) => {
                 let node = |row: Row<'a, T>| {
-                    let mut node = Node::new(row.level - top, row.label.into(), row.omitted);
+                    let mut node = Node::new(row.level - top, row.label.into());
+                    node.omitted = row.omitted;
+                    node.omitted_before = if row.level < self.view.path.0.len() { 0 } else { row.omitted_before };
                     describe(row.item, &mut node);
                     node
                 };

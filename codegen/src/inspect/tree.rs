@@ -55,6 +55,8 @@ pub struct Node {
     pub summary: String,
     /// How many of the values directly inside it are not listed.
     pub omitted: usize,
+    /// How many of those that are not listed in the value around it come before it.
+    pub omitted_before: usize,
 }
 
 /// What part a value plays in a file.
@@ -96,10 +98,24 @@ impl Origin {
 }
 
 impl Node {
-    pub(super) fn new(depth: usize, label: Label, omitted: usize) -> Self {
+    pub(super) fn new(depth: usize, label: Label) -> Self {
         let (type_name, offset, size, bits, decoded, bytes, value, summary) = Default::default();
-        let origin = Origin::Stored;
-        Self { depth, label, origin, type_name, offset, size, bits, decoded, bytes, value, summary, omitted }
+        let (origin, omitted, omitted_before) = (Origin::Stored, 0, 0);
+        Self {
+            depth,
+            label,
+            origin,
+            type_name,
+            offset,
+            size,
+            bits,
+            decoded,
+            bytes,
+            value,
+            summary,
+            omitted,
+            omitted_before,
+        }
     }
 }
 

@@ -26,23 +26,20 @@ pub fn write(inspection: &Inspection, view: &View, out: &mut dyn Write) -> io::R
     };
     line("offset", "size", "bytes", 0, "field")?;
 
-    // For each value that is open, how many of those inside it are still to be called omitted, and the next index.
+    // For each value that is open, how many of those inside it are omitted, and how many of these a line has counted.
     let mut open = vec![(inspection.omitted, 0)];
     let mut next = 0;
     loop {
         let node = nodes.get(next);
         while open.len() > node.map_or(0, |node| node.depth + 1) {
-            if let Some((omitted @ 1.., _)) = open.pop() {
-                line("", "", "", open.len(), &format!("… {omitted} more"))?;
+            if let Some((omitted, counted)) = open.pop().filter(|(omitted, counted)| omitted > counted) {
+                line("", "", "", open.len(), &format!("… {} more", omitted - counted))?;
             }
         }
-        let (Some(node), Some((omitted, expected))) = (node, open.last_mut()) else { break };
-        if let Label::Item(index) = node.label {
-            let passed = index.saturating_sub(std::mem::replace(expected, index + 1)).min(*omitted);
-            if passed > 0 {
-                *omitted -= passed;
-                line("", "", "", node.depth, &format!("… {passed} more"))?;
-            }
+        let (Some(node), Some((_, counted))) = (node, open.last_mut()) else { break };
+        if node.omitted_before > *counted {
+            line("", "", "", node.depth, &format!("… {} more", node.omitted_before - *counted))?;
+            *counted = node.omitted_before;
         }
         next += 1;
         let inside = &nodes[next..];

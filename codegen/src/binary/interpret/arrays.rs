@@ -36,7 +36,7 @@ enum End<'m> {
 impl<'m> Array<'m> {
     /// An array of items of this type and shape.
     pub fn new(scope: &Scope<'_, 'm>, ty: &'m Type, shape: &'m Shape, repeat: &'m Repeat) -> Result<Self> {
-        let head_size = if let Type::Named(decl, _) = ty { scope.session.format[*decl].facts.head_size } else { None };
+        let head_size = if let Type::Named(decl, _) = ty { scope.pass.format[*decl].facts.head_size } else { None };
         let end = match (repeat, head_size) {
             (Repeat::Count(count), None) => End::Count(scope.length(count)?),
             (Repeat::Count(count), Some(size)) => End::Indexed(scope.length(count)?, size),
@@ -91,11 +91,11 @@ impl<'a, 'm> Collector<'a, 'm> {
     }
 
     fn read_item(&self) -> Result<()> {
-        let (Scope { session, cx, .. }, plan) = (self.scope, &self.array.item);
-        let (label, start, work) = (Label::Item(self.items.borrow().len()), cx.pos(), session.work.get());
+        let (Scope { pass, cx, .. }, plan) = (self.scope, &self.array.item);
+        let (label, start, work) = (Label::Item(self.items.borrow().len()), cx.pos(), pass.work.get());
         let item = self.scope.shown(label, Origin::Stored, self.array.shape, || self.scope.read(plan))?;
         let (range, mut items) = (start..cx.pos(), self.items.borrow_mut());
-        match session.work.get().wrapping_sub(work) <= CHEAP && range.len() <= SHORT && !plan.needs_scope() {
+        match pass.work.get().wrapping_sub(work) <= CHEAP && range.len() <= SHORT && !plan.needs_scope() {
             true => items.note(plan, cx, range, 1),
             false => items.hold(item.clone()),
         }
@@ -105,7 +105,7 @@ impl<'a, 'm> Collector<'a, 'm> {
 
     /// The size of each item, if about `count` of them are worth passing over and any bytes make one.
     fn bulk_size(&self, count: impl FnOnce(usize) -> usize) -> Option<usize> {
-        let (Array { ty, shape, .. }, format) = (self.array, self.scope.session.format);
+        let (Array { ty, shape, .. }, format) = (self.array, self.scope.pass.format);
         let Size { least: size @ 1.., fixed: true } = ty.size(&format.decls) else { return None };
         let size = usize::try_from(size).ok()?;
         let count = count(size).min(self.scope.cx.window().len() / size);
@@ -114,18 +114,18 @@ impl<'a, 'm> Collector<'a, 'm> {
 
     /// Moves past `count` such items. Only the first is read, and those that are shown, and one that is cut short.
     fn pass_over(&self, count: usize, size: usize) -> Result<Vec<()>> {
-        let Scope { session, cx, .. } = self.scope;
+        let Scope { pass, cx, .. } = self.scope;
         let whole = count.min(cx.window().len() / size);
         let mut index = 0;
         while index < count {
             self.read_item().map_err(|error| error.in_item(index))?;
             index += 1;
-            let passed = session.next_shown(index).min(whole).saturating_sub(index);
+            let passed = pass.next_shown(index).min(whole).saturating_sub(index);
             if passed > 0 {
                 let window = cx.window();
                 cx.set_window(window.start + passed * size..window.end);
                 self.items.borrow_mut().note(&self.array.item, cx, window.start..window.start + size, passed);
-                session.omit(passed);
+                pass.omit(passed);
                 index += passed;
             }
         }

@@ -46,16 +46,16 @@ impl<'m> Compressed<'m> {
     }
 
     pub fn read(&self, scope: &Scope<'_, 'm>) -> Result<Value<'m>> {
-        let (session, cx, start) = (scope.session, scope.cx, scope.cx.pos());
-        session.pin();
+        let (pass, cx, start) = (scope.pass, scope.cx, scope.cx.pos());
+        pass.pin();
         let packed = self.form.read(cx)?;
         let content = match &self.content {
             Some(plan) if cx.decoding() != Decode::Lazy => {
                 let form = reading(0, |cx| {
-                    let inside = Scope::new(session, cx);
+                    let inside = Scope::new(pass, cx);
                     inside.shown(Label::Field("data"), Origin::Stored, self.shape, || inside.read(plan))
                 });
-                session.in_block(|| packed.read_as(&form, cx))?
+                pass.in_block(|| packed.read_as(&form, cx))?
             }
             _ => Value::Absent,
         };
@@ -64,7 +64,7 @@ impl<'m> Compressed<'m> {
             let message = format!("the block is not decoded, because only generated code can run the codec `{codec}`");
             cx.warn(Error::new(ErrorKind::Codec, message).at(start as u64));
         } else if self.content.is_none() {
-            session.show(Label::Field("data"), || Seen::decoded(self.shape, block.clone()));
+            pass.show(Label::Field("data"), || Seen::decoded(self.shape, block.clone()));
         }
         Ok(block)
     }
@@ -100,8 +100,8 @@ impl<'m> Table<'m> {
     }
 
     pub fn read(&self, scope: &Scope<'_, 'm>) -> Result<Value<'m>> {
-        let (session, cx, size) = (scope.session, scope.cx, self.offset.size());
-        session.pin();
+        let (pass, cx, size) = (scope.pass, scope.cx, self.offset.size());
+        pass.pin();
         let first = cx.pos() + self.prefix;
         let offset_of = |index: usize| self.base + cx.peek(self.offset, int(first + index * size));
         let entry = |index: usize, origin| {
@@ -113,14 +113,14 @@ impl<'m> Table<'m> {
         let show_repeats = |is_repeat: &dyn Fn(usize) -> bool| {
             while is_repeat(next.get()) {
                 let index = next.replace(next.get() + 1);
-                session.show(Label::Item(index), || entry(index, Origin::RepeatedOffset));
+                pass.show(Label::Item(index), || entry(index, Origin::RepeatedOffset));
             }
         };
         let target = reading(0, |_| {
             show_repeats(&|index| offset_of(index).get().is_some() && offset_of(index) != cx.pos());
             let index = next.replace(next.get() + 1);
             let read = || scope.shown(Label::Field("value"), Origin::Stored, self.shape, || scope.read(&self.target));
-            session.show_around(Label::Item(index), || entry(index, Origin::Offset), read, |_, _| ())
+            pass.show_around(Label::Item(index), || entry(index, Origin::Offset), read, |_, _| ())
         });
         let entries: SharedList<_> = rt::shared(self.count, self.offset, self.base, target).read(cx)?;
         show_repeats(&|index| index < entries.len());

@@ -11,6 +11,8 @@ use crate::binary::model::*;
 
 /// About what one value takes up in memory.
 const VALUE_SIZE: u64 = 128;
+/// Defaults are not blocks, so a low limit on those does not refuse ordinary ones.
+const ALWAYS_ALLOWED: u64 = 1 << 20;
 
 pub(super) struct Defaults<'m> {
     format: &'m Format,
@@ -37,7 +39,7 @@ impl<'m> Defaults<'m> {
 
     fn spend(&self, bytes: u64) -> Result<()> {
         self.spent.set(self.spent.get().saturating_add(bytes));
-        match self.spent.get() > self.limits.max_block {
+        match self.spent.get() > self.limits.max_block.max(ALWAYS_ALLOWED) {
             true => Err(self.limits.exceeded(Limit::Block, "the default value is too large")),
             false => Ok(()),
         }

@@ -2,14 +2,14 @@
 
 use formwork_runtime::{AsBytes, Bytes, Codec};
 
-use super::Session;
+use super::Pass;
 use super::dump::Dumped;
 use super::trace::Seen;
 use super::value::{Block, Value, with_names};
 use crate::binary::model::{EnumStyle, Format, Shape};
 use crate::inspect::{Node, Origin, counted, quoted};
 
-impl<'m> Session<'m> {
+impl<'m> Pass<'m> {
     /// Fills in `node`, with at most `most_bytes` of the value's bytes.
     pub(super) fn describe(&self, seen: Seen<'m>, most_bytes: usize, node: &mut Node) {
         let (bytes, value) = match (seen.bytes, seen.value) {

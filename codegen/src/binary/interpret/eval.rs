@@ -4,13 +4,13 @@ use formwork_runtime as rt;
 use rt::{AsBytes, AsInt, Bytes, Codec, Decode, Error, ErrorKind, Int, Reader, Result, Word, int};
 
 use super::value::{Opaque, Value};
-use super::{Session, reading};
+use super::{Pass, reading};
 use crate::binary::model::*;
 
 /// What an expression can see.
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'a, 'm> {
-    pub session: &'a Session<'m>,
+    pub pass: &'a Pass<'m>,
     pub cx: &'a Reader,
     pub params: &'a [Value<'m>],
     /// The enclosing struct's fields, each with its value so far.
@@ -24,13 +24,13 @@ pub(super) struct Scope<'a, 'm> {
 
 impl<'a, 'm> Scope<'a, 'm> {
     /// A scope with no names in it.
-    pub fn new(session: &'a Session<'m>, cx: &'a Reader) -> Self {
-        Self { session, cx, params: &[], fields: (&[], &[]), marks: &[], items: &[], word: Word::default() }
+    pub fn new(pass: &'a Pass<'m>, cx: &'a Reader) -> Self {
+        Self { pass, cx, params: &[], fields: (&[], &[]), marks: &[], items: &[], word: Word::default() }
     }
 
     /// Calls `work` with one more loop item in scope.
     pub fn with_item<T>(&self, item: Value<'m>, work: impl FnOnce(&Scope<'_, 'm>) -> T) -> T {
-        self.session.spend(1);
+        self.pass.spend(1);
         match self.items {
             [] => work(&Scope { items: &[item], ..*self }),
             outer => work(&Scope { items: &[outer, &[item]].concat(), ..*self }),
@@ -47,7 +47,7 @@ impl<'a, 'm> Scope<'a, 'm> {
 
     /// A number, a bool or a string.
     pub fn value(&self, expr: &'m Expr) -> Result<Value<'m>> {
-        let (format, cx) = (self.session.format, self.cx);
+        let (format, cx) = (self.pass.format, self.cx);
         Ok(match expr {
             Expr::Int(number) => Value::Int(int(number)),
             Expr::Bool(truth) => Value::Bool(*truth),
@@ -81,7 +81,7 @@ impl<'a, 'm> Scope<'a, 'm> {
             Expr::PeekIs(bytes, offset) => Value::Bool(cx.peek_is(bytes, self.number(offset)?)),
             Expr::Fits(ty, shape) => Value::Bool(self.fits(ty, shape)?),
             Expr::Reads => {
-                Value::Bool(self.session.parse(cx.data(), Decode::Lazy).is_ok_and(|parsed| parsed.warnings.is_empty()))
+                Value::Bool(self.pass.parse(cx.data(), Decode::Lazy).is_ok_and(|parsed| parsed.warnings.is_empty()))
             }
             Expr::Codec(_) | Expr::CustomCodec(_) => unreachable!("the checker allows a codec only in `packed`"),
         })
@@ -92,8 +92,8 @@ impl<'a, 'm> Scope<'a, 'm> {
         match expr {
             Expr::Codec(codec) => Ok(Ok(*codec)),
             Expr::CustomCodec(index) => {
-                let name = &*self.session.format.codecs[*index].name;
-                let given = self.session.codecs.iter().find(|codec| codec.name == name);
+                let name = &*self.pass.format.codecs[*index].name;
+                let given = self.pass.codecs.iter().find(|codec| codec.name == name);
                 Ok(given.map(|codec| Codec::Custom(codec)).ok_or(name))
             }
             Expr::If(test, then, otherwise) => self.codec(if self.truth(test)? { then } else { otherwise }),
@@ -137,7 +137,7 @@ impl<'a, 'm> Scope<'a, 'm> {
                 (Access::Field(_, id), Value::Record(record)) => record.fields[id.0].clone(),
                 (Access::Variant(_, index), Value::Variant(choice)) if choice.index == *index => choice.body.clone(),
                 (Access::Index(index), array) => {
-                    array.items(self.session, self.number(index)?.index()).next().transpose()?.unwrap_or_default()
+                    array.items(self.pass, self.number(index)?.index()).next().transpose()?.unwrap_or_default()
                 }
                 _ => Value::Absent,
             };
@@ -162,12 +162,12 @@ impl<'a, 'm> Scope<'a, 'm> {
         evaluate: impl FnOnce(&Scope<'_, 'm>, &'m Expr) -> Result<T>,
     ) -> Result<T> {
         let params = &self.values(arguments)?;
-        evaluate(&Scope { params, ..Scope::new(self.session, self.cx) }, &self.session.format.functions[function].body)
+        evaluate(&Scope { params, ..Scope::new(self.pass, self.cx) }, &self.pass.format.functions[function].body)
     }
 
     fn fold(&self, fold: Fold, place: &'m Place, body: &'m Expr) -> Result<Value<'m>> {
         let (array, mut sum) = (self.reach(place)?, Int::ZERO);
-        for item in array.items(self.session, 0) {
+        for item in array.items(self.pass, 0) {
             let term = self.with_item(item?, |scope| scope.number(body))?;
             match fold {
                 Fold::Sum => sum = sum + term,
@@ -180,7 +180,7 @@ impl<'a, 'm> Scope<'a, 'm> {
 
     fn fits(&self, ty: &'m Type, shape: &'m Shape) -> Result<bool> {
         let plan = self.plan(ty, shape)?;
-        self.session.untraced(|| self.cx.fits(reading(0, |_| self.read(&plan))))
+        self.pass.untraced(|| self.cx.fits(reading(0, |_| self.read(&plan))))
     }
 
     fn length_of(&self, place: &'m Place) -> Result<Int> {
@@ -197,7 +197,7 @@ impl<'a, 'm> Scope<'a, 'm> {
 
     fn digest(&self, algorithm: rt::Checksum, place: &'m Place) -> Result<Int> {
         let Value::Block(block) = self.reach(place)? else { return Ok(Int::ZERO) };
-        self.session.pin();
+        self.pass.pin();
         match block.opaque {
             Some(opaque) => Err(self.undecoded(opaque, place)),
             None => block.packed.borrow().digest(self.label(place), algorithm),
@@ -206,21 +206,21 @@ impl<'a, 'm> Scope<'a, 'm> {
 
     /// The error for needing the data of a block whose codec cannot be run.
     fn undecoded(&self, Opaque { codec, .. }: Opaque<'_>, place: &'m Place) -> Error {
-        self.session.lacks_codec.set(true);
+        self.pass.lacks_codec.set(true);
         let message = format!("the layout depends on this data, and only generated code can run the codec `{codec}`");
         Error::new(ErrorKind::Codec, message).at(self.cx.pos() as u64).in_field(self.label(place))
     }
 
     /// What `check` gives, or nothing if it needs a codec that cannot be run. The block has had its warning.
     pub fn if_checkable<T: Default>(&self, check: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.session.lacks_codec.set(false);
-        check().or_else(|error| if self.session.lacks_codec.take() { Ok(T::default()) } else { Err(error) })
+        self.pass.lacks_codec.set(false);
+        check().or_else(|error| if self.pass.lacks_codec.take() { Ok(T::default()) } else { Err(error) })
     }
 
     /// The last field on the way to a place, for the path of an error.
     fn label(&self, place: &'m Place) -> &'m str {
         let inner = place.path.iter().rev().find_map(|access| match access {
-            Access::Field(decl, id) => Some(&self.session.format[*decl].fields()[id.0]),
+            Access::Field(decl, id) => Some(&self.pass.format[*decl].fields()[id.0]),
             _ => None,
         });
         match (inner, place.root) {

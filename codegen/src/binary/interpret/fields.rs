@@ -37,7 +37,7 @@ impl<'m> Frame<'_, 'm> {
     fn default(&mut self, field: &'m Field) -> Result<Value<'m>> {
         self.wire.absent.push(&field.name);
         let scope = self.scope();
-        let value = scope.session.defaults.of(self.model, field).map_err(|error| error.in_field(&field.name))?;
+        let value = scope.pass.defaults.of(self.model, field).map_err(|error| error.in_field(&field.name))?;
         scope.show_unstored(field, Origin::Default, &value);
         Ok(value)
     }
@@ -92,7 +92,7 @@ impl<'m> Scope<'_, 'm> {
     fn stored(&self, field: &'m Field) -> Result<Value<'m>> {
         let plan = self.plan(&field.ty, &field.shape)?.coded(field.code);
         let read = || match (&plan, &field.shape) {
-            (Plan::Array(array), Shape::Array(_, Some(count))) if field.is_plain(&self.session.format.decls) => {
+            (Plan::Array(array), Shape::Array(_, Some(count))) if field.is_plain(&self.pass.format.decls) => {
                 array.read_native(self, *count)
             }
             _ => self.read(&plan),
@@ -107,7 +107,7 @@ impl<'m> Scope<'_, 'm> {
             Shape::Bytes => Value::Bytes(tag.to_stored()),
             Shape::Str => Value::text(cx.tag_string(&field.name, tag.stored())?),
             Shape::Text => Value::text(Text::from_bytes(tag.stored())),
-            shape => Value::numbered(self.session.format, shape, tag.int())
+            shape => Value::numbered(self.pass.format, shape, tag.int())
                 .map_err(|error| error.at(cx.pos() as u64).in_field(&field.name))?,
         };
         self.show_unstored(field, Origin::Tag, &value);
@@ -134,7 +134,7 @@ impl<'m> Scope<'_, 'm> {
                 let expected = || {
                     let zeroed: Vec<_> = zeroed.iter().map(|(start, end)| range(start, end)).collect::<Result<_>>()?;
                     let covered = range(start, end)?;
-                    self.session.spend(((covered.end - covered.start) / 16).to().unwrap_or(0));
+                    self.pass.spend(((covered.end - covered.start) / 16).to().unwrap_or(0));
                     cx.checksum(&found, *algorithm, covered, &zeroed)
                 };
                 cx.verify(name, &found, expected, verdict.checksum())
@@ -148,6 +148,6 @@ impl<'m> Scope<'_, 'm> {
     fn show_unstored(&self, field: &'m Field, origin: Origin, value: &Value<'m>) {
         let here = self.cx.pos()..self.cx.pos();
         let seen = || Seen::new(origin, Some(&field.shape), self.cx, here, value.clone());
-        self.session.show(Label::Field(&field.name), seen);
+        self.pass.show(Label::Field(&field.name), seen);
     }
 }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use formwork_runtime::{Bytes, Reader, Result};
 
-use super::Session;
+use super::Pass;
 use super::eval::Scope;
 use super::plan::Plan;
 use super::value::Value;
@@ -65,16 +65,16 @@ impl<'m> Items<'m> {
     }
 
     /// The items from the one at `index` on.
-    pub fn from<'a>(&'a self, session: &'a Session<'m>, index: usize) -> impl Iterator<Item = Result<Value<'m>>> {
+    pub fn from<'a>(&'a self, pass: &'a Pass<'m>, index: usize) -> impl Iterator<Item = Result<Value<'m>>> {
         let mut reader = None;
         (index..self.len).map(move |index| {
             let (first, stretch) = &self.stretches[self.stretches.partition_point(|(first, _)| *first <= index) - 1];
             match (stretch, &self.source) {
                 (Stretch::Held(item), _) => Ok(item.clone()),
                 (Stretch::Stored { start, size }, Some(source)) => {
-                    let cx = reader.get_or_insert_with(|| Reader::new(source.data.clone(), &session.options));
+                    let cx = reader.get_or_insert_with(|| Reader::new(source.data.clone(), &pass.options));
                     cx.set_window(start + (index - first) * size..source.region_end);
-                    session.untraced(|| Scope::new(session, cx).read(&source.plan))
+                    pass.untraced(|| Scope::new(pass, cx).read(&source.plan))
                 }
                 (Stretch::Stored { .. }, None) => unreachable!("`note` sets the source"),
             }
@@ -92,9 +92,9 @@ impl<'m> FromIterator<Value<'m>> for Items<'m> {
 
 impl<'m> Value<'m> {
     /// The items of an array or the targets of an offset table, from the one at `index` on.
-    pub fn items<'a>(&'a self, session: &'a Session<'m>, index: usize) -> impl Iterator<Item = Result<Value<'m>>> {
+    pub fn items<'a>(&'a self, pass: &'a Pass<'m>, index: usize) -> impl Iterator<Item = Result<Value<'m>>> {
         let (array, table) = match self {
-            Self::Array(items) => (Some(items.from(session, index)), None),
+            Self::Array(items) => (Some(items.from(pass, index)), None),
             Self::Shared(entries) => (None, entries.get(index..)),
             _ => (None, None),
         };

@@ -31,7 +31,7 @@ use trace::Trace;
 use value::Value;
 
 /// One read of one file.
-pub(crate) struct Session<'m> {
+pub(crate) struct Pass<'m> {
     format: &'m Format,
     options: Options,
     codecs: &'m [&'static CustomCodec],
@@ -45,7 +45,7 @@ pub(crate) struct Session<'m> {
     trace: RefCell<Option<Trace<'m>>>,
 }
 
-impl<'m> Session<'m> {
+impl<'m> Pass<'m> {
     pub fn new(format: &'m Format, codecs: &'m [&'static CustomCodec], options: &Options) -> Self {
         let (work, nesting, lacks_codec, trace) = Default::default();
         let defaults = Defaults::new(format, options.limits);

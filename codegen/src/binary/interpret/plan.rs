@@ -76,7 +76,7 @@ impl<'m> Scope<'_, 'm> {
                 Plan::Table(Table::new(self, (target, inner), count, *offset, base)?.into())
             }
             Type::Packed(packed) => Plan::Compressed(Compressed::new(self, packed, inner)?.into()),
-            Type::Named(decl, arguments) => match &self.session.format[*decl] {
+            Type::Named(decl, arguments) => match &self.pass.format[*decl] {
                 Decl { kind: DeclKind::Enum(values), .. } => Plan::Number(values.int.form(), shape),
                 decl => Plan::Named(decl, self.values(arguments)?),
             },
@@ -88,16 +88,16 @@ impl<'m> Scope<'_, 'm> {
     }
 
     pub fn read(&self, plan: &Plan<'m>) -> Result<Value<'m>> {
-        let (session, cx) = (self.session, self.cx);
-        session.spend(1);
+        let (pass, cx) = (self.pass, self.cx);
+        pass.spend(1);
         match plan {
             Plan::Number(form, shape) => {
                 let start = cx.pos();
-                Value::numbered(session.format, shape, form.read(cx)?).map_err(|error| error.at(start as u64))
+                Value::numbered(pass.format, shape, form.read(cx)?).map_err(|error| error.at(start as u64))
             }
             Plan::Bits(bits, shape) => {
                 let number: Int = bits.read(cx)?;
-                Value::numbered(session.format, shape, number).map_err(|error| error.at(self.word.range().start as u64))
+                Value::numbered(pass.format, shape, number).map_err(|error| error.at(self.word.range().start as u64))
             }
             Plan::Float(16, endian) => fixed(*endian, cx).map(Value::F16),
             Plan::Float(32, endian) => fixed(*endian, cx).map(Value::F32),
@@ -105,17 +105,17 @@ impl<'m> Scope<'_, 'm> {
             Plan::Sized(length, shape) => string(length, shape, cx),
             Plan::Padded(form, shape) => string(form, shape, cx),
             Plan::Terminated(terminator, shape) => string(&rt::terminated(terminator), shape, cx),
-            Plan::Array(array) => session.nested(cx, || array.read(self)),
-            Plan::Table(table) => session.nested(cx, || table.read(self)),
-            Plan::Compressed(block) => session.nested(cx, || block.read(self)),
-            Plan::Named(decl, params) if decl.facts.plain => session.nested(cx, || self.named(decl, params)),
-            Plan::Named(decl, params) => cx.deeper(|| session.nested(cx, || self.named(decl, params))),
+            Plan::Array(array) => pass.nested(cx, || array.read(self)),
+            Plan::Table(table) => pass.nested(cx, || table.read(self)),
+            Plan::Compressed(block) => pass.nested(cx, || block.read(self)),
+            Plan::Named(decl, params) if decl.facts.plain => pass.nested(cx, || self.named(decl, params)),
+            Plan::Named(decl, params) => cx.deeper(|| pass.nested(cx, || self.named(decl, params))),
             Plan::Coded(code, inner) => rt::coded(*code, reading(0, |_| self.read(inner))).read(cx),
         }
     }
 
     fn named(&self, decl: &'m Decl, params: &[Value<'m>]) -> Result<Value<'m>> {
-        let (scope, before) = (Scope { params, ..Scope::new(self.session, self.cx) }, self.cx.window());
+        let (scope, before) = (Scope { params, ..Scope::new(self.pass, self.cx) }, self.cx.window());
         let value = match &decl.kind {
             DeclKind::Struct(record) => scope.record(record),
             DeclKind::Union(union) => scope.union(decl, union),

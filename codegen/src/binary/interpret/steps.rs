@@ -13,7 +13,7 @@ use crate::inspect::{Label, Origin};
 
 /// A struct that is being read.
 pub(super) struct Frame<'a, 'm> {
-    /// Has the session, the reader and the struct's arguments.
+    /// Has the pass, the reader and the struct's arguments.
     outer: &'a Scope<'a, 'm>,
     pub model: &'m Struct,
     pub fields: Vec<Value<'m>>,
@@ -57,7 +57,7 @@ impl<'m> Scope<'_, 'm> {
                 StepKind::Field(id) => frame.field(id),
                 _ => frame.step(index),
             };
-            done.inspect_err(|error| self.session.blame(step.span, self.cx.data(), error))?;
+            done.inspect_err(|error| self.pass.blame(step.span, self.cx.data(), error))?;
         }
         Ok(Value::Record(Record { model, fields: frame.fields, wire: frame.wire }.into()))
     }
@@ -80,7 +80,7 @@ impl<'m> Scope<'_, 'm> {
                 }
                 _ => Ok(()),
             }),
-            Rule::For(place, path, rules) => cx.each(path, self.reach(place)?.items(self.session, 0), |item| {
+            Rule::For(place, path, rules) => cx.each(path, self.reach(place)?.items(self.pass, 0), |item| {
                 self.with_item(item?, |scope| rules.iter().try_for_each(|rule| scope.rule(rule)))
             }),
         }
@@ -159,7 +159,7 @@ impl<'m> Frame<'_, 'm> {
     fn open(&self, Block { label, kind }: &'m Block) -> Result<Handle> {
         let (scope, cx, start) = (self.scope(), self.outer.cx, self.outer.cx.pos());
         if !matches!(kind, BlockKind::Region(..)) {
-            scope.session.pin();
+            scope.pass.pin();
         }
         Ok(match kind {
             BlockKind::Region(size, _) => {
@@ -167,7 +167,7 @@ impl<'m> Frame<'_, 'm> {
                 if let Length::Prefix(int) = size {
                     let size = || Value::Int(cx.peek(int.form(), rt::int(start)));
                     let seen = || Seen::new(Origin::Layout, None, cx, start..cx.pos(), size());
-                    scope.session.show(Label::Field("region size"), seen);
+                    scope.pass.show(Label::Field("region size"), seen);
                 }
                 Handle::Region(region)
             }
@@ -205,21 +205,21 @@ impl<'m> Frame<'_, 'm> {
 
     /// Shows the gaps of a heap as an array, because there can be any number of them.
     fn show_gaps(&self, key: &'m str, gaps: &[(u64, rt::Bytes)]) {
-        let Scope { session, cx, .. } = self.outer;
+        let Scope { pass, cx, .. } = self.outer;
         let seen = |range| Seen::new(Origin::Layout, None, cx, range, Value::Absent);
         let ranges = gaps.iter().map(|(offset, bytes)| *offset as usize..*offset as usize + bytes.len());
         let first = ranges.clone().next().map_or(0, |range| range.start);
         let show_each = || {
-            ranges.enumerate().for_each(|(index, range)| session.show(Label::Item(index), || seen(range)));
+            ranges.enumerate().for_each(|(index, range)| pass.show(Label::Item(index), || seen(range)));
             Ok(())
         };
-        _ = session.show_around(Label::Field(key), || seen(first..first), show_each, |_, ()| ());
+        _ = pass.show_around(Label::Field(key), || seen(first..first), show_each, |_, ()| ());
     }
 
     fn show_bytes(&self, name: &'m str, range: Range<usize>) {
-        let Scope { session, cx, .. } = self.outer;
+        let Scope { pass, cx, .. } = self.outer;
         if !range.is_empty() {
-            session.show(Label::Field(name), || Seen::new(Origin::Layout, None, cx, range, Value::Absent));
+            pass.show(Label::Field(name), || Seen::new(Origin::Layout, None, cx, range, Value::Absent));
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use formwork_runtime::{Bytes, Error, Reader, Result};
 
-use super::Session;
+use super::Pass;
 use super::eval::Scope;
 use super::value::Value;
 use crate::Span;
@@ -62,9 +62,9 @@ impl<'m> Trace<'m> {
         Self { outline: Outline::new(view), in_block: false, blamed: None }
     }
 
-    pub fn finish(self, session: &Session<'m>, outcome: Result<Vec<Error>>) -> Inspection {
+    pub fn finish(self, pass: &Pass<'m>, outcome: Result<Vec<Error>>) -> Inspection {
         let most_bytes = self.outline.view().most_bytes();
-        let mut inspection = self.outline.finish(|seen, node| session.describe(seen, most_bytes, node));
+        let mut inspection = self.outline.finish(|seen, node| pass.describe(seen, most_bytes, node));
         match (outcome, self.blamed) {
             (Ok(warnings), _) => inspection.warnings = warnings,
             (Err(error), Some(Blamed { span, data, offset, decoded })) => {
@@ -76,7 +76,7 @@ impl<'m> Trace<'m> {
     }
 }
 
-impl<'m> Session<'m> {
+impl<'m> Pass<'m> {
     fn tracing<T>(&self, work: impl FnOnce(&mut Trace<'m>) -> T) -> Option<T> {
         self.trace.borrow_mut().as_mut().map(work)
     }
@@ -197,6 +197,6 @@ impl<'m> Scope<'_, 'm> {
             seen.bytes = Some(self.cx.data().slice(seen.offset..self.cx.pos().max(seen.offset)));
             seen.value = value.clone();
         };
-        self.session.show_around(label, || seen, read, complete)
+        self.pass.show_around(label, || seen, read, complete)
     }
 }

@@ -35,7 +35,7 @@ impl<'m> Scope<'_, 'm> {
     fn first_fit(&self, decl: &'m Decl, union: &'m Union) -> Result<Value<'m>> {
         let mut failures = Vec::new();
         for (index, variant) in union.variants.iter().enumerate() {
-            match self.session.tentatively(|| self.variant(decl, union, index)) {
+            match self.pass.tentatively(|| self.variant(decl, union, index)) {
                 Ok(value) => return Ok(value),
                 Err((error, undone)) => failures.push((variant_name(&variant.name), error, undone)),
             }
@@ -46,7 +46,7 @@ impl<'m> Scope<'_, 'm> {
         };
         let is_reported = |own: &Error| own.offset() == error.offset() && error.message().ends_with(own.message());
         if let Some((_, _, undone)) = failures.into_iter().find(|(_, own, _)| is_reported(own)) {
-            self.session.redo(undone);
+            self.pass.redo(undone);
         }
         Err(error)
     }
@@ -62,7 +62,7 @@ impl<'m> Scope<'_, 'm> {
             false => form.read(self.cx),
         };
         self.in_field("value", read).map(chosen).inspect_err(|error| {
-            self.session.blame(variant.span, self.cx.data(), error);
+            self.pass.blame(variant.span, self.cx.data(), error);
         })
     }
 }
