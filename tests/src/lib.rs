@@ -1,5 +1,6 @@
 //! Helpers that tests share.
 
+pub mod differential;
 pub mod mutate;
 pub mod promises;
 
