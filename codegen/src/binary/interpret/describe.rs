@@ -69,7 +69,9 @@ fn summary(value: &Value<'_>, origin: Origin, stored: Bytes) -> String {
         Value::F32(number) => format!("{number:?}"),
         Value::F64(number) => format!("{number:?}"),
         Value::Bytes(bytes) => match std::str::from_utf8(bytes) {
-            Ok(text) if origin == Origin::Derived || is_word(text) => quoted(text),
+            Ok(text) if (origin == Origin::Derived && !text.contains(char::is_control)) || is_word(text) => {
+                quoted(text)
+            }
             _ if origin == Origin::Derived && bytes.len() <= 16 => format!("\"{}\"", bytes.escape_ascii()),
             _ => counted(bytes.len(), "byte"),
         },
