@@ -54,7 +54,7 @@ fn generate(paths: &[PathBuf]) -> Result<(), Box<dyn Error>> {
 fn write(schemas: &Schemas, out: &Path) -> formwork_runtime::Result<()> {
     schemas.require_a_format()?;
     schemas.emit(&[Target::Rust]).exclusive(true).write(&out.join(FOLDER))?;
-    formwork_runtime::file::save(&out.join(INDEX), index(&schemas.formats).as_bytes())
+    formwork_runtime::file::save(out.join(INDEX), index(&schemas.formats).as_bytes())
 }
 
 /// Unlike the generated `lib.rs`, it imports nothing, because it lands among the user's own items.

@@ -139,13 +139,16 @@ fn facts_within(scope: &Scope<'_>, side: Side, depth: usize) -> Vec<Term> {
     found
 }
 
+/// Whether an old demand has become a new one.
+type Belong<'a> = &'a dyn Fn(&Demand, &Demand) -> bool;
+
 /// Each demand with its counterpart, if it has one.
 fn paired(records: &Records<'_>) -> Vec<[Option<Demand>; 2]> {
     let [mut old, mut new] = SIDES.map(|side| demands(&records.scope, side));
     let slot = |side, demand: &Demand| records.pairing.slot(side, demand.part);
     let are_checks = |was: &Demand, is: &Demand| was.formula.is_none() && is.formula.is_none();
     let span = |side: Side, demand: &Demand| records.pairing.sides[side][demand.part].step.span;
-    let tests: [&dyn Fn(&Demand, &Demand) -> bool; 5] = [
+    let tests: [Belong<'_>; 5] = [
         &|was, is| slot(OLD, was).is_some() && slot(OLD, was) == slot(NEW, is),
         &|was, is| are_checks(was, is) && (&was.test, &was.guard, was.severity) == (&is.test, &is.guard, is.severity),
         &|was, is| are_checks(was, is) && was.test == is.test,
