@@ -131,7 +131,8 @@ impl<'a> Extraction<'a> {
     /// Makes the files, on all cores and in no fixed order, and gives each one's name and content to `take`.
     ///
     /// # Errors
-    /// The first file that cannot be made or taken. A damaged picture does not keep the others from being made.
+    /// The first file that cannot be made or taken. A damaged part does not keep the other parts from being made,
+    /// though the frames stop at the first that needs it.
     pub fn for_each(&self, take: impl Fn(&str, &[u8]) -> Result<()> + Sync) -> Result<()> {
         let mut names = Names::default();
         self.reserved.iter().for_each(|name| names.reserve(name));

@@ -8,6 +8,9 @@ use crate::budget::picture_bytes;
 use crate::picture::{narrow, widen_888};
 use crate::{Animation, LossKind, Picture, Rect, Rgba};
 
+/// Fills pixels from a row as it is stored.
+type ToRgba = fn(&[u8], &mut [Rgba]);
+
 pub(super) fn bounds(page: &Page) -> Rect {
     Rect::of_size(page.width.into(), page.height.into())
 }
@@ -28,7 +31,7 @@ pub fn picture(page: &Page, limits: &Limits) -> Result<Picture> {
 /// # Errors
 /// The rectangle is empty, leaves the page or passes the limits, or the plane is damaged.
 pub fn region(page: &Page, area: Rect, limits: &Limits) -> Result<Picture> {
-    let (depth, convert): (usize, fn(&[u8], &mut [Rgba])) = match page.pixel_format {
+    let (depth, convert): (usize, ToRgba) = match page.pixel_format {
         PixelFormat::Rgba8 => (4, |row, pixels| pixels.as_flattened_mut().copy_from_slice(row)),
         PixelFormat::Rgb8 => (3, widen_888),
         PixelFormat::Rgba16 => (8, |row, pixels| {

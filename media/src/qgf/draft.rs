@@ -4,9 +4,12 @@ use formwork_formats::qgf::PixelFormat;
 use formwork_runtime::Result;
 
 use super::color::{exact_hsv, hsv_to_rgb, rgb_to_hsv};
-use super::pixels::{Family, PIXEL_FORMATS, PixelFacts, grey_level, nearest, pack, to_565};
+use super::pixels::{Family, PIXEL_FORMATS, PixelFacts, grey_level, nearest, pack, packed_length, to_565};
 use crate::quantize::{Census, ColorSet, channel_error};
 use crate::{Animation, Picture, Rect, Rgb, Rgba};
+
+/// The bytes of a delta block, with its header.
+pub(super) const DELTA_BLOCK: usize = 13;
 
 /// One frame's pixels, packed but not compressed.
 pub(super) struct Draft {
@@ -31,7 +34,10 @@ pub(super) fn drafts(format: PixelFormat, before: Option<&Picture>, picture: &Pi
     // A palette that is short of entries does best with the fewest pixels. Otherwise any area that still fits will do.
     if !drafts[0].quantised {
         let mut areas = vec![changed];
-        for area in realigned(format, changed, picture).chain([outer, picture.bounds()]) {
+        // RLE shrinks by at most 64 times, so a larger area than this cannot win.
+        let most = 64 * (drafts[0].packed.len() + DELTA_BLOCK) as u64;
+        let larger = realigned(format, changed, picture).chain([outer, picture.bounds()]);
+        for area in larger.filter(|area| packed_length(format, area.area()) <= most) {
             let fits = || format.family() != Family::Palette || colors_up_to(format.colors(), picture, area).is_some();
             if !areas.contains(&area) && area.lies_within(picture.width(), picture.height()) && fits() {
                 areas.push(area);

@@ -3,16 +3,13 @@
 use formwork_formats::qgf::{Delta, Frame, FrameFlags, Hsv, Image, PixelFormat};
 use formwork_runtime::{Error, Result, SharedList};
 
-use super::draft::{Draft, Fit, drafts};
+use super::draft::{DELTA_BLOCK, Draft, Fit, drafts};
 use super::pixels::{Family, PixelFacts};
 use super::store::{Store, shortest};
 use crate::{Animation, LossKind, Losses, Picture};
 
 /// The delay that QMK's converter gives a still.
 const STILL_DELAY: u32 = 1000;
-
-/// The bytes of a delta block, with its header.
-const DELTA_BLOCK: usize = 13;
 
 /// How to store an image.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

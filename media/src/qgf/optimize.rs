@@ -47,7 +47,7 @@ fn repacked(image: &Image) -> Result<Image> {
     Ok(Image { frames, ..image.clone() })
 }
 
-/// The pictures encoded again in each format that will do, unless the image says something that they do not.
+/// The pictures encoded again in the formats that may do better, unless the image says something that they do not.
 fn encoded_anew(image: &Image, limits: &Limits, progress: impl Fn(usize, usize) + Sync) -> Result<Vec<Image>> {
     let Some(first) = image.frames.first().filter(|first| first.delta.is_none()) else { return Ok(Vec::new()) };
     let is_plain = |frame: &Frame| frame.format == first.format && (frame.flags - FrameFlags::DELTA).is_empty();
@@ -62,6 +62,9 @@ fn encoded_anew(image: &Image, limits: &Limits, progress: impl Fn(usize, usize) 
     let mut formats = Fit::of(&animation, true)?.exact;
     formats.retain(|format| format.family() == first.format.family() && format.bits() <= first.format.bits());
     formats.retain(|format| format.bits() <= 8 || *format == first.format);
+    // Fewer bits are nearly always smaller, but runs may line up better with the bits that the image has.
+    let fewest = formats.first().copied();
+    formats.retain(|&format| Some(format) == fewest || format == first.format);
     let encode = |format| {
         let (smaller, ..) = from_animation(&animation, &Settings { format: Some(format), ..Settings::default() })?;
         Ok(Image { frames: smaller.frames, ..image.clone() })

@@ -188,7 +188,7 @@ mod tests {
 
     #[test]
     fn every_565_colour_survives_widening() {
-        assert_eq!(widen_565(0b10001_100001_00011), [0b1000_1100, 0b1000_0110, 0b0001_1000, 255]);
+        assert_eq!(widen_565(0b10001 << 11 | 0b100001 << 5 | 0b00011), [0b1000_1100, 0b1000_0110, 0b0001_1000, 255]);
         assert!((0..=u16::MAX).all(|pixel| to_565(from_565(pixel)) == pixel));
     }
 }

@@ -204,11 +204,11 @@ pub fn frame_count(session: &Session) -> usize {
 ///
 /// # Errors
 /// There is no such frame, or `layer.opacity` is malformed.
-pub fn layers(session: &Session, frame: usize) -> Result<Vec<Layer<'_>>> {
+pub fn layers<'a>(session: &'a Session, frame: usize) -> Result<Vec<Layer<'a>>> {
     check_frame(frame, frame_count(session))?;
     let from_entries = |entries| Layer::from_entries(entries, plane_size(session));
-    let from_either = |layer| match layer {
-        &stored::Layer::Entries(ref entries) => from_entries(entries),
+    let from_either = |layer: &'a stored::Layer| match layer {
+        stored::Layer::Entries(entries) => from_entries(entries),
         stored::Layer::Flat(flat) => Layer::from_flat(flat),
     };
     let mut layers: Vec<_> = match &session.frames {

@@ -6,32 +6,15 @@ use formwork_media::voidsprite::keys;
 use formwork_media::{Conversion, Document, FileFormat};
 use formwork_runtime::Options;
 use formwork_tests::fixture;
+use formwork_tests::mutate::{Rng, damaged};
 
 use crate::support::*;
 
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 33) as usize % bound
-    }
-
-    /// Changes a few bytes to ones from `alphabet` or from elsewhere in the data, and now and then the length.
-    fn mutate(&mut self, original: &[u8], alphabet: &[u8]) -> Vec<u8> {
-        let mut bytes = original.to_vec();
-        for _ in 0..=self.below(3) {
-            let (at, letter) = (self.below(bytes.len()), alphabet[self.below(alphabet.len())]);
-            match self.below(16) {
-                0 => bytes.truncate(at + 1),
-                1 => bytes.insert(at, letter),
-                2..=5 => bytes[at] = original[self.below(original.len())],
-                6..=8 => bytes[at] = bytes[at].wrapping_add(1),
-                _ => bytes[at] = letter,
-            }
-        }
-        bytes
-    }
+/// `text` with the usual damage, and one byte changed to one that its grammar cares about.
+fn damaged_text(text: &str, signs: &[u8], rng: &mut Rng) -> Vec<u8> {
+    let mut bytes = text.as_bytes().to_vec();
+    bytes[rng.usize(..text.len())] = signs[rng.usize(..signs.len())];
+    if rng.bool() { damaged(&bytes, rng) } else { bytes }
 }
 
 fn rounds(usual: usize) -> usize {
@@ -39,7 +22,7 @@ fn rounds(usual: usize) -> usize {
 }
 
 /// Runs every tool, and says whether the file could be drawn. What a tool writes must read again.
-fn exercise(bytes: Vec<u8>, format: FileFormat, random: &mut Random) -> bool {
+fn exercise(bytes: Vec<u8>, format: FileFormat, rng: &mut Rng) -> bool {
     let mut options = Options::default();
     (options.checksums, options.limits.max_block, options.limits.max_total) = (false, 1 << 16, 1 << 20);
     let Ok(document) = Document::from_bytes(bytes, format, &options) else { return false };
@@ -49,9 +32,9 @@ fn exercise(bytes: Vec<u8>, format: FileFormat, random: &mut Random) -> bool {
         Document::from_bytes(smaller, format, &options).unwrap();
     }
     let (mut conversion, mut out) = (Conversion::default(), Vec::new());
-    let target = if random.below(2) == 0 { format } else { FileFormat::ALL[random.below(FileFormat::ALL.len())] };
-    (conversion.scale, conversion.frame) = (Some(1 + random.below(2) as u32), random.below(3).checked_sub(1));
-    conversion.version = (target == FileFormat::Voidsprite).then(|| 1 + random.below(7) as u32);
+    let target = if rng.bool() { format } else { FileFormat::ALL[rng.usize(..FileFormat::ALL.len())] };
+    (conversion.scale, conversion.frame) = (Some(rng.u32(1..=2)), rng.usize(..3).checked_sub(1));
+    conversion.version = (target == FileFormat::Voidsprite).then(|| rng.u32(1..=7));
     if document.convert(target, &conversion, &mut out, |_, _| {}).is_ok() {
         Document::from_bytes(out, target, &options).unwrap();
     }
@@ -65,22 +48,19 @@ fn no_damaged_file_panics_on_the_way_to_pixels() {
     let names = names.into_iter().chain([3, 5, 7].map(|version| format!("voidsprite/v{version}.voidsn")));
     let mut documents: Vec<_> = names.map(|name| open_fixture(&name)).collect();
     documents.extend([FileFormat::Png, FileFormat::Gif].map(|format| convert(&documents[1], format, |_| {}).0));
-    let mut random = Random(1);
+    let mut rng = Rng::with_seed(1);
     for document in documents {
-        let mut damaged = || {
-            let bytes = random.mutate(document.bytes(), b"\0\0\x01\x02\x03\x7F\x80\xFF;-1");
-            exercise(bytes, document.format(), &mut random)
-        };
-        let drawn = (0..rounds(100)).filter(|_| damaged()).count();
+        let mut is_drawn = || exercise(damaged(document.bytes(), &mut rng), document.format(), &mut rng);
+        let drawn = (0..rounds(200)).filter(|_| is_drawn()).count();
         assert!(drawn > 0, "no damaged {} file got as far as its pixels", document.format());
     }
 }
 
 #[test]
 fn no_damaged_text_panics() {
-    let mut random = Random(2);
+    let mut rng = Rng::with_seed(2);
     let source = c_source::source("gfx_a", &fixture("qgf/still.qgf")) + "#define A \\\n \"é\" /* ' */";
-    let mut read = || c_source::read(&random.mutate(source.as_bytes(), b"{}[]=,;/*\"'\\#\n\r0x9 \xC3\xFF\0")).is_ok();
+    let mut read = || c_source::read(&damaged_text(&source, b"{}[]=,;/*\"'\\#\n\r0x9 \xC3\xFF\0", &mut rng)).is_ok();
     assert!((0..rounds(2000)).filter(|_| read()).count() > 0);
 
     let values = [
@@ -93,7 +73,7 @@ fn no_damaged_text_panics() {
     ];
     for (key, value) in values {
         let mut sound = || {
-            let text = formwork_runtime::Text::from_bytes(&random.mutate(value.as_bytes(), b";-+09Fvh \xC3\xFF"));
+            let text = formwork_runtime::Text::from_bytes(&damaged_text(value, b";-+09Fvh \xC3\xFF", &mut rng));
             keys::faults(&Session { extended_data: Some(vec![Pair::new(key, text)]), ..Session::default() }).is_empty()
         };
         assert!((0..rounds(500)).filter(|_| sound()).count() > 0, "{key}");

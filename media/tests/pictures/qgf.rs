@@ -94,7 +94,7 @@ fn deltas_and_rle_are_used_where_smaller_and_can_be_turned_off() {
     let busy =
         |dot: Rgba| painted(32, 8, move |x, y| if (x, y) == (5, 2) { dot } else { grey((x * 7 + y * 31) as u8) });
     let pictures = [painted(32, 8, |_, _| grey(9)), busy(grey(1)), busy(grey(2))];
-    let stored = |image: &Image| -> Vec<_> { image.frames.iter().map(|f| (f.compression, f.delta.clone())).collect() };
+    let stored = |image: &Image| -> Vec<_> { image.frames.iter().map(|f| (f.compression, f.delta)).collect() };
     let (image, _) = encoded(&pictures, |_| {});
     assert_eq!(
         stored(&image),
