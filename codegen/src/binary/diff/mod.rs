@@ -157,7 +157,8 @@ impl<'m> Comparison<'m> {
             return self.add(subject, aspect, breaks, message);
         }
         let message = message.into() + ", so a first-fit variant may now take files that a later one read";
-        self.add(subject, aspect, breaks | Files::Unknown, message);
+        // The writer refuses a dump of such a file too.
+        self.add(subject, aspect, breaks | Breaks::DUMPS | Files::Unknown, message);
     }
 
     /// What would break, without reporting it.
