@@ -37,6 +37,14 @@ impl Rust {
         self.at(POSTFIX)
     }
 
+    /// As the body of a closure that gives a `Result`.
+    pub fn result(self) -> String {
+        match self.text.strip_suffix('?') {
+            Some(fallible) if self.power == POSTFIX => fallible.into(),
+            _ => format!("Ok({})", self.text),
+        }
+    }
+
     /// As an operand of `&&`.
     pub fn conjunct(self) -> String {
         self.at(2)
@@ -204,13 +212,14 @@ impl<'m> Scope<'m> {
     }
 
     fn fold(&self, fold: Fold, place: &Place, body: &Expr) -> Rust {
-        let (item, body) = self.with_item(|| if fold == Fold::Sum { self.number(body) } else { self.truth(body) }.text);
+        let (item, body) =
+            self.with_item(|| if fold == Fold::Sum { self.number(body) } else { self.truth(body) }.result());
         let (name, absent) = match fold {
             Fold::All => ("all", "true"),
             Fold::Any => ("any", "false"),
             Fold::Sum => ("sum", "rt::Int::ZERO"),
         };
-        self.reach(place, absent, false, &|array| call(format!("rt::{name}({array}.as_slice(), |{item}| Ok({body}))?")))
+        self.reach(place, absent, false, &|array| call(format!("rt::{name}({array}.as_slice(), |{item}| {body})?")))
     }
 
     /// Anything that implements `AsInt`, so that a constant can stay bare.

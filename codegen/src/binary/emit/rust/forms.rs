@@ -106,8 +106,8 @@ impl Scope<'_> {
             (Repeat::Bytes(size), _) => format!("rt::sized({}, {form})", self.length(size)),
             (Repeat::Before(terminator), _) => format!("rt::before({}, {form})", byte_string(terminator)),
             (Repeat::Until(test), _) => {
-                let (item, test) = self.with_item(|| self.truth(test).text);
-                format!("rt::until(|{item}: &{}| Ok({test}), {form})", rust_type(self.format, shape))
+                let (item, test) = self.with_item(|| self.truth(test).result());
+                format!("rt::until(|{item}: &{}| {test}, {form})", rust_type(self.format, shape))
             }
         }
     }

@@ -39,6 +39,7 @@ pub(super) fn filled(ty: &Type, shape: &Shape) -> Option<String> {
     let count = |length: &Length| length.constant().filter(|count| *count > 0);
     match (ty, shape) {
         (Type::Run(Run::Sized(length)), Shape::Bytes) => Some(format!("vec![0; {}].into()", count(length)?)),
+        (Type::Run(Run::Sized(length)), _) if count(length) == Some(1) => Some("\"\\0\".into()".into()),
         (Type::Run(Run::Sized(length)), _) => Some(format!("\"\\0\".repeat({}){}", count(length)?, into_text(shape))),
         (Type::Array(item, _), Shape::Array(inner, Some(_))) => {
             Some(format!("::core::array::from_fn(|_| {})", filled(item, inner)?))
