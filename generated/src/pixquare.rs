@@ -456,8 +456,10 @@ rt::fixed_size!(ColorDepth = 1);
 #[schemars(crate = "rt::schemars")]
 pub struct Coordinate {
     /// X.
+    #[schemars(with = "rt::dump::As<i32>")]
     pub x: i32,
     /// Y.
+    #[schemars(with = "rt::dump::As<i32>")]
     pub y: i32,
 }
 
@@ -483,8 +485,10 @@ rt::fixed_size!(Coordinate = 8);
 #[schemars(crate = "rt::schemars")]
 pub struct Size {
     /// Width.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub width: u32,
     /// Height.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub height: u32,
 }
 
@@ -1639,6 +1643,7 @@ pub struct Frame {
     #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
     /// In milliseconds. The same in every layer.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub duration: u32,
     /// Selected.
     #[br(parse_with = rt::read_bool)]
@@ -3613,10 +3618,13 @@ pub struct MotionSkewing {
     /// Axis.
     pub axis: Axis,
     /// Step.
+    #[schemars(with = "rt::dump::As<i32>")]
     pub step: i32,
     /// Band size.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub band_size: u32,
     /// Count.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub count: u32,
 }
 
@@ -3654,12 +3662,14 @@ pub struct MotionTween {
     #[brw(args(cx, "properties", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub properties: Vec<Property>,
     /// Frame count.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub frame_count: u32,
     /// Auto reverse.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub auto_reverse: bool,
     /// 0 is for ever.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub loop_count: u32,
 }
 
@@ -3683,14 +3693,17 @@ impl rt::Layout for MotionTween {
 #[schemars(crate = "rt::schemars")]
 pub struct MotionWave {
     /// Wavelength.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub wavelength: u32,
     /// Amplitude.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub amplitude: u32,
     /// In radians.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub angle: f32,
     /// Frame count.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub frame_count: u32,
 }
 
@@ -3970,12 +3983,16 @@ rt::fixed_size!(ChangeColorAdjustment = 18);
 #[schemars(crate = "rt::schemars")]
 pub struct ChangeScale {
     /// Top.
+    #[schemars(with = "rt::dump::As<i32>")]
     pub top: i32,
     /// Bottom.
+    #[schemars(with = "rt::dump::As<i32>")]
     pub bottom: i32,
     /// Left.
+    #[schemars(with = "rt::dump::As<i32>")]
     pub left: i32,
     /// Right.
+    #[schemars(with = "rt::dump::As<i32>")]
     pub right: i32,
 }
 
@@ -4080,8 +4097,10 @@ pub struct Stats {
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
     /// Seconds.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub seconds: u32,
     /// Strokes.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub strokes: u32,
     #[br(temp, ignore)]
     #[bw(
@@ -4096,6 +4115,7 @@ pub struct Stats {
     #[br(if(_wire.reads(cx, 0)))]
     #[bw(if(cx.writes(_written.0, 0)))]
     #[serde(default)]
+    #[schemars(with = "rt::dump::As<u32>")]
     pub undos: u32,
     /// Redos.
     ///
@@ -4103,6 +4123,7 @@ pub struct Stats {
     #[br(if(_wire.reads(cx, 1)))]
     #[bw(if(cx.writes(_written.0, 1)))]
     #[serde(default)]
+    #[schemars(with = "rt::dump::As<u32>")]
     pub redos: u32,
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
@@ -4506,6 +4527,7 @@ pub struct GuidePerspective {
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "line_counts", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
+    #[schemars(with = "Vec<rt::dump::As<u32>>")]
     pub line_counts: Vec<u32>,
     /// Colors.
     #[br(parse_with = rt::read)]

@@ -134,8 +134,10 @@ pub struct Page {
     )]
     _size: rt::Let<u32>,
     /// In seconds since 1970.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub created: u32,
     /// In seconds since 1970.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub modified: u32,
     #[brw(calc = cx.mark())]
     _at_file_crc_start: rt::Mark,
@@ -1141,6 +1143,7 @@ pub struct InlineAnimation {
     #[bw(calc = cx.fit(rt::int(frames.len()), "count", "frames")?)]
     count: u32,
     /// Default delay ms.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub default_delay_ms: u32,
     /// Frames.
     #[br(parse_with = rt::read)]
@@ -1174,6 +1177,7 @@ pub struct InlineFrame {
     #[bw(calc = rt::writer!(self, cx, _stream, compression))]
     cx: _,
     /// 0 stands for the default delay.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub delay_ms: u32,
     /// No encoding is defined for a frame.
     #[br(parse_with = rt::read)]
@@ -1219,6 +1223,7 @@ pub struct InlineAudio {
     #[brw(args(cx, "format", rt::U8))]
     pub format: AudioFormat,
     /// Sample rate.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub sample_rate: u32,
     /// Channels.
     pub channels: u8,
@@ -1365,6 +1370,7 @@ pub struct IndexedAnimation {
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
     /// Duration ms.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub duration_ms: u32,
     /// Fps.
     pub fps: u16,
@@ -1373,10 +1379,12 @@ pub struct IndexedAnimation {
     /// For the loop type `Count`.
     pub loop_count: u8,
     /// Easing.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub easing: u32,
     #[brw(calc = cx.mark())]
     _at_reserved_start: rt::Mark,
     /// Reserved.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub reserved: u32,
     #[br(
         temp,
@@ -1453,6 +1461,7 @@ pub struct IndexedFrame {
     #[bw(ignore)]
     _wire: rt::Wire<IndexedFrame>,
     /// Timestamp ms.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub timestamp_ms: u32,
     #[br(temp, calc = cx.derived("offset", rt::U32LE)?)]
     #[bw(calc = cx.derived("offset", "offset", rt::U32LE, cx.later_offset(wire.get("offset")))?)]
@@ -1515,16 +1524,20 @@ pub struct IndexedAudio {
     /// Format.
     pub format: AudioFormat,
     /// Sample rate.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub sample_rate: u32,
     /// Channels.
     pub channels: u16,
     /// Bit depth.
     pub bit_depth: u16,
     /// Total samples.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub total_samples: u32,
     /// Loop start.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub loop_start: u32,
     /// Loop end.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub loop_end: u32,
     /// Streams.
     #[br(parse_with = rt::read)]
@@ -1589,6 +1602,7 @@ pub struct Stream {
     #[brw(calc = cx.mark())]
     _at_reserved_start: rt::Mark,
     /// Reserved.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub reserved: u32,
     #[brw(calc = cx.open_later())]
     _later: rt::Int,

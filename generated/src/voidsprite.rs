@@ -68,8 +68,10 @@ pub struct Session {
     #[bw(calc = if _if.0 { cx.magic(b"voidsprite\x00") } else { Default::default() })]
     _magic: rt::Let<()>,
     /// Width.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub width: u32,
     /// Height.
+    #[schemars(with = "rt::dump::As<u32>")]
     pub height: u32,
     #[brw(calc = rt::Done(version.int() == 2))]
     _if2: rt::Done<bool>,
@@ -80,6 +82,7 @@ pub struct Session {
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "tile_width", rt::optional(_if2.0, "`version == 2`", rt::U32LE)))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<rt::dump::As<u32>>")]
     pub tile_width: Option<u32>,
     /// Tile height.
     ///
@@ -88,6 +91,7 @@ pub struct Session {
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "tile_height", rt::optional(_if2.0, "`version == 2`", rt::U32LE)))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<rt::dump::As<u32>>")]
     pub tile_height: Option<u32>,
     #[brw(calc = rt::Done(version.int() >= 3))]
     _if3: rt::Done<bool>,
@@ -391,6 +395,7 @@ pub struct LayerFlat {
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "color_key", rt::optional(_if2.0, "`version >= 3`", rt::U32LE)))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<rt::dump::As<u32>>")]
     pub color_key: Option<u32>,
     /// Rows from the top. A pixel is the bytes B, G, R, A or, in an indexed file, an i32 with -1 for clear.
     #[br(parse_with = rt::read)]
@@ -529,6 +534,7 @@ pub enum Property {
     ),
     /// `0xAARRGGBB`. The editor hides pixels of this colour on screen, but not in exports.
     #[br(pre_assert(key.stored() == b"colorKey", rt::Skip))]
+    #[schemars(with = "rt::dump::As<u32>")]
     ColorKey(
         #[br(parse_with = rt::read)]
         #[bw(write_with = rt::write)]
@@ -537,6 +543,7 @@ pub enum Property {
     ),
     /// The position, among the layer's variants, of the one that is drawn.
     #[br(pre_assert(key.stored() == b"currentVariant", rt::Skip))]
+    #[schemars(with = "rt::dump::As<u32>")]
     CurrentVariant(
         #[br(parse_with = rt::read)]
         #[bw(write_with = rt::write)]
@@ -561,6 +568,7 @@ pub enum Property {
     ),
     /// The label colour in the layer list, as `0xAARRGGBB`. With no alpha there is none.
     #[br(pre_assert(key.stored() == b"colorTag", rt::Skip))]
+    #[schemars(with = "rt::dump::As<u32>")]
     ColorTag(
         #[br(parse_with = rt::read)]
         #[bw(write_with = rt::write)]

@@ -50,6 +50,11 @@ impl Code {
         self.unit.len() * self.depth
     }
 
+    /// What has been added so far.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     pub fn finish(self) -> String {
         self.text
     }

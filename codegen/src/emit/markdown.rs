@@ -42,3 +42,21 @@ pub(crate) fn table<const N: usize>(code: &mut Code, head: [&str; N], rows: impl
         code.line(format!("| {} |", cells.join(" | ")));
     }
 }
+
+/// Adds a paragraph that is Markdown already.
+pub(crate) fn sentence(code: &mut Code, text: impl AsRef<str>) {
+    code.gap();
+    code.line(text);
+}
+
+/// What links to each of these headings, on a page with this title whose other headings have spaces.
+pub(crate) fn anchors<'a>(title: &str, headings: impl Iterator<Item = &'a str>) -> Vec<String> {
+    // Renderers number the headings that would have the same anchor.
+    let mut seen = std::collections::HashMap::from([(title.to_owned(), 1)]);
+    let anchor = |heading: &str| {
+        let stem = heading.to_lowercase();
+        let count = seen.entry(stem.clone()).and_modify(|count| *count += 1).or_insert(1);
+        if *count == 1 { stem } else { format!("{stem}-{}", *count - 1) }
+    };
+    headings.map(anchor).collect()
+}

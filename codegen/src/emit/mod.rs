@@ -2,6 +2,7 @@
 
 pub(crate) mod code;
 pub(crate) mod markdown;
+pub(crate) mod prose;
 pub(crate) mod rust_text;
 pub(crate) mod typescript;
 

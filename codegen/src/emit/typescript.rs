@@ -29,3 +29,18 @@ pub(crate) fn key(text: &str) -> String {
     let bare = text.chars().all(plain) && text.starts_with(|c: char| !c.is_ascii_digit());
     if bare { text.to_owned() } else { string(text) }
 }
+
+/// Adds `export type NAME = A | B;`, with an alternative a line if one of them has words or they are long.
+pub(crate) fn alternatives(code: &mut Code, name: &str, choices: Vec<(String, String)>) {
+    let joined = choices.iter().map(|(_, ty)| ty.as_str()).collect::<Vec<_>>().join(" | ");
+    if choices.iter().all(|(docs, _)| docs.is_empty()) && name.len() + joined.len() < 100 {
+        return code.line(format!("export type {name} = {};", if choices.is_empty() { "never" } else { &joined }));
+    }
+    code.line(format!("export type {name} ="));
+    code.indented(|code| {
+        for (index, (docs, ty)) in choices.iter().enumerate() {
+            doc_comment(code, docs);
+            code.line(format!("| {ty}{}", if index + 1 == choices.len() { ";" } else { "" }));
+        }
+    });
+}

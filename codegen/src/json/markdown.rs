@@ -6,7 +6,7 @@ use super::prose::short;
 use super::{Case, Decl, DeclId, DeclKind, Enum, Format, Object, Property, Type};
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
-use crate::emit::markdown::{code_span, inline, paragraphs, table};
+use crate::emit::markdown::{anchors, code_span, inline, paragraphs, sentence, table};
 
 struct Page<'a> {
     format: &'a Format,
@@ -15,14 +15,7 @@ struct Page<'a> {
 }
 
 pub(super) fn page(format: &Format) -> String {
-    // Renderers number the headings that would have the same anchor. Of the page's own, only the title can be one.
-    let mut seen = std::collections::HashMap::from([(format.header.name.clone(), 1)]);
-    let mut anchor = |decl: &Decl| {
-        let stem = decl.name.to_lowercase();
-        let count = seen.entry(stem.clone()).and_modify(|count| *count += 1).or_insert(1);
-        if *count == 1 { stem } else { format!("{stem}-{}", *count - 1) }
-    };
-    let page = Page { format, anchors: format.decls.iter().map(&mut anchor).collect() };
+    let page = Page { format, anchors: anchors(&format.header.name, format.decls.iter().map(|decl| &*decl.name)) };
     let mut code = Code::new("  ");
     code.line(format!("<!-- {NOTICE} -->\n\n# {}", format.header.name));
     paragraphs(&mut code, &format.header.docs);
@@ -47,11 +40,6 @@ fn versions_cell(versions: Versions) -> String {
 
 fn quoted(text: &str) -> String {
     code_span(&Value::from(text).to_string())
-}
-
-fn sentence(code: &mut Code, text: impl AsRef<str>) {
-    code.gap();
-    code.line(text);
 }
 
 impl Page<'_> {

@@ -2,9 +2,10 @@
 
 use std::ops::Bound::{Excluded, Included, Unbounded};
 
-use formwork_runtime::json::{Bounds, Presence, Value, Versions};
+use formwork_runtime::json::{Bounds, Presence, Versions};
 
 use super::{DeclKind, Format, Property, Type};
+pub(super) use crate::emit::prose::{short, with_notes};
 
 /// A range as a schema spells it.
 pub(super) fn range(Bounds(low, high): Bounds) -> String {
@@ -15,12 +16,6 @@ pub(super) fn range(Bounds(low, high): Bounds) -> String {
         (_, Excluded(high)) => format!("in {start}..{high}"),
         (_, Unbounded) => format!("in {start}.."),
     }
-}
-
-/// A doc comment with some sentences added as a last paragraph.
-pub(super) fn with_notes(docs: &str, notes: impl IntoIterator<Item = String>) -> String {
-    let notes = notes.into_iter().collect::<Vec<_>>().join(" ");
-    [docs, &notes].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n")
 }
 
 /// A sentence that names the versions, unless they are all.
@@ -84,17 +79,5 @@ impl Format {
             _ => version_note(property.versions),
         };
         with_notes(&property.docs, self.type_notes(&property.ty).into_iter().chain(default).chain(versions))
-    }
-}
-
-/// A value on one line, with a space after each comma and colon.
-pub(super) fn short(value: &Value) -> String {
-    match value {
-        Value::Array(items) => format!("[{}]", items.iter().map(short).collect::<Vec<_>>().join(", ")),
-        Value::Object(members) => {
-            let members = members.iter().map(|(key, value)| format!("{}: {}", Value::from(&**key), short(value)));
-            format!("{{{}}}", members.collect::<Vec<_>>().join(", "))
-        }
-        _ => value.to_string(),
     }
 }

@@ -9,7 +9,7 @@ use super::prose::{version_note, with_notes};
 use super::{Case, DeclId, DeclKind, Format, Object, Type};
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
-use crate::emit::typescript::{doc_comment, key, string};
+use crate::emit::typescript::{alternatives, doc_comment, key, string};
 
 /// A longer array of fixed length is left as a plain array.
 const LONGEST_TUPLE: f64 = 16.0;
@@ -31,21 +31,6 @@ pub(super) fn module(format: &Format) -> String {
     doc_comment(&mut code, &with_notes(&format.header.docs, [scope]));
     (0..format.decls.len()).for_each(|id| emitter.item(&mut code, id));
     code.finish()
-}
-
-/// Adds `export type NAME = A | B;`, with an alternative a line if one of them has words or they are long.
-fn alternatives(code: &mut Code, name: &str, choices: Vec<(String, String)>) {
-    let joined = choices.iter().map(|(_, ty)| ty.as_str()).collect::<Vec<_>>().join(" | ");
-    if choices.iter().all(|(docs, _)| docs.is_empty()) && name.len() + joined.len() < 100 {
-        return code.line(format!("export type {name} = {};", if choices.is_empty() { "never" } else { &joined }));
-    }
-    code.line(format!("export type {name} ="));
-    code.indented(|code| {
-        for (index, (docs, ty)) in choices.iter().enumerate() {
-            doc_comment(code, docs);
-            code.line(format!("| {ty}{}", if index + 1 == choices.len() { ";" } else { "" }));
-        }
-    });
 }
 
 impl Emitter<'_> {

@@ -68,6 +68,14 @@ impl Format {
         ids
     }
 
+    /// Whether the root can occur inside a file as well as at its top.
+    pub(crate) fn contains_its_root(&self) -> bool {
+        self.decls.iter().filter(|decl| decl.facts.reachable).any(|decl| {
+            let bodies = decl.variants().iter().filter_map(|variant| Some(&variant.body.as_ref()?.shape));
+            decl.fields().iter().map(|field| &field.shape).chain(bodies).any(|shape| shape.decl() == Some(self.root))
+        })
+    }
+
     /// Whether an expression gives a bool.
     pub(crate) fn is_bool(&self, expr: &Expr) -> bool {
         match expr {

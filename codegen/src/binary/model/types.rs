@@ -75,6 +75,11 @@ impl Shape {
         matches!(self, Self::Bytes | Self::Str | Self::Text)
     }
 
+    /// The item of an array or a table, or the content of a block.
+    pub fn inner(&self) -> Option<&Self> {
+        if let Self::Array(inner, _) | Self::Shared(inner) | Self::Packed(inner) = self { Some(inner) } else { None }
+    }
+
     /// The declaration at the bottom of any arrays and blocks.
     pub fn decl(&self) -> Option<DeclId> {
         match self {

@@ -208,11 +208,16 @@ impl<'de, T: Repr> Deserialize<'de> for Packed<T> {
 /// An entry of an offset table: a `value`, with an `id` if later entries are the `same_as` it.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an entry, which is an object with `value` or `same_as`")]
-#[schemars(inline)]
+#[schemars(inline, extend("oneOf" = [
+    { "required": ["value"] },
+    { "required": ["same_as"] },
+], "not" = { "required": ["same_as", "id"] }))]
 struct Entry<T> {
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "As<Option<u32>>")]
     id: Option<u32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "As<Option<u32>>")]
     same_as: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     value: Option<T>,

@@ -19,7 +19,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_path_to_error::Segment;
 
 pub use names::Names;
-pub use scalars::integer_schema;
+pub use scalars::{Within, integer_schema};
 
 use crate::encoding::closest;
 use crate::{Error, Limit, Limits, Result};

@@ -1,11 +1,13 @@
 //! Integers, floats and bytes in a dump.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::marker::PhantomData;
 
 use base64::Engine;
 use base64::display::Base64Display;
 use base64::engine::general_purpose::STANDARD;
-use schemars::{Schema, SchemaGenerator, json_schema};
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{self, Unexpected, Visitor};
 use serde::{Deserializer, Serializer};
 
@@ -22,8 +24,39 @@ pub fn integer_schema(least: i128, most: i128) -> Schema {
     if most <= MOST_EXACT {
         return number;
     }
-    let pattern = if least < 0 { "^-?[0-9]{1,19}$" } else { "^[0-9]{1,20}$" };
+    let negative = if least < 0 { format!("|-{}", digits_up_to(-least)) } else { String::new() };
+    let pattern = format!("^({}{negative})$", digits_up_to(most));
     json_schema!({ "anyOf": [number, { "type": "string", "pattern": pattern }] })
+}
+
+/// For `#[schemars(with)]`: an integer, an enum or flags that is stored in fewer bits than its Rust type `T` has.
+#[derive(Debug)]
+pub struct Within<T, const LEAST: i128, const MOST: i128>(PhantomData<T>);
+
+impl<T: JsonSchema, const LEAST: i128, const MOST: i128> JsonSchema for Within<T, LEAST, MOST> {
+    fn inline_schema() -> bool {
+        true
+    }
+
+    fn schema_name() -> Cow<'static, str> {
+        std::any::type_name::<Self>().into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let names = json_schema!({ "type": ["string", "array"], "pattern": "^[^-0-9]" });
+        let one = json_schema!({ "anyOf": [names, integer_schema(LEAST, MOST)] });
+        json_schema!({ "allOf": [generator.subschema_for::<T>(), one, { "items": one }] })
+    }
+}
+
+/// A regular expression for the decimal numbers from 0 to `most`, which has several digits.
+fn digits_up_to(most: i128) -> String {
+    let digits = most.to_string();
+    let mut choices = vec![format!("[0-9]{{1,{}}}", digits.len() - 1)];
+    for (index, digit) in digits.bytes().enumerate().filter(|(_, digit)| *digit > b'0') {
+        choices.push(format!("{}[0-{}][0-9]{{{}}}", &digits[..index], digit - b'1', digits.len() - index - 1));
+    }
+    format!("0*({}|{digits})", choices.join("|"))
 }
 
 /// Accepts an integer in a range. A range that goes past 2^53 also accepts one in a string.
@@ -83,8 +116,7 @@ impl Repr for Int {
     }
 
     fn schema(_: &mut SchemaGenerator) -> Schema {
-        let number = json_schema!({ "type": "integer", "minimum": i64::MIN, "maximum": u64::MAX });
-        json_schema!({ "anyOf": [number, { "type": "string", "pattern": "^-?[0-9]{1,20}$" }] })
+        integer_schema(i64::MIN.into(), u64::MAX.into())
     }
 }
 

@@ -134,7 +134,7 @@ impl<'m> Body<'_, 'm> {
         }
         serde.extend(renamed(field).then(|| format!("rename = {:?}", field.name)));
         let ty = field_type(self.scope.format, field);
-        dump_attributes(self.code, &field.shape, &ty, serde);
+        dump_attributes(self.code, self.scope.format, &field.shape, &ty, serde);
         self.code.line(format!("pub {}: {ty},", value_name(&field.name)));
     }
 

@@ -157,12 +157,33 @@ fn needs_repr(shape: &Shape) -> bool {
 }
 
 /// The attributes of a field of Rust type `ty` in a dump. `settings` are serde's.
-fn dump_attributes(code: &mut Code, shape: &Shape, ty: &str, mut settings: Vec<String>) {
+fn dump_attributes(code: &mut Code, format: &Format, shape: &Shape, ty: &str, mut settings: Vec<String>) {
     settings.extend(needs_repr(shape).then(|| "with = \"rt::dump\"".into()));
     if !settings.is_empty() {
         code.wrapped(format!("#[serde({})]", settings.join(", ")));
     }
-    if needs_repr(shape) {
-        code.line(format!("#[schemars(with = \"rt::dump::As<{ty}>\")]"));
+    let narrowed =
+        narrowed(format, shape).map(|own| if ty.starts_with("Option<") { format!("Option<{own}>") } else { own });
+    if let Some(described) = narrowed.or_else(|| needs_repr(shape).then(|| format!("rt::dump::As<{ty}>"))) {
+        code.line(format!("#[schemars(with = {described:?})]"));
+    }
+}
+
+/// What describes this shape to schemars, which bounds no integer of 32 bits and knows no width that Rust lacks.
+fn narrowed(format: &Format, shape: &Shape) -> Option<String> {
+    let within = |ty: String, (least, most): (i128, i128)| format!("rt::dump::Within<{ty}, {least}, {most}>");
+    match shape {
+        Shape::Int { bits: 8 | 16 | 64, .. } => None,
+        Shape::Int { bits: 32, .. } => Some(format!("rt::dump::As<{}>", rust_type(format, shape))),
+        Shape::Int { bits, signed } => {
+            Some(within(format!("rt::dump::As<{}>", rust_type(format, shape)), int_range(*bits, *signed)))
+        }
+        Shape::Named(id) => {
+            let int = format[*id].as_enum().map(|values| values.int).filter(|int| !int.is_native())?;
+            Some(within(rust_type(format, shape), int.range()))
+        }
+        Shape::Array(item, Some(count)) => Some(format!("[{}; {count}]", narrowed(format, item)?)),
+        Shape::Array(item, None) => Some(format!("Vec<{}>", narrowed(format, item)?)),
+        _ => None,
     }
 }

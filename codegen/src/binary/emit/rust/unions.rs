@@ -4,6 +4,7 @@ use super::exprs::{Scope, binding};
 use super::values::{self, DEFAULT};
 use super::wrap::Wrapped;
 use super::{ALLOW_UNUSED, boxed_if, derives, dump_attributes, forms, imports, opening, rust_type, words};
+use crate::binary::emit::tags::{chooses, matches};
 use crate::binary::model::*;
 use crate::emit::code::Code;
 use crate::emit::rust_text::{byte_string, doc_comment, type_name, value_name, variant_name};
@@ -26,35 +27,6 @@ pub(super) fn tester(variant: &Variant) -> String {
 fn pattern(variant: &Variant, body: &str) -> String {
     let body = variant.body.as_ref().map(|_| format!("({body})")).unwrap_or_default();
     format!("Self::{}{body}", variant_name(&variant.name))
-}
-
-/// Whether the tag matches one of the patterns.
-fn matches<'m>(tag: &Param, patterns: impl Iterator<Item = &'m Pattern>) -> Expr {
-    let tag = || Expr::Get(Place::new(Root::Param(0), tag.shape.clone()));
-    let test = |pattern: &Pattern| match pattern {
-        Pattern::Int(number) => Expr::binary(Op::Eq, tag(), Expr::Int(*number)),
-        Pattern::Range(low, high) => Expr::Within(tag().into(), *low, *high),
-        Pattern::Bytes(bytes) => Expr::binary(Op::Same, tag(), Expr::Bytes(bytes.clone())),
-        Pattern::Prefix(bytes) => Expr::binary(Op::StartsWith, tag(), Expr::Bytes(bytes.clone())),
-        Pattern::Any => Expr::Bool(true),
-    };
-    let mut tests: Vec<_> = patterns.map(test).collect();
-    // In pairs, so that a union with a great many variants does not make a deep tree.
-    while tests.len() > 1 {
-        let mut rest = tests.into_iter();
-        tests =
-            std::iter::from_fn(|| Some(Expr::binary(Op::Or, rest.next()?, rest.next().unwrap_or(Expr::Bool(false)))))
-                .collect();
-    }
-    tests.pop().unwrap_or(Expr::Bool(false))
-}
-
-/// Whether the tag chooses this variant and no earlier one.
-fn chooses(union: &Union, index: usize) -> Expr {
-    let own = &union.variants[index].patterns;
-    let earlier = union.variants[..index].iter().flat_map(|variant| &variant.patterns);
-    let rivals = earlier.filter(|other| own.iter().any(|pattern| pattern.overlaps(other)));
-    Expr::binary(Op::And, matches(&union.params[0], own.iter()), matches(&union.params[0], rivals).negated())
 }
 
 pub(super) fn declare(code: &mut Code, format: &Format, id: DeclId, union: &Union) {
@@ -138,7 +110,7 @@ fn variant(code: &mut Code, scope: &Scope<'_>, decl: &Decl, union: &Union, index
     }
     let ty = boxed_if(body.boxed, rust_type(scope.format, &body.shape));
     // On the variant's field, `with` would leave serde needing the type's own `Deserialize` for a missing value.
-    dump_attributes(code, &body.shape, &ty, Vec::new());
+    dump_attributes(code, scope.format, &body.shape, &ty, Vec::new());
     code.line(format!("{name}("));
     code.indented(|code| {
         code.line("#[br(parse_with = rt::read)]\n#[bw(write_with = rt::write)]");

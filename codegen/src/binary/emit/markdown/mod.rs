@@ -1,0 +1,243 @@
+//! The reference page of a binary format.
+
+mod cursor;
+mod layout;
+mod roles;
+mod types;
+
+use super::prose::contained;
+use super::spell::{Speller, int_name, quoted};
+use crate::binary::model::*;
+use crate::emit::NOTICE;
+use crate::emit::code::Code;
+use crate::emit::markdown::{anchors, code_span, inline, paragraphs, sentence, table};
+
+struct Page<'m> {
+    format: &'m Format,
+    /// What each declaration's heading is linked to by. One that no file can contain has no heading.
+    anchors: Vec<Option<String>>,
+}
+
+pub(super) fn page(format: &Format) -> String {
+    let ids = contained(format);
+    let mut page = Page { format, anchors: vec![None; format.decls.len()] };
+    for (id, anchor) in ids.iter().zip(anchors(&format.header.name, ids.iter().map(|&id| &*format[id].name))) {
+        page.anchors[id.0] = Some(anchor);
+    }
+    let mut code = Code::new("  ");
+    code.line(format!("<!-- {NOTICE} -->\n\n# {}", escaped(&format.header.name)));
+    paragraphs(&mut code, &format.header.docs);
+    page.overview(&mut code);
+    sentence(&mut code, "## The types");
+    sentence(&mut code, ids.iter().map(|&id| page.link(id)).collect::<Vec<_>>().join(" ·\n"));
+    ids.iter().for_each(|&id| page.section(&mut code, id));
+    page.functions(&mut code);
+    page.legend(&mut code, &ids);
+    code.finish()
+}
+
+fn escaped(name: &str) -> String {
+    name.replace('_', "\\_")
+}
+
+/// `1 byte`, `2 bytes` and so on.
+fn bytes(count: u64) -> String {
+    format!("{count} byte{}", if count == 1 { "" } else { "s" })
+}
+
+/// Sentences on one line, without those that are empty.
+fn joined(sentences: impl IntoIterator<Item = String>) -> String {
+    sentences.into_iter().filter(|sentence| !sentence.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+fn error_note(code: Option<u32>) -> String {
+    code.map(|code| format!("A fault in it is error {code}.")).unwrap_or_default()
+}
+
+impl<'m> Page<'m> {
+    fn link(&self, id: DeclId) -> String {
+        let name = escaped(&self.format[id].name);
+        self.anchors[id.0].as_ref().map_or(name.clone(), |anchor| format!("[{name}](#{anchor})"))
+    }
+
+    fn overview(&self, code: &mut Code) {
+        let Format { header, endian, root, signature, default_code, .. } = self.format;
+        let extensions: Vec<_> = header.extensions.iter().map(|name| code_span(&format!(".{name}"))).collect();
+        let speller = Speller { format: self.format, record: None, params: &[], loops: 0 };
+        let signature = signature.as_ref().map(|test| match test {
+            Expr::PeekIs(bytes, offset) if **offset == Expr::Int(0) => {
+                format!("It begins with {}", code_span(&quoted(bytes)))
+            }
+            _ => code_span(&speller.expr(test)),
+        });
+        let rows = [
+            ("Content", Some(format!("One {}", self.link(*root)))),
+            ("Extensions", (!extensions.is_empty()).then(|| extensions.join(", "))),
+            ("Byte order", Some(format!("{endian:?}-endian"))),
+            ("Recognised by", signature),
+            ("Error code", default_code.map(|code| format!("{code}, where no other is given"))),
+        ];
+        sentence(code, "## The file");
+        table(code, ["Matter", "Rule"], rows.into_iter().filter_map(|(name, rule)| Some([name.into(), rule?])));
+    }
+
+    /// The type of a parameter.
+    fn shape(&self, shape: &Shape) -> String {
+        match shape {
+            Shape::Int { bits, signed } => format!("{}{bits}", if *signed { 'i' } else { 'u' }),
+            Shape::Bool => "bool".into(),
+            Shape::Named(id) => self.link(*id),
+            _ => "string".into(),
+        }
+    }
+
+    fn section(&self, code: &mut Code, id: DeclId) {
+        let decl = &self.format[id];
+        sentence(code, format!("### {}", escaped(&decl.name)));
+        paragraphs(code, &decl.docs);
+        let param = |param: &Param| format!("{} ({})", code_span(&param.name), self.shape(&param.shape));
+        let params: Vec<_> = decl.params().iter().map(param).collect();
+        let facts = joined([
+            match decl.facts.size {
+                _ if decl.as_enum().is_some() => String::new(),
+                Size { least, fixed: true } => format!("Size: {}.", bytes(least)),
+                Size { least: 0, .. } => String::new(),
+                Size { least, .. } => format!("Size: at least {}.", bytes(least)),
+            },
+            if params.is_empty() { String::new() } else { format!("Parameters: {}.", params.join(", ")) },
+        ]);
+        if !facts.is_empty() {
+            sentence(code, facts);
+        }
+        match &decl.kind {
+            DeclKind::Struct(record) => layout::tables(code, self, decl, record),
+            DeclKind::Union(union) => self.union(code, decl, union),
+            DeclKind::Enum(values) => self.enumeration(code, values),
+        }
+    }
+
+    fn union(&self, code: &mut Code, decl: &'m Decl, union: &Union) {
+        let speller = Speller::of(self.format, decl);
+        let is_open = union.variants.iter().any(|variant| variant.patterns.contains(&Pattern::Any));
+        let rule = match union.params.first().filter(|_| !union.first_fit) {
+            Some(tag) if is_open => format!("One of these, chosen by {}.", code_span(&tag.name)),
+            Some(tag) => format!("One of these, chosen by {}. Any other value is an error.", code_span(&tag.name)),
+            None => "The first of these that reads without an error. Nothing in the file says which it is.".into(),
+        };
+        sentence(code, rule);
+        let number = |number: &i128| code_span(&speller.typed(&Expr::Int(*number), &union.params[0].shape));
+        let pattern = |pattern: &Pattern| match pattern {
+            Pattern::Int(tag) => number(tag),
+            Pattern::Range(low, high) => format!("{} to {}", number(low), number(high)),
+            Pattern::Bytes(tag) => code_span(&quoted(tag)),
+            Pattern::Prefix(prefix) => format!("begins with {}", code_span(&quoted(prefix))),
+            Pattern::Any => "any other".into(),
+        };
+        let row = |variant: &Variant| {
+            let body = variant.body.as_ref();
+            [
+                variant.patterns.iter().map(pattern).collect::<Vec<_>>().join(", "),
+                code_span(&variant.name),
+                body.map_or("0".into(), |body| self.size(speller, &body.ty)),
+                body.map_or("nothing".into(), |body| self.ty(speller, &body.ty, &body.shape)),
+                joined([inline(&variant.docs), error_note(body.and_then(|body| body.code))]),
+            ]
+        };
+        table(code, ["Tag", "Name", "Size", "Type", "Description"], union.variants.iter().map(row));
+    }
+
+    fn enumeration(&self, code: &mut Code, values: &Enum) {
+        let int = int_name(self.format, values.int);
+        let (rule, head) = match values.style {
+            EnumStyle::Closed => (format!("One {int}. Any other value is an error."), "Value"),
+            EnumStyle::Open => (format!("One {int}. Any other value is kept."), "Value"),
+            EnumStyle::Flags => (format!("The bits of one {int}. Any other bits are kept."), "Mask"),
+        };
+        sentence(code, rule);
+        let digits = values.int.bits.div_ceil(4) as usize;
+        let row = |value: &Value| {
+            let number = match values.style {
+                EnumStyle::Flags => format!("0x{:0digits$X}", value.number),
+                _ => value.number.to_string(),
+            };
+            [number, code_span(&value.name), inline(&value.docs)]
+        };
+        table(code, [head, "Name", "Description"], values.values.iter().map(row));
+    }
+
+    fn functions(&self, code: &mut Code) {
+        let row = |function: &Function| {
+            let speller = Speller { format: self.format, record: None, params: &function.params, loops: 0 };
+            let params: Vec<_> = function.params.iter().map(|param| &*param.name).collect();
+            let head = format!("{}({})", function.name, params.join(", "));
+            [code_span(&head), code_span(&speller.expr(&function.body)), inline(&function.docs)]
+        };
+        if !self.format.functions.is_empty() {
+            sentence(code, "## The functions");
+            table(code, ["Function", "Is", "Description"], self.format.functions.iter().map(row));
+        }
+    }
+
+    /// Explains the terms that this page uses.
+    fn legend(&self, code: &mut Code, ids: &[DeclId]) {
+        sentence(code, "## How to read this page");
+        let page = code.text();
+        let has_defaults = ids.iter().filter_map(|&id| self.format[id].as_struct()).any(|r| r.trailing().count() > 0);
+        let terms = [
+            (
+                true,
+                "Offset",
+                "Bytes from the start of the type. After something whose size varies, the count begins again at `+0`.",
+            ),
+            (
+                true,
+                "u16, i32, f32",
+                "An unsigned integer, a signed one and an IEEE 754 float of that many bits. `be` or `le` after it overrides the byte order.",
+            ),
+            (page.contains("bool"), "bool", "0 or 1. Any other value is an error."),
+            (
+                page.contains("| string") || page.contains("| text"),
+                "string, text",
+                "UTF-8. Other bytes are an error in a string, and are kept in text.",
+            ),
+            (
+                page.contains("*region"),
+                "*region*",
+                "The rows under it take up exactly its size, and none reads past its end.",
+            ),
+            (page.contains("| rest"), "rest", "Up to the end of the enclosing region, or of the file."),
+            (has_defaults, "Default", "The region may end before this field, which then has this value."),
+            (page.contains("here"), "`here`", "The offset of that point from the start of the file."),
+            (
+                page.contains("peek("),
+                "`peek(x, offset)`",
+                "The integer of that type at an offset in the file, or whether that string is there.",
+            ),
+            (page.contains("fits("), "`fits(type)`", "Whether that type could be read and decoded at that point."),
+            (
+                page.contains(" reads`") || page.contains(" reads)"),
+                "`reads`",
+                "Whether the whole file reads with no error and no warning.",
+            ),
+            (
+                page.contains("len("),
+                "`len(x)`",
+                "The items of an array, the bytes of a string, or the decoded bytes of a block.",
+            ),
+            (
+                page.contains("zlib_no_adler"),
+                "`zlib_no_adler`",
+                "zlib (RFC 1950) that is written without its final Adler-32.",
+            ),
+            (page.contains("lz4"), "`lz4`", "One LZ4 block, with no frame."),
+            (
+                page.contains("qmk_rle"),
+                "`qmk_rle`",
+                "A byte n below 128 is followed by a byte to repeat n times, and any other by n − 127 literal bytes.",
+            ),
+        ];
+        let rows: Vec<_> =
+            terms.iter().filter(|term| term.0).map(|(_, term, is)| [*term, *is].map(String::from)).collect();
+        table(code, ["Term", "Means"], rows);
+    }
+}

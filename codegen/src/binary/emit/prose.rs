@@ -1,0 +1,47 @@
+//! What the descriptions of a dump say about its parts, in JSON Schema and in TypeScript alike.
+
+use formwork_runtime::KeptKind;
+
+use crate::binary::model::*;
+
+pub(super) const WIRE: &str = "What only an exact rewrite needs. It may be deleted.";
+pub(super) const ABSENT: &str = "The fields with a default that the file lacked.";
+pub(super) const WIDE: &str = "An integer. Past 2^53 it is a decimal string, which no JSON parser rounds.";
+pub(super) const FLOAT: &str = "A number, or a string for what JSON has no number for. An unusual NaN has its bits.";
+pub(super) const BYTES: &str = "Bytes, as base64.";
+pub(super) const TEXT: &str = "Text. It is an object if the stored bytes are not its UTF-8.";
+pub(super) const PACKED: &str = "A block that may be compressed in the file. `data` is what it decodes to.";
+pub(super) const ENTRY: &str =
+    "An entry of an offset table: a `value`, or the `same_as` the entry with that `id`, whose offset it repeats.";
+
+/// The declarations that a file can contain, the root first.
+pub(super) fn contained(format: &Format) -> Vec<DeclId> {
+    let others = format.in_source_order().into_iter().filter(|&id| id != format.root && format[id].facts.reachable);
+    std::iter::once(format.root).chain(others).collect()
+}
+
+/// Whether a dump must have this field's key.
+pub(super) fn is_required(field: &Field) -> bool {
+    field.when.is_none() && !matches!(field.role, Role::Trailing { .. })
+}
+
+/// A sentence that says when a field is there, unless it always is.
+pub(super) fn presence(record: &Struct, field: &Field) -> Option<String> {
+    field.when.map(|when| format!("Present when {}.", record.conditions[when.0].text))
+}
+
+/// What a key of `_wire` holds.
+pub(super) fn kept(record: &Struct, key: &str, kind: KeptKind) -> String {
+    let field = record.fields.iter().find(|field| field.name == key && !field.is_stored());
+    match (kind, field.and_then(Field::formula)) {
+        (KeptKind::Flag, _) => match field {
+            Some(field) if !field.docs.is_empty() => field.docs.clone(),
+            _ => "Whether the file has this quirk.".into(),
+        },
+        (KeptKind::Gaps, _) => "The bytes of the heap that no offset leads to.".into(),
+        (_, Some(Formula::LaterOffset)) => "What the offsets of the payloads count from.".into(),
+        (_, Some(_)) => format!("What the file had in `{key}`, in place of the value that is worked out."),
+        (KeptKind::Int, None) => "Where the piece was, which fixes its order in the heap.".into(),
+        _ => "Bytes that no field accounts for.".into(),
+    }
+}

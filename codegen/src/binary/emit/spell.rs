@@ -1,0 +1,255 @@
+//! Expressions as a schema spells them, for people to read.
+
+use formwork_runtime::Checksum;
+
+use crate::binary::model::*;
+
+/// How tightly something binds that needs no brackets anywhere.
+const ATOM: u8 = 11;
+/// How tightly a comparison binds.
+const COMPARISON: u8 = 3;
+/// The names of the items of nested loops.
+const ITEMS: [&str; 3] = ["item", "inner", "innermost"];
+
+/// A string literal.
+pub(super) fn quoted(bytes: &[u8]) -> String {
+    format!("\"{}\"", bytes.escape_ascii()).replace("\\x00", "\\0")
+}
+
+/// An integer type, with its byte order if that is not the format's.
+pub(super) fn int_name(format: &Format, int: IntType) -> String {
+    format!("{}{}{}", if int.signed { 'i' } else { 'u' }, int.bits, order(format, int.bits, int.endian))
+}
+
+/// The suffix of a number that is not in the format's byte order.
+pub(super) fn order(format: &Format, bits: u32, endian: Endian) -> &'static str {
+    match endian {
+        _ if bits <= 8 || endian == format.endian => "",
+        Endian::Big => "be",
+        Endian::Little => "le",
+    }
+}
+
+/// Where an expression stands, which gives it its names.
+#[derive(Clone, Copy)]
+pub(super) struct Speller<'m> {
+    pub format: &'m Format,
+    pub record: Option<&'m Struct>,
+    pub params: &'m [Param],
+    /// How many loops are around it.
+    pub loops: usize,
+}
+
+impl<'m> Speller<'m> {
+    pub fn of(format: &'m Format, decl: &'m Decl) -> Self {
+        Self { format, record: decl.as_struct(), params: decl.params(), loops: 0 }
+    }
+
+    /// The name of the item of a loop that stands here, and the speller for the loop's body.
+    pub fn enter_loop(self) -> (String, Self) {
+        (item_name(self.loops), Self { loops: self.loops + 1, ..self })
+    }
+
+    pub fn expr(self, expr: &Expr) -> String {
+        self.spell(expr).0
+    }
+
+    /// With an enum's value in place of a plain number, if `shape` has one for it.
+    pub fn typed(self, expr: &Expr, shape: &Shape) -> String {
+        match (expr, shape) {
+            (Expr::Int(number), Shape::Bool) => (*number != 0).to_string(),
+            (Expr::Int(number), Shape::Named(id)) => {
+                let value = self.format[*id].values().iter().find(|value| value.number == *number);
+                value.map_or_else(|| number.to_string(), |value| value.name.clone())
+            }
+            _ => self.expr(expr),
+        }
+    }
+
+    pub fn place(self, place: &Place) -> String {
+        let mut text = match (place.root, self.record) {
+            (Root::Param(index), _) => self.params[index].name.clone(),
+            (Root::Field(id), Some(record)) => record[id].name.clone(),
+            (Root::Field(_), None) => String::new(),
+            (Root::Item(depth), _) => item_name(depth),
+        };
+        for access in &place.path {
+            text += &match access {
+                Access::Field(decl, id) => format!(".{}", self.format[*decl].fields()[id.0].name),
+                Access::Variant(decl, index) => format!(".{}", self.format[*decl].variants()[*index].name),
+                Access::Index(index) => format!("[{}]", self.expr(index)),
+            };
+        }
+        text
+    }
+
+    /// In brackets unless it binds at least as tightly as `least`.
+    pub fn operand(self, expr: &Expr, least: u8) -> String {
+        let (text, binding) = self.spell(expr);
+        if binding < least { format!("({text})") } else { text }
+    }
+
+    fn list<'e>(self, exprs: impl IntoIterator<Item = &'e Expr>) -> String {
+        exprs.into_iter().map(|expr| self.expr(expr)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// `number`, named after what it is compared with.
+    fn beside(self, number: i128, other: &Expr) -> String {
+        match other {
+            Expr::Get(place) => self.typed(&Expr::Int(number), &place.shape),
+            _ => number.to_string(),
+        }
+    }
+
+    fn binary(self, op: Op, left: &Expr, right: &Expr) -> (String, u8) {
+        match (op, op.infix(), right) {
+            (Op::Eq | Op::Ne, Some((sign, binding)), Expr::Int(number)) => {
+                (format!("{} {sign} {}", self.operand(left, binding + 1), self.beside(*number, left)), binding)
+            }
+            (_, Some((sign, binding)), _) => {
+                // Bitwise operators are bracketed inside others, as not every language ranks them alike.
+                let is_bitwise = |expr: &Expr| matches!(expr, Expr::Binary(own @ (Op::BitAnd | Op::BitOr | Op::BitXor | Op::Shl | Op::Shr), ..) if *own != op);
+                let least = |side: &Expr, usual: u8| match op {
+                    Op::Shl | Op::Shr => ATOM,
+                    _ if is_bitwise(side) => ATOM,
+                    _ => usual,
+                };
+                let left = self.operand(left, least(left, binding + u8::from(binding == COMPARISON)));
+                let associates = matches!(op, Op::And | Op::Or);
+                (
+                    format!("{left} {sign} {}", self.operand(right, least(right, binding + u8::from(!associates)))),
+                    binding,
+                )
+            }
+            (Op::HasBits, _, Expr::Value(..)) => (format!("{}.{}", self.operand(left, ATOM), self.expr(right)), ATOM),
+            (Op::HasBits, ..) => {
+                let mask = self.operand(right, ATOM);
+                (format!("({} & {mask}) == {mask}", self.operand(left, ATOM)), COMPARISON)
+            }
+            (Op::StartsWith, ..) => (format!("{} in {}..", self.operand(left, ATOM), self.expr(right)), COMPARISON),
+            _ => (format!("{}({})", if op == Op::Min { "min" } else { "max" }, self.list([left, right])), ATOM),
+        }
+    }
+
+    fn spell(self, expr: &Expr) -> (String, u8) {
+        let format = self.format;
+        let call = |name: &str, place: &Place| format!("{name}({})", self.place(place));
+        let text = match expr {
+            Expr::Binary(op, left, right) => return self.binary(*op, left, right),
+            Expr::If(test, then, otherwise) => {
+                let rest = self.expr(otherwise);
+                let rest = if matches!(**otherwise, Expr::If(..)) { rest } else { format!("{{ {rest} }}") };
+                return (format!("if {} {{ {} }} else {rest}", self.expr(test), self.expr(then)), 0);
+            }
+            Expr::Within(number, low, high) => {
+                let [low, high] = [low, high].map(|bound| self.beside(*bound, number));
+                return (format!("{} in {low}..={high}", self.operand(number, COMPARISON + 1)), COMPARISON);
+            }
+            Expr::Is(place, index) => {
+                let variant = place.shape.decl().map_or("", |id| &format[id].variants()[*index].name);
+                return (format!("{} is {variant}", self.place(place)), COMPARISON);
+            }
+            Expr::Int(number) if *number > 255 && (*number as u128 + 1).is_power_of_two() => format!("{number:#x}"),
+            Expr::Int(number) => number.to_string(),
+            Expr::Bool(truth) => truth.to_string(),
+            Expr::Bytes(bytes) => quoted(bytes),
+            Expr::Value(id, index) => format[*id].values()[*index].name.clone(),
+            Expr::Codec(codec) => codec.name().into(),
+            Expr::CustomCodec(index) => format.codecs[*index].name.clone(),
+            Expr::Get(place) => self.place(place),
+            Expr::Has(place) => call("has", place),
+            Expr::Len(place) => call("len", place),
+            Expr::Tag(place) => call("tag", place),
+            Expr::Digest(algorithm, place) => format!("{}({})", Checksum::name(*algorithm), call("decoded", place)),
+            Expr::Not(inner) => format!("!{}", self.operand(inner, ATOM)),
+            Expr::Width(string) => format!("len({})", self.expr(string)),
+            Expr::After(string, skipped) => format!("{}[{skipped}..]", self.operand(string, ATOM)),
+            Expr::Call(index, arguments) => format!("{}({})", format.functions[*index].name, self.list(arguments)),
+            Expr::Over(fold, place, body) => {
+                let (item, inside) = self.enter_loop();
+                let name = format!("{fold:?}").to_lowercase();
+                format!("{name}({item} in {}: {})", self.place(place), inside.expr(body))
+            }
+            Expr::Here => "here".into(),
+            Expr::Mark(id) => {
+                let name = self.record.map_or("", |record| &record.marks[id.0].name);
+                match name.rsplit_once('_') {
+                    Some((field, edge @ ("start" | "end"))) => format!("{edge}({field})"),
+                    _ => name.into(),
+                }
+            }
+            Expr::FileSize => "file_size".into(),
+            Expr::Peek(int, offset) => format!("peek({}, {})", int_name(format, *int), self.expr(offset)),
+            Expr::PeekIs(bytes, offset) => format!("peek({}, {})", quoted(bytes), self.expr(offset)),
+            Expr::Fits(ty, shape) => format!("fits({})", self.ty(ty, shape)),
+            Expr::Reads => "reads".into(),
+        };
+        (text, ATOM)
+    }
+
+    fn length(self, length: &Length) -> String {
+        match length {
+            Length::Given(expr) => self.expr(expr),
+            Length::Patched(id, more) => self.expr(&patched(self.record, *id, *more)),
+            Length::Prefix(int) => format!("prefix {}", int_name(self.format, *int)),
+            Length::Rest => "rest".into(),
+        }
+    }
+
+    /// A type as a schema spells it.
+    fn ty(self, ty: &Type, shape: &Shape) -> String {
+        let inner = |ty: &Type| self.ty(ty, shape.inner().unwrap_or(shape));
+        match ty {
+            Type::Int(int) => int_name(self.format, *int),
+            Type::Float { bits, endian } => format!("f{bits}{}", order(self.format, *bits, *endian)),
+            Type::Bool => "bool".into(),
+            Type::Bits { width, signed, .. } => format!("{}{width}", if *signed { 'i' } else { 'u' }),
+            Type::Run(run) => {
+                let extent = match run {
+                    Run::Sized(length) => self.length(length),
+                    Run::Padded(size) => format!("padded {}", self.expr(size)),
+                    Run::Terminated(end) => format!("before {}", quoted(end)),
+                };
+                format!("{}[{extent}]", format!("{shape:?}").to_lowercase())
+            }
+            Type::Array(item, repeat) => {
+                let extent = match repeat {
+                    Repeat::Count(length) | Repeat::Bytes(length @ Length::Rest) => self.length(length),
+                    Repeat::Bytes(length) => format!("bytes {}", self.length(length)),
+                    Repeat::Until(test) => format!("until {}", self.enter_loop().1.expr(test)),
+                    Repeat::Before(end) => format!("before {}", quoted(end)),
+                };
+                format!("[{}; {extent}]", inner(item))
+            }
+            Type::Shared { target, count, offset, .. } => {
+                format!("[{} at {}; {}]", inner(target), int_name(self.format, *offset), self.length(count))
+            }
+            Type::Packed(packed) => {
+                let content = packed.content.as_ref().map(|content| format!("<{}>", inner(content)));
+                let stored = packed.stored.as_ref().map_or("stream".into(), |length| self.length(length));
+                format!("packed{}({})[{stored}]", content.unwrap_or_default(), self.expr(&packed.codec))
+            }
+            Type::Named(id, arguments) if arguments.is_empty() => self.format[*id].name.clone(),
+            Type::Named(id, arguments) => format!("{}({})", self.format[*id].name, self.list(arguments)),
+            Type::If(test, then, otherwise, _) => {
+                format!(
+                    "if {} {{ {} }} else {{ {} }}",
+                    self.expr(test),
+                    self.ty(then, shape),
+                    self.ty(otherwise, shape)
+                )
+            }
+        }
+    }
+}
+
+fn item_name(depth: usize) -> String {
+    ITEMS.get(depth).map_or_else(|| format!("item_{}", depth + 1), |name| (*name).into())
+}
+
+/// What a [`Length::Patched`] comes to.
+pub(super) fn patched(record: Option<&Struct>, id: FieldId, more: i64) -> Expr {
+    let shape = record.map_or(IntType::U8.shape(), |record| record[id].shape.clone());
+    let op = if more < 0 { Op::Sub } else { Op::Add };
+    Expr::binary(op, Expr::Get(Place::new(Root::Field(id), shape)), Expr::Int(more.unsigned_abs().into()))
+}
