@@ -209,7 +209,7 @@ impl<'de, T: Repr> Deserialize<'de> for Packed<T> {
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an entry, which is an object with `value` or `same_as`")]
 #[schemars(inline, extend("oneOf" = [
-    { "required": ["value"] },
+    { "required": ["value"], "properties": { "value": { "not": { "type": "null" } } } },
     { "required": ["same_as"] },
 ], "not" = { "required": ["same_as", "id"] }))]
 struct Entry<T> {
