@@ -11,6 +11,8 @@ use crate::Target;
 use crate::emit::NOTICE;
 
 const CRATE_ROOT: &str = "src/lib.rs";
+/// In a `Cargo.toml`, says that the crate beside it is nothing but generated files.
+const GENERATED_CRATE: &str = "[package.metadata.formwork-output]";
 
 /// The files that one run of the emitters made.
 #[derive(Debug, Clone)]
@@ -77,10 +79,13 @@ impl Output {
                 Err(error) if error.kind() == ErrorKind::NotFound => String::new(),
                 Err(error) => return Err(Error::from(error).context(format!("cannot read {}", path.display()))),
             };
-            if old == text || (name == CRATE_ROOT && self.leaves_crate_root(&old, text)) {
+            let is_ours = old.is_empty() || is_generated(old.as_bytes()) || self.is_damaged(folder, name);
+            // A hand-written `lib.rs` stays, and so does one that lists formats which this run was not asked about.
+            let lists_others = || !self.exclusive && old.lines().any(|line| is_module(line) && !text.contains(line));
+            if old == text || (name == CRATE_ROOT && (!is_ours || lists_others())) {
                 continue;
             }
-            if !(old.is_empty() || is_generated(old.as_bytes())) {
+            if !is_ours {
                 let message = format!("{} was not generated and would be lost; move it or delete it", path.display());
                 return Err(Error::invalid(message));
             }
@@ -92,12 +97,19 @@ impl Output {
         Ok(changes)
     }
 
-    /// A hand-written `lib.rs` stays, and so does one that lists formats which this run was not asked about.
-    fn leaves_crate_root(&self, old: &str, new: &str) -> bool {
-        if !is_generated(old.as_bytes()) {
-            return !old.is_empty();
-        }
-        !self.exclusive && old.lines().any(|line| line.starts_with("pub mod ") && !new.contains(line))
+    /// Whether a file that lacks the notice was generated all the same, as far as what is around it tells.
+    fn is_damaged(&self, folder: &Path, name: &str) -> bool {
+        let read = |name: &str| fs::read_to_string(folder.join(name));
+        let generated = |name: &str| read(name).ok().filter(|text| is_generated(text.as_bytes()));
+        let manifest = read("Cargo.toml");
+        let stem = name.rsplit('/').next().and_then(|file| file.split('.').next()).unwrap_or_default();
+        let lists_it =
+            |line: &str| is_module(line) && line.trim_end_matches(';').rsplit([' ', '#']).next() == Some(stem);
+        manifest.as_ref().is_ok_and(|manifest| manifest.contains(GENERATED_CRATE))
+            || match name {
+                CRATE_ROOT => manifest.is_err() && self.files().any(|(other, _)| generated(other).is_some()),
+                _ => generated(CRATE_ROOT).is_some_and(|root| root.lines().any(lists_it)),
+            }
     }
 
     fn left_over(&self, folder: &Path) -> Vec<PathBuf> {
@@ -134,6 +146,10 @@ impl Output {
         }
         Ok(changes)
     }
+}
+
+fn is_module(line: &str) -> bool {
+    line.starts_with("pub mod ")
 }
 
 fn is_generated(bytes: &[u8]) -> bool {

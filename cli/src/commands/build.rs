@@ -8,8 +8,8 @@ use crate::input::{self, ReadArgs};
 
 /// Turn a JSON dump back into a file
 ///
-/// Lengths, counts, offsets and checksums are worked out anew. A mistake in the dump, an unknown key included, is
-/// refused with its JSON path.
+/// Lengths, counts, offsets and checksums are worked out anew. A mistake in the dump is refused with its JSON
+/// path. For a binary format that includes an unknown key; a JSON format keeps one.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  formwork build hero.json -o hero.px")]
 #[command(mut_arg("format", |arg| arg.help("The format, instead of the dump's \"$format\"")))]
