@@ -41,46 +41,56 @@ pub struct Artwork {
     #[br(temp)]
     #[bw(calc = cx.fit(rt::int(id.stored().len()), "id_len", "id")?)]
     id_len: u8,
+
     /// Always 2. It does not change when fields are added.
     pub version: u16,
+
     #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
     #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// An upper-case UUID, like every other ID that the app makes.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
+
     /// The canvas size in pixels.
     pub canvas: Size,
+
     /// What is at the root of the layer tree, bottom first. This is the stacking order.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "entries", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub entries: Vec<Entry>,
+
     /// Groups.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "groups", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub groups: Vec<Group>,
+
     /// The regular layers, in no particular order.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "layers", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub layers: Vec<Layer>,
+
     /// The cels of regular and magic layers.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "frame_contents", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub frame_contents: Vec<FrameContent>,
+
     /// Palette.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "palette", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     pub palette: Vec<Color>,
+
     #[br(temp, ignore)]
     #[bw(
         calc = rt::Done(
@@ -111,6 +121,7 @@ pub struct Artwork {
         )
     )]
     _written: rt::Done<usize>,
+
     /// Reference layers.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -119,6 +130,7 @@ pub struct Artwork {
     #[brw(args(cx, "reference_layers", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub reference_layers: Vec<ReferenceLayer>,
+
     /// Each is a PNG file.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -128,6 +140,7 @@ pub struct Artwork {
     #[serde(default, with = "rt::dump")]
     #[schemars(with = "rt::dump::As<Vec<rt::Bytes>>")]
     pub reference_images: Vec<rt::Bytes>,
+
     /// Symmetry lines.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -136,6 +149,7 @@ pub struct Artwork {
     #[brw(args(cx, "symmetry_lines", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub symmetry_lines: Vec<SymmetryLine>,
+
     /// Tags.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -144,6 +158,7 @@ pub struct Artwork {
     #[brw(args(cx, "tags", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub tags: Vec<Tag>,
+
     /// Tilesets.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -152,6 +167,7 @@ pub struct Artwork {
     #[brw(args(cx, "tilesets", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub tilesets: Vec<Tileset>,
+
     /// Tilemap layers.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -160,6 +176,7 @@ pub struct Artwork {
     #[brw(args(cx, "tilemap_layers", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub tilemap_layers: Vec<TilemapLayer>,
+
     /// Tilemap frame contents.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -168,6 +185,7 @@ pub struct Artwork {
     #[brw(args(cx, "tilemap_frame_contents", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub tilemap_frame_contents: Vec<TilemapFrameContent>,
+
     /// How every cel and tile stores a pixel.
     ///
     /// In a file that lacks it, this is `Rgb`.
@@ -175,6 +193,7 @@ pub struct Artwork {
     #[bw(if(cx.writes(_written.0, 7)))]
     #[serde(default)]
     pub color_depth: ColorDepth,
+
     /// Stats.
     ///
     /// In a file that lacks it, this is `{}`.
@@ -183,6 +202,7 @@ pub struct Artwork {
     #[brw(args(cx, "stats", rt::record(())))]
     #[serde(default)]
     pub stats: Stats,
+
     /// A byte that the app ignores.
     ///
     /// In a file that lacks it, this is `0`.
@@ -190,6 +210,7 @@ pub struct Artwork {
     #[bw(if(cx.writes(_written.0, 9)))]
     #[serde(default)]
     pub reserved: u8,
+
     /// Canvas grid.
     ///
     /// In a file that lacks it, this is `{}`.
@@ -197,6 +218,7 @@ pub struct Artwork {
     #[bw(if(cx.writes(_written.0, 10)))]
     #[serde(default)]
     pub canvas_grid: CanvasGrid,
+
     /// Guide line.
     ///
     /// In a file that lacks it, this is `{}`.
@@ -205,6 +227,7 @@ pub struct Artwork {
     #[brw(args(cx, "guide_line", rt::record(())))]
     #[serde(default)]
     pub guide_line: GuideLine,
+
     /// Post processors.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -213,6 +236,7 @@ pub struct Artwork {
     #[brw(args(cx, "post_processors", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub post_processors: Vec<PostProcessor>,
+
     /// Palette organization.
     ///
     /// In a file that lacks it, this is `{}`.
@@ -221,6 +245,7 @@ pub struct Artwork {
     #[brw(args(cx, "palette_organization", rt::record(())))]
     #[serde(default)]
     pub palette_organization: PaletteOrganization,
+
     /// Record timelapse.
     ///
     /// In a file that lacks it, this is `false`.
@@ -228,6 +253,7 @@ pub struct Artwork {
     #[bw(if(cx.writes(_written.0, 14)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub record_timelapse: bool,
+
     /// The sides and corners at which the canvas is shown repeated.
     ///
     /// In a file that lacks it, this is `0`.
@@ -235,6 +261,7 @@ pub struct Artwork {
     #[bw(if(cx.writes(_written.0, 15)))]
     #[serde(default)]
     pub tiled_corners: Corners,
+
     /// Modifiers.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -243,6 +270,7 @@ pub struct Artwork {
     #[brw(args(cx, "modifiers", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub modifiers: Vec<Modifier>,
+
     /// How many output pixels one canvas pixel covers. Since app 2.73.
     ///
     /// In a file that lacks it, this is `{ width: 1, height: 1 }`.
@@ -250,6 +278,7 @@ pub struct Artwork {
     #[bw(if(cx.writes(_written.0, 17)))]
     #[serde(default = "Artwork::default_pixel_size")]
     pub pixel_size: Size,
+
     /// Since app 2.73.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -258,6 +287,7 @@ pub struct Artwork {
     #[brw(args(cx, "magic_layers", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub magic_layers: Vec<MagicLayer>,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
@@ -343,6 +373,7 @@ pub struct Artwork {
         )?
     )]
     _rule2: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -458,6 +489,7 @@ pub struct Coordinate {
     /// X.
     #[schemars(with = "rt::dump::As<i32>")]
     pub x: i32,
+
     /// Y.
     #[schemars(with = "rt::dump::As<i32>")]
     pub y: i32,
@@ -487,6 +519,7 @@ pub struct Size {
     /// Width.
     #[schemars(with = "rt::dump::As<u32>")]
     pub width: u32,
+
     /// Height.
     #[schemars(with = "rt::dump::As<u32>")]
     pub height: u32,
@@ -515,6 +548,7 @@ rt::fixed_size!(Size = 8);
 pub struct Rect {
     /// Origin.
     pub origin: Coordinate,
+
     /// Size.
     pub size: Size,
 }
@@ -542,10 +576,13 @@ rt::fixed_size!(Rect = 16);
 pub struct Color {
     /// R.
     pub r: u8,
+
     /// G.
     pub g: u8,
+
     /// B.
     pub b: u8,
+
     /// A.
     pub a: u8,
 }
@@ -678,22 +715,27 @@ pub struct Entry {
     #[br(temp, args(rt::U32LE))]
     #[bw(calc = cx.slot(rt::U32LE))]
     size: rt::Slot,
+
     /// Kind.
     pub kind: EntryKind,
+
     #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
     #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::prefix(rt::U8)))]
     pub id: String,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -791,43 +833,52 @@ pub struct Layer {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// The ID that an entry refers to.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
+
     /// Name.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "name", rt::exactly(name_len.int())))]
     pub name: String,
+
     /// One for each frame of the animation.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "frames", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub frames: Vec<Frame>,
+
     /// From 0 to 1.
     #[br(map = rt::f16::from_bits)]
     #[bw(map = rt::f16_bits)]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
+
     /// Visible.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
+
     /// The content cannot be edited.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
+
     /// Several rows can be selected at once.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
+
     /// Drawing leaves the alpha channel alone.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
+
     #[br(temp, ignore)]
     #[bw(
         calc = rt::Done(
@@ -845,6 +896,7 @@ pub struct Layer {
         )
     )]
     _written: rt::Done<usize>,
+
     /// Blend mode.
     ///
     /// In a file that lacks it, this is `Normal`.
@@ -852,6 +904,7 @@ pub struct Layer {
     #[bw(if(cx.writes(_written.0, 0)))]
     #[serde(default)]
     pub blend_mode: BlendMode,
+
     /// New frames share the cel of the one before.
     ///
     /// In a file that lacks it, this is `false`.
@@ -859,6 +912,7 @@ pub struct Layer {
     #[bw(if(cx.writes(_written.0, 1)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub linked: bool,
+
     /// The node shows only where these are opaque. Bottom first.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -867,6 +921,7 @@ pub struct Layer {
     #[brw(args(cx, "cropping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub cropping_masks: Vec<Entry>,
+
     /// These are drawn on the node, only where it is opaque. Bottom first.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -875,6 +930,7 @@ pub struct Layer {
     #[brw(args(cx, "clipping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub clipping_masks: Vec<Entry>,
+
     /// The label colour in the layer list.
     ///
     /// In a file that lacks it, this is `{}`.
@@ -882,6 +938,7 @@ pub struct Layer {
     #[bw(if(cx.writes(_written.0, 4)))]
     #[serde(default)]
     pub color: Color,
+
     /// Fx.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -890,9 +947,11 @@ pub struct Layer {
     #[brw(args(cx, "fx", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub fx: Vec<Fx>,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -983,43 +1042,52 @@ pub struct Group {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// The ID that an entry refers to.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
+
     /// Name.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "name", rt::exactly(name_len.int())))]
     pub name: String,
+
     /// Bottom first.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "children", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub children: Vec<Entry>,
+
     /// From 0 to 1.
     #[br(map = rt::f16::from_bits)]
     #[bw(map = rt::f16_bits)]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
+
     /// Visible.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
+
     /// The content cannot be edited.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
+
     /// Several rows can be selected at once.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
+
     /// Drawing leaves the alpha channel alone.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
+
     #[br(temp, ignore)]
     #[bw(
         calc = rt::Done(
@@ -1035,6 +1103,7 @@ pub struct Group {
         )
     )]
     _written: rt::Done<usize>,
+
     /// The layer list shows the children.
     ///
     /// In a file that lacks it, this is `true`.
@@ -1042,6 +1111,7 @@ pub struct Group {
     #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default = "Group::default_expanded")]
     pub expanded: bool,
+
     /// The node shows only where these are opaque. Bottom first.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -1050,6 +1120,7 @@ pub struct Group {
     #[brw(args(cx, "cropping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub cropping_masks: Vec<Entry>,
+
     /// These are drawn on the node, only where it is opaque. Bottom first.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -1058,6 +1129,7 @@ pub struct Group {
     #[brw(args(cx, "clipping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub clipping_masks: Vec<Entry>,
+
     /// The label colour in the layer list.
     ///
     /// In a file that lacks it, this is `{}`.
@@ -1065,9 +1137,11 @@ pub struct Group {
     #[bw(if(cx.writes(_written.0, 3)))]
     #[serde(default)]
     pub color: Color,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -1153,11 +1227,13 @@ pub struct ReferenceLayer {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// The ID that an entry refers to.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
+
     /// A PNG file.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1165,27 +1241,33 @@ pub struct ReferenceLayer {
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub png: rt::Bytes,
+
     /// Name.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "name", rt::exactly(name_len.int())))]
     pub name: String,
+
     /// From 0 to 1.
     #[br(map = rt::f16::from_bits)]
     #[bw(map = rt::f16_bits)]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
+
     /// Visible.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
+
     /// Selected.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
+
     /// Where the picture lies on the canvas.
     pub bounds: Rect,
+
     #[br(temp, ignore)]
     #[bw(
         calc = rt::Done(
@@ -1200,6 +1282,7 @@ pub struct ReferenceLayer {
         )
     )]
     _written: rt::Done<usize>,
+
     /// In radians.
     ///
     /// In a file that lacks it, this is `0`.
@@ -1208,6 +1291,7 @@ pub struct ReferenceLayer {
     #[serde(default, with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub rotation: f32,
+
     /// The label colour in the layer list.
     ///
     /// In a file that lacks it, this is `{}`.
@@ -1215,6 +1299,7 @@ pub struct ReferenceLayer {
     #[bw(if(cx.writes(_written.0, 1)))]
     #[serde(default)]
     pub color: Color,
+
     /// Flip.
     ///
     /// In a file that lacks it, this is `0`.
@@ -1222,9 +1307,11 @@ pub struct ReferenceLayer {
     #[bw(if(cx.writes(_written.0, 2)))]
     #[serde(default)]
     pub flip: FlipAxes,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -1305,48 +1392,58 @@ pub struct TilemapLayer {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// The ID that an entry refers to.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
+
     /// Tileset id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "tileset_id", rt::prefix(rt::U16LE)))]
     pub tileset_id: String,
+
     /// Name.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "name", rt::prefix(rt::U16LE)))]
     pub name: String,
+
     /// One for each frame of the animation. They refer to tilemap frame contents.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "frames", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub frames: Vec<Frame>,
+
     /// From 0 to 1.
     #[br(map = rt::f16::from_bits)]
     #[bw(map = rt::f16_bits)]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
+
     /// Visible.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
+
     /// The content cannot be edited.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
+
     /// Several rows can be selected at once.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
+
     /// Drawing leaves the alpha channel alone.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
+
     #[br(temp, ignore)]
     #[bw(
         calc = rt::Done(
@@ -1361,6 +1458,7 @@ pub struct TilemapLayer {
         )
     )]
     _written: rt::Done<usize>,
+
     /// Blend mode.
     ///
     /// In a file that lacks it, this is `Normal`.
@@ -1368,6 +1466,7 @@ pub struct TilemapLayer {
     #[bw(if(cx.writes(_written.0, 0)))]
     #[serde(default)]
     pub blend_mode: BlendMode,
+
     /// New frames share the cel of the one before.
     ///
     /// In a file that lacks it, this is `false`.
@@ -1375,6 +1474,7 @@ pub struct TilemapLayer {
     #[bw(if(cx.writes(_written.0, 1)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub linked: bool,
+
     /// The label colour in the layer list.
     ///
     /// In a file that lacks it, this is `{}`.
@@ -1382,9 +1482,11 @@ pub struct TilemapLayer {
     #[bw(if(cx.writes(_written.0, 2)))]
     #[serde(default)]
     pub color: Color,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -1458,43 +1560,52 @@ pub struct MagicLayer {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// The ID that an entry refers to.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
+
     /// Name.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "name", rt::prefix(rt::U16LE)))]
     pub name: String,
+
     /// One for each frame of the animation.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "frames", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub frames: Vec<Frame>,
+
     /// From 0 to 1.
     #[br(map = rt::f16::from_bits)]
     #[bw(map = rt::f16_bits)]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
+
     /// Visible.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
+
     /// The content cannot be edited.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
+
     /// Several rows can be selected at once.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
+
     /// Drawing leaves the alpha channel alone.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
+
     #[br(temp, ignore)]
     #[bw(
         calc = rt::Done(
@@ -1512,6 +1623,7 @@ pub struct MagicLayer {
         )
     )]
     _written: rt::Done<usize>,
+
     /// Blend mode.
     ///
     /// In a file that lacks it, this is `Normal`.
@@ -1519,6 +1631,7 @@ pub struct MagicLayer {
     #[bw(if(cx.writes(_written.0, 0)))]
     #[serde(default)]
     pub blend_mode: BlendMode,
+
     /// The node shows only where these are opaque. Bottom first.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -1527,6 +1640,7 @@ pub struct MagicLayer {
     #[brw(args(cx, "cropping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub cropping_masks: Vec<Entry>,
+
     /// These are drawn on the node, only where it is opaque. Bottom first.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -1535,6 +1649,7 @@ pub struct MagicLayer {
     #[brw(args(cx, "clipping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub clipping_masks: Vec<Entry>,
+
     /// The label colour in the layer list.
     ///
     /// In a file that lacks it, this is `{}`.
@@ -1542,6 +1657,7 @@ pub struct MagicLayer {
     #[bw(if(cx.writes(_written.0, 3)))]
     #[serde(default)]
     pub color: Color,
+
     /// Fx.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -1550,6 +1666,7 @@ pub struct MagicLayer {
     #[brw(args(cx, "fx", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub fx: Vec<Fx>,
+
     /// Magics.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -1558,9 +1675,11 @@ pub struct MagicLayer {
     #[brw(args(cx, "magics", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub magics: Vec<Magic>,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -1637,23 +1756,28 @@ pub struct Frame {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// The same in every layer.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
+
     /// In milliseconds. The same in every layer.
     #[schemars(with = "rt::dump::As<u32>")]
     pub duration: u32,
+
     /// Selected.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
+
     /// The ID of the cel. Linked frames share one.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "content_id", rt::exactly(content_id_len.int())))]
     pub content_id: String,
+
     #[br(temp, ignore)]
     #[bw(
         calc = rt::Done(
@@ -1668,6 +1792,7 @@ pub struct Frame {
         )
     )]
     _written: rt::Done<usize>,
+
     /// From 0 to 1 it replaces the layer's opacity. Above 1, the layer's is used.
     ///
     /// In a file that lacks it, this is `2`.
@@ -1676,6 +1801,7 @@ pub struct Frame {
     #[serde(default = "Frame::default_opacity", with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
+
     /// Siblings are sorted by this before they are drawn.
     ///
     /// In a file that lacks it, this is `0`.
@@ -1683,6 +1809,7 @@ pub struct Frame {
     #[bw(if(cx.writes(_written.0, 1)))]
     #[serde(default)]
     pub z_index: i16,
+
     /// Custom data.
     ///
     /// In a file that lacks it, this is `[]`.
@@ -1691,9 +1818,11 @@ pub struct Frame {
     #[brw(args(cx, "custom_data", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     #[serde(default)]
     pub custom_data: Vec<CustomData>,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -1780,19 +1909,23 @@ pub struct FrameContent {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
+
     /// Rows from the top, in the artwork's colour depth.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "pixels", rt::packed(rt::Codec::ZlibNoAdler, stored_len.length()).hint(decoded_len.length())))]
     pub pixels: rt::Packed,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -1844,22 +1977,27 @@ pub struct TilemapFrameContent {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
+
     /// Tile size.
     pub tile_size: Size,
+
     /// Rows from the top, of as many whole tiles as fit the canvas. Each is a position in the layer's tileset,
     /// or 65535 for none.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "cells", rt::sized(rt::prefix(rt::U64LE), rt::LE)))]
     pub cells: Vec<u16>,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -1907,18 +2045,22 @@ pub struct Tileset {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
+
     /// Name.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "name", rt::prefix(rt::U16LE)))]
     pub name: String,
+
     /// Tile size.
     pub tile_size: Size,
+
     /// Each has rows from the top, in the artwork's colour depth.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1928,6 +2070,7 @@ pub struct Tileset {
         rt::list(rt::prefix(rt::U64LE), rt::packed(rt::Codec::ZlibNoAdler, rt::prefix(rt::U64LE))),
     ))]
     pub tiles: Vec<rt::Packed>,
+
     #[br(temp, ignore)]
     #[bw(
         calc = rt::Done(
@@ -1942,6 +2085,7 @@ pub struct Tileset {
         )
     )]
     _written: rt::Done<usize>,
+
     /// How wide the editor shows the tileset.
     ///
     /// In a file that lacks it, this is `6`.
@@ -1949,6 +2093,7 @@ pub struct Tileset {
     #[bw(if(cx.writes(_written.0, 0)))]
     #[serde(default = "Tileset::default_tiles_per_row")]
     pub tiles_per_row: u16,
+
     /// Grid color.
     ///
     /// In a file that lacks it, this is `{ a: 255 }`.
@@ -1956,6 +2101,7 @@ pub struct Tileset {
     #[bw(if(cx.writes(_written.0, 1)))]
     #[serde(default = "Tileset::default_grid_color")]
     pub grid_color: Color,
+
     /// Since app 2.72.
     ///
     /// In a file that lacks it, this is `{}`.
@@ -1964,9 +2110,11 @@ pub struct Tileset {
     #[brw(args(cx, "organization", rt::record(())))]
     #[serde(default)]
     pub organization: TileOrganization,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -2041,14 +2189,17 @@ pub struct TileOrganization {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Arrangement.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "arrangement", rt::record((kind.int(),))))]
     pub arrangement: TileArrangement,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -2170,6 +2321,7 @@ pub struct TileArrangementAnywhere {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// For each place, whether it is empty.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -2201,10 +2353,12 @@ pub struct TileArrangementUnlisted {
     #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
     #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
     cx: _,
+
     /// The tag that chose this variant.
     #[br(calc = cx.tag("tag", _tag.int())?)]
     #[bw(ignore)]
     pub tag: u8,
+
     #[br(temp, ignore)]
     #[bw(
         calc = cx.check(
@@ -2215,6 +2369,7 @@ pub struct TileArrangementUnlisted {
         )?
     )]
     _rule: (),
+
     /// The content as it is stored.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -2266,14 +2421,17 @@ pub struct PaletteOrganization {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Arrangement.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "arrangement", rt::record((kind.int(),))))]
     pub arrangement: PaletteArrangement,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -2395,8 +2553,10 @@ pub struct PaletteArrangementAnywhere {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Board.
     pub board: Size,
+
     /// For each place on the board, whether it is empty.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -2428,10 +2588,12 @@ pub struct PaletteArrangementUnlisted {
     #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
     #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
     cx: _,
+
     /// The tag that chose this variant.
     #[br(calc = cx.tag("tag", _tag.int())?)]
     #[bw(ignore)]
     pub tag: u8,
+
     #[br(temp, ignore)]
     #[bw(
         calc = cx.check(
@@ -2442,6 +2604,7 @@ pub struct PaletteArrangementUnlisted {
         )?
     )]
     _rule: (),
+
     /// The content as it is stored.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -2493,14 +2656,17 @@ pub struct CustomData {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Content.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "content", rt::record((kind.int(),))))]
     pub content: CustomValue,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -2617,10 +2783,12 @@ pub struct CustomValueUnlisted {
     #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
     #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
     cx: _,
+
     /// The tag that chose this variant.
     #[br(calc = cx.tag("tag", _tag.int())?)]
     #[bw(ignore)]
     pub tag: u8,
+
     #[br(temp, ignore)]
     #[bw(
         calc = cx.check(
@@ -2631,6 +2799,7 @@ pub struct CustomValueUnlisted {
         )?
     )]
     _rule: (),
+
     /// The content as it is stored.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -2685,26 +2854,33 @@ pub struct Tag {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
+
     /// Name.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "name", rt::exactly(name_len.int())))]
     pub name: String,
+
     /// The first frame, from 0.
     pub start: u16,
+
     /// The last frame, which is part of the run.
     pub end: u16,
+
     /// Selected.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
+
     /// Color.
     pub color: Color,
+
     #[br(temp, ignore)]
     #[bw(
         calc = rt::Done(
@@ -2719,6 +2895,7 @@ pub struct Tag {
         )
     )]
     _written: rt::Done<usize>,
+
     /// Direction.
     ///
     /// In a file that lacks it, this is `Forward`.
@@ -2726,6 +2903,7 @@ pub struct Tag {
     #[bw(if(cx.writes(_written.0, 0)))]
     #[serde(default)]
     pub direction: Direction,
+
     /// 0 is for ever.
     ///
     /// In a file that lacks it, this is `0`.
@@ -2733,6 +2911,7 @@ pub struct Tag {
     #[bw(if(cx.writes(_written.0, 1)))]
     #[serde(default)]
     pub loop_count: u16,
+
     /// Since app 2.72.
     ///
     /// In a file that lacks it, this is `true`.
@@ -2740,9 +2919,11 @@ pub struct Tag {
     #[bw(if(cx.writes(_written.0, 2)), map = |&truth| u8::from(truth))]
     #[serde(default = "Tag::default_enabled")]
     pub enabled: bool,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -2853,40 +3034,51 @@ pub struct SymmetryLine {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
+
     /// Color.
     pub color: Color,
+
     /// Selected.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
+
     /// Enabled.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
+
     /// Origin x.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub origin_x: f32,
+
     /// Origin y.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub origin_y: f32,
+
     /// In radians.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub rotation: f32,
+
     /// Segment count.
     pub segment_count: u8,
+
     /// Symmetry.
     pub symmetry: Symmetry,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -2990,14 +3182,17 @@ pub struct Fx {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Effect.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "effect", rt::record((kind.int(),))))]
     pub effect: Effect,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -3167,8 +3362,10 @@ pub struct EffectColorOverlay {
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
+
     /// Color.
     pub color: Color,
+
     /// Blend mode.
     pub blend_mode: BlendMode,
 }
@@ -3209,23 +3406,29 @@ pub struct EffectOutline {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Enabled.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
+
     /// The directions in which the outline is drawn.
     pub corners: Corners,
+
     /// Color.
     pub color: Color,
+
     /// Colours that get no outline.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "ignored_colors", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     pub ignored_colors: Vec<Color>,
+
     /// Outside the shape, and not inside it.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub outside: bool,
+
     /// Water color.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
@@ -3269,15 +3472,18 @@ pub struct EffectAntiAliasing {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Enabled.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
+
     /// Corners.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "corners", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     pub corners: Vec<Corners>,
+
     /// Intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
@@ -3318,10 +3524,12 @@ pub struct EffectPatternOverlay {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Enabled.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
+
     /// Four bytes a pixel, premultiplied and not compressed.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -3329,12 +3537,15 @@ pub struct EffectPatternOverlay {
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub pixels: rt::Bytes,
+
     /// Pattern size.
     pub pattern_size: Size,
+
     /// Opacity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub opacity: f32,
+
     /// Blend mode.
     pub blend_mode: BlendMode,
 }
@@ -3375,10 +3586,12 @@ pub struct EffectUnlisted {
     #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
     #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
     cx: _,
+
     /// The tag that chose this variant.
     #[br(calc = cx.tag("tag", _tag.int())?)]
     #[bw(ignore)]
     pub tag: u8,
+
     #[br(temp, ignore)]
     #[bw(
         calc = cx.check(
@@ -3389,6 +3602,7 @@ pub struct EffectUnlisted {
         )?
     )]
     _rule: (),
+
     /// The content as it is stored.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -3425,15 +3639,18 @@ pub struct Magic {
     #[br(temp)]
     #[bw(calc = cx.fit(motion.tag().int(), "kind", "motion")?)]
     kind: u16,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
+
     /// Enabled.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
+
     /// Motion.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -3590,6 +3807,7 @@ impl rt::Layout for Motion {
 pub struct MotionParallax {
     /// Offset.
     pub offset: Coordinate,
+
     /// Reserved.
     pub reserved: u8,
 }
@@ -3617,12 +3835,15 @@ rt::fixed_size!(MotionParallax = 9);
 pub struct MotionSkewing {
     /// Axis.
     pub axis: Axis,
+
     /// Step.
     #[schemars(with = "rt::dump::As<i32>")]
     pub step: i32,
+
     /// Band size.
     #[schemars(with = "rt::dump::As<u32>")]
     pub band_size: u32,
+
     /// Count.
     #[schemars(with = "rt::dump::As<u32>")]
     pub count: u32,
@@ -3654,20 +3875,25 @@ pub struct MotionTween {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Curve.
     pub curve: Curve,
+
     /// Properties.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "properties", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub properties: Vec<Property>,
+
     /// Frame count.
     #[schemars(with = "rt::dump::As<u32>")]
     pub frame_count: u32,
+
     /// Auto reverse.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub auto_reverse: bool,
+
     /// 0 is for ever.
     #[schemars(with = "rt::dump::As<u32>")]
     pub loop_count: u32,
@@ -3695,13 +3921,16 @@ pub struct MotionWave {
     /// Wavelength.
     #[schemars(with = "rt::dump::As<u32>")]
     pub wavelength: u32,
+
     /// Amplitude.
     #[schemars(with = "rt::dump::As<u32>")]
     pub amplitude: u32,
+
     /// In radians.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub angle: f32,
+
     /// Frame count.
     #[schemars(with = "rt::dump::As<u32>")]
     pub frame_count: u32,
@@ -3801,6 +4030,7 @@ pub struct Property {
     #[br(temp)]
     #[bw(calc = cx.fit(change.tag().int(), "kind", "change")?)]
     kind: u16,
+
     /// Change.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -3951,12 +4181,15 @@ pub struct ChangeColorAdjustment {
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<[f32; 3]>")]
     pub shifts: [f32; 3],
+
     /// Alpha shift.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub alpha_shift: f32,
+
     /// Tone.
     pub tone: Tone,
+
     /// Color space.
     pub color_space: ColorSpace,
 }
@@ -3985,12 +4218,15 @@ pub struct ChangeScale {
     /// Top.
     #[schemars(with = "rt::dump::As<i32>")]
     pub top: i32,
+
     /// Bottom.
     #[schemars(with = "rt::dump::As<i32>")]
     pub bottom: i32,
+
     /// Left.
     #[schemars(with = "rt::dump::As<i32>")]
     pub left: i32,
+
     /// Right.
     #[schemars(with = "rt::dump::As<i32>")]
     pub right: i32,
@@ -4096,12 +4332,15 @@ pub struct Stats {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Seconds.
     #[schemars(with = "rt::dump::As<u32>")]
     pub seconds: u32,
+
     /// Strokes.
     #[schemars(with = "rt::dump::As<u32>")]
     pub strokes: u32,
+
     #[br(temp, ignore)]
     #[bw(
         calc = rt::Done(
@@ -4109,6 +4348,7 @@ pub struct Stats {
         )
     )]
     _written: rt::Done<usize>,
+
     /// Undos.
     ///
     /// In a file that lacks it, this is `0`.
@@ -4117,6 +4357,7 @@ pub struct Stats {
     #[serde(default)]
     #[schemars(with = "rt::dump::As<u32>")]
     pub undos: u32,
+
     /// Redos.
     ///
     /// In a file that lacks it, this is `0`.
@@ -4125,9 +4366,11 @@ pub struct Stats {
     #[serde(default)]
     #[schemars(with = "rt::dump::As<u32>")]
     pub redos: u32,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -4150,8 +4393,10 @@ impl rt::Layout for Stats {
 pub struct CanvasGrid {
     /// Size.
     pub size: Size,
+
     /// First color.
     pub first_color: Color,
+
     /// Second color.
     pub second_color: Color,
 }
@@ -4212,14 +4457,17 @@ pub struct GuideLine {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Guide.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "guide", rt::record((kind.int(),))))]
     pub guide: Guide,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -4377,17 +4625,22 @@ pub struct GuideGrid {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<GuideGrid>,
+
     /// Cell.
     pub cell: Size,
+
     /// Color.
     pub color: Color,
+
     /// Visible.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
+
     #[br(temp, ignore)]
     #[bw(calc = rt::Done(wire.written(0, || [rt::differs(show_in_preview, Default::default())])))]
     _written: rt::Done<usize>,
+
     /// Show in preview.
     ///
     /// In a file that lacks it, this is `false`.
@@ -4395,6 +4648,7 @@ pub struct GuideGrid {
     #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_in_preview: bool,
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -4434,14 +4688,18 @@ pub struct GuideIsometric {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<GuideIsometric>,
+
     /// Cell.
     pub cell: Size,
+
     /// Color.
     pub color: Color,
+
     /// Visible.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
+
     #[br(temp, ignore)]
     #[bw(
         calc = rt::Done(
@@ -4455,6 +4713,7 @@ pub struct GuideIsometric {
         )
     )]
     _written: rt::Done<usize>,
+
     /// Show in preview.
     ///
     /// In a file that lacks it, this is `false`.
@@ -4462,6 +4721,7 @@ pub struct GuideIsometric {
     #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_in_preview: bool,
+
     /// Since app 2.72.
     ///
     /// In a file that lacks it, this is `false`.
@@ -4469,6 +4729,7 @@ pub struct GuideIsometric {
     #[bw(if(cx.writes(_written.0, 1)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_vertical_line: bool,
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -4509,6 +4770,7 @@ pub struct GuidePerspective {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<GuidePerspective>,
+
     /// Xs.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -4516,6 +4778,7 @@ pub struct GuidePerspective {
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<Vec<f32>>")]
     pub xs: Vec<f32>,
+
     /// Ys.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -4523,24 +4786,29 @@ pub struct GuidePerspective {
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<Vec<f32>>")]
     pub ys: Vec<f32>,
+
     /// Line counts.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "line_counts", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     #[schemars(with = "Vec<rt::dump::As<u32>>")]
     pub line_counts: Vec<u32>,
+
     /// Colors.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "colors", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     pub colors: Vec<Color>,
+
     /// Visible.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
+
     #[br(temp, ignore)]
     #[bw(calc = rt::Done(wire.written(0, || [rt::differs(show_in_preview, Default::default())])))]
     _written: rt::Done<usize>,
+
     /// Show in preview.
     ///
     /// In a file that lacks it, this is `false`.
@@ -4548,6 +4816,7 @@ pub struct GuidePerspective {
     #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_in_preview: bool,
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -4580,10 +4849,12 @@ pub struct GuideUnlisted {
     #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
     #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
     cx: _,
+
     /// The tag that chose this variant.
     #[br(calc = cx.tag("tag", _tag.int())?)]
     #[bw(ignore)]
     pub tag: u8,
+
     #[br(temp, ignore)]
     #[bw(
         calc = cx.check(
@@ -4594,6 +4865,7 @@ pub struct GuideUnlisted {
         )?
     )]
     _rule: (),
+
     /// The content as it is stored.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -4645,14 +4917,17 @@ pub struct PostProcessor {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Filter.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "filter", rt::record((kind.int(),))))]
     pub filter: Filter,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -4823,23 +5098,28 @@ pub struct FilterCrt {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
+
     /// Pixel independent.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub pixel_independent: bool,
+
     /// Scan line intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub scan_line_intensity: f64,
+
     /// Glow intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub glow_intensity: f64,
+
     /// Enabled.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
@@ -4876,21 +5156,26 @@ pub struct FilterVignette {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
+
     /// Pixel independent.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub pixel_independent: bool,
+
     /// Color.
     pub color: Color,
+
     /// Intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub intensity: f64,
+
     /// Enabled.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
@@ -4921,27 +5206,33 @@ pub struct FilterBloom {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
+
     /// Pixel independent.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub pixel_independent: bool,
+
     /// Threshold.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub threshold: f64,
+
     /// Intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub intensity: f64,
+
     /// Radius.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub radius: f64,
+
     /// Enabled.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
@@ -4979,21 +5270,26 @@ pub struct FilterRoundPixel {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
+
     /// Contiguous.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub contiguous: bool,
+
     /// Background.
     pub background: Color,
+
     /// Intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub intensity: f64,
+
     /// Enabled.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
@@ -5024,10 +5320,12 @@ pub struct FilterUnlisted {
     #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
     #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
     cx: _,
+
     /// The tag that chose this variant.
     #[br(calc = cx.tag("tag", _tag.int())?)]
     #[bw(ignore)]
     pub tag: u8,
+
     #[br(temp, ignore)]
     #[bw(
         calc = cx.check(
@@ -5038,6 +5336,7 @@ pub struct FilterUnlisted {
         )?
     )]
     _rule: (),
+
     /// The content as it is stored.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -5089,14 +5388,17 @@ pub struct Modifier {
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
     _region: rt::Region,
+
     /// Setting.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "setting", rt::record((kind.int(),))))]
     pub setting: Setting,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
     #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -5207,15 +5509,18 @@ pub struct SettingAnimationSpeed {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Id.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
+
     /// Enabled.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
+
     /// 2 is twice as fast.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
@@ -5256,10 +5561,12 @@ pub struct SettingUnlisted {
     #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
     #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
     cx: _,
+
     /// The tag that chose this variant.
     #[br(calc = cx.tag("tag", _tag.int())?)]
     #[bw(ignore)]
     pub tag: u8,
+
     #[br(temp, ignore)]
     #[bw(
         calc = cx.check(
@@ -5270,6 +5577,7 @@ pub struct SettingUnlisted {
         )?
     )]
     _rule: (),
+
     /// The content as it is stored.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]

@@ -52,8 +52,10 @@ pub struct Page {
     _rule: (),
     #[brw(calc = cx.mark())]
     _at_version_start: rt::Mark,
+
     /// Version.
     pub version: u16,
+
     #[br(
         temp,
         calc = cx.check(
@@ -101,8 +103,10 @@ pub struct Page {
     )]
     #[bw(ignore)]
     _verify_size_before_footer: (),
+
     /// Flags.
     pub flags: Flags,
+
     #[br(
         temp,
         calc = cx.check(
@@ -133,12 +137,15 @@ pub struct Page {
         }
     )]
     _size: rt::Let<u32>,
+
     /// In seconds since 1970.
     #[schemars(with = "rt::dump::As<u32>")]
     pub created: u32,
+
     /// In seconds since 1970.
     #[schemars(with = "rt::dump::As<u32>")]
     pub modified: u32,
+
     #[brw(calc = cx.mark())]
     _at_file_crc_start: rt::Mark,
     #[br(temp, calc = cx.derived("file_crc", rt::U32LE)?)]
@@ -153,22 +160,31 @@ pub struct Page {
     file_crc: rt::Let<u32>,
     #[brw(calc = cx.mark())]
     _at_file_crc_end: rt::Mark,
+
     /// Width.
     pub width: u16,
+
     /// Height.
     pub height: u16,
+
     #[brw(calc = cx.mark())]
     _at_pixel_format_start: rt::Mark,
+
     /// Pixel format.
     pub pixel_format: PixelFormat,
+
     #[brw(calc = cx.mark())]
     _at_compression_start: rt::Mark,
+
     /// It alone decides how the pixels are stored.
     pub compression: Compression,
+
     #[brw(calc = cx.mark())]
     _at_reserved_start: rt::Mark,
+
     /// Reserved.
     pub reserved: u16,
+
     #[br(temp, calc = cx.open_footer("footer", rt::int(16))?)]
     #[bw(calc = cx.open_footer(Some(rt::int(16))))]
     _footer: rt::Footer,
@@ -368,11 +384,13 @@ pub struct Page {
     )]
     #[bw(ignore)]
     _rule8: (),
+
     /// Text.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "text", rt::coded(1006, rt::record(()))))]
     pub text: PageText,
+
     /// Rows from the top, with straight alpha.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -392,6 +410,7 @@ pub struct Page {
         ),
     ))]
     pub pixels: Plane,
+
     /// The u16 ID of each pixel's category, or 0 for none. An ID needs no definition.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -411,14 +430,17 @@ pub struct Page {
         ),
     ))]
     pub category_map: Plane,
+
     /// Tail.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "tail", rt::coded(1006, rt::record((flags.int(), compression.int())))))]
     pub tail: Tail,
+
     #[br(temp, calc = cx.pass_footer(_end_footer)?)]
     #[bw(calc = cx.pass_footer(_end_footer))]
     _pass_footer: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -557,31 +579,37 @@ pub struct PageText {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Title.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "title", rt::prefix(rt::U16LE)))]
     pub title: String,
+
     /// Author.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "author", rt::prefix(rt::U8)))]
     pub author: String,
+
     /// Description.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "description", rt::prefix(rt::U16LE)))]
     pub description: String,
+
     /// The canonical `pixnet://` address.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "url", rt::prefix(rt::U16LE)))]
     pub url: String,
+
     /// Keywords.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "keywords", rt::list(rt::prefix(rt::U8), rt::prefix(rt::U8))))]
     pub keywords: Vec<String>,
+
     /// Keys may repeat.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -613,11 +641,13 @@ pub struct CustomField {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Key.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "key", rt::prefix(rt::U8)))]
     pub key: String,
+
     /// Value.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -694,6 +724,7 @@ pub struct Plane {
     )]
     #[bw(ignore)]
     _verify_bare: (),
+
     /// Content.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -714,6 +745,7 @@ pub struct Plane {
         ),
     ))]
     pub content: rt::Packed,
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -825,13 +857,16 @@ pub struct TailInline {
     #[br(temp, calc = cx.open("categories", rt::REST)?)]
     #[bw(calc = cx.open(rt::REST))]
     _region: rt::Region,
+
     /// Categories.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "categories", rt::list(rt::prefix(rt::U16LE), rt::record((false,)))))]
     pub categories: Vec<Category>,
+
     #[brw(calc = rt::Done(flags.has(Flags::HAS_ANIMATION)))]
     _if: rt::Done<bool>,
+
     /// Animation.
     ///
     /// Present when `flags.HasAnimation`.
@@ -840,8 +875,10 @@ pub struct TailInline {
     #[brw(args(cx, "animation", rt::optional(_if.0, "`flags.HasAnimation`", rt::record((compression,)))))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub animation: Option<InlineAnimation>,
+
     #[brw(calc = rt::Done(flags.has(Flags::HAS_AUDIO)))]
     _if2: rt::Done<bool>,
+
     /// Audio.
     ///
     /// Present when `flags.HasAudio`.
@@ -850,8 +887,10 @@ pub struct TailInline {
     #[brw(args(cx, "audio", rt::optional(_if2.0, "`flags.HasAudio`", rt::record(()))))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub audio: Option<InlineAudio>,
+
     #[brw(calc = rt::Done(flags.has(Flags::HAS_METADATA)))]
     _if3: rt::Done<bool>,
+
     /// Metadata.
     ///
     /// Present when `flags.HasMetadata`.
@@ -864,6 +903,7 @@ pub struct TailInline {
     ))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Vec<InlineSection>>,
+
     #[brw(calc = cx.close_exact("categories", _region)?)]
     _end_region: (),
 }
@@ -887,13 +927,16 @@ pub struct IndexedTail {
     #[br(temp, calc = cx.open("categories", rt::REST)?)]
     #[bw(calc = cx.open(rt::REST))]
     _region: rt::Region,
+
     /// Categories.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "categories", rt::list(rt::prefix(rt::U16LE), rt::record((with_properties.is_true(),)))))]
     pub categories: Vec<Category>,
+
     #[brw(calc = rt::Done(flags.has(Flags::HAS_ANIMATION)))]
     _if: rt::Done<bool>,
+
     /// Animation.
     ///
     /// Present when `flags.HasAnimation`.
@@ -902,8 +945,10 @@ pub struct IndexedTail {
     #[brw(args(cx, "animation", rt::optional(_if.0, "`flags.HasAnimation`", rt::record(()))))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub animation: Option<IndexedAnimation>,
+
     #[brw(calc = rt::Done(flags.has(Flags::HAS_AUDIO)))]
     _if2: rt::Done<bool>,
+
     /// Audio.
     ///
     /// Present when `flags.HasAudio`.
@@ -912,8 +957,10 @@ pub struct IndexedTail {
     #[brw(args(cx, "audio", rt::optional(_if2.0, "`flags.HasAudio`", rt::record(()))))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub audio: Option<IndexedAudio>,
+
     #[brw(calc = rt::Done(flags.has(Flags::HAS_METADATA)))]
     _if3: rt::Done<bool>,
+
     /// Metadata.
     ///
     /// Present when `flags.HasMetadata`.
@@ -922,6 +969,7 @@ pub struct IndexedTail {
     #[brw(args(cx, "metadata", rt::optional(_if3.0, "`flags.HasMetadata`", rt::record(()))))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metadata: Option<IndexedMetadata>,
+
     #[brw(calc = cx.close_exact("categories", _region)?)]
     _end_region: (),
 }
@@ -942,23 +990,29 @@ pub struct Category {
     #[br(temp, calc = rt::reader!(cx, _stream, with_properties))]
     #[bw(calc = rt::writer!(self, cx, _stream, with_properties))]
     cx: _,
+
     /// Id.
     pub id: u16,
+
     /// Behavior.
     pub behavior: Behavior,
+
     /// Priority.
     pub priority: u8,
+
     #[br(temp)]
     #[bw(calc = cx.fit(rt::int(name.stored().len()), "name_len", "name")?)]
     name_len: u16,
     #[br(temp)]
     #[bw(calc = cx.fit(rt::int(data.stored().len()), "data_len", "data")?)]
     data_len: u16,
+
     /// Name.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "name", rt::exactly(name_len.int())))]
     pub name: String,
+
     /// The behaviour's settings. No layout for them is agreed.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -966,8 +1020,10 @@ pub struct Category {
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+
     #[brw(calc = rt::Done(with_properties.is_true()))]
     _if: rt::Done<bool>,
+
     /// Properties.
     ///
     /// Present when `with_properties`.
@@ -1068,13 +1124,16 @@ pub struct Property {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Key.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "key", rt::prefix(rt::U8)))]
     pub key: String,
+
     /// Value type.
     pub value_type: ValueType,
+
     /// Any length is allowed. An int is usually an i32, a float an f32 and a bool one byte.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1142,9 +1201,11 @@ pub struct InlineAnimation {
     #[br(temp)]
     #[bw(calc = cx.fit(rt::int(frames.len()), "count", "frames")?)]
     count: u32,
+
     /// Default delay ms.
     #[schemars(with = "rt::dump::As<u32>")]
     pub default_delay_ms: u32,
+
     /// Frames.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1176,9 +1237,11 @@ pub struct InlineFrame {
     #[br(temp, calc = rt::reader!(cx, _stream, compression))]
     #[bw(calc = rt::writer!(self, cx, _stream, compression))]
     cx: _,
+
     /// 0 stands for the default delay.
     #[schemars(with = "rt::dump::As<u32>")]
     pub delay_ms: u32,
+
     /// No encoding is defined for a frame.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1217,16 +1280,20 @@ pub struct InlineAudio {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Format.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "format", rt::U8))]
     pub format: AudioFormat,
+
     /// Sample rate.
     #[schemars(with = "rt::dump::As<u32>")]
     pub sample_rate: u32,
+
     /// Channels.
     pub channels: u8,
+
     /// Data.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1288,11 +1355,13 @@ pub struct InlineSection {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Section type.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "section_type", rt::U8))]
     pub section_type: SectionType,
+
     /// Data.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1369,23 +1438,31 @@ pub struct IndexedAnimation {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Duration ms.
     #[schemars(with = "rt::dump::As<u32>")]
     pub duration_ms: u32,
+
     /// Fps.
     pub fps: u16,
+
     /// Loop type.
     pub loop_type: LoopType,
+
     /// For the loop type `Count`.
     pub loop_count: u8,
+
     /// Easing.
     #[schemars(with = "rt::dump::As<u32>")]
     pub easing: u32,
+
     #[brw(calc = cx.mark())]
     _at_reserved_start: rt::Mark,
+
     /// Reserved.
     #[schemars(with = "rt::dump::As<u32>")]
     pub reserved: u32,
+
     #[br(
         temp,
         calc = cx.check(
@@ -1398,6 +1475,7 @@ pub struct IndexedAnimation {
     )]
     #[bw(ignore)]
     _rule: (),
+
     /// Frames.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1460,9 +1538,11 @@ pub struct IndexedFrame {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<IndexedFrame>,
+
     /// Timestamp ms.
     #[schemars(with = "rt::dump::As<u32>")]
     pub timestamp_ms: u32,
+
     #[br(temp, calc = cx.derived("offset", rt::U32LE)?)]
     #[bw(calc = cx.derived("offset", "offset", rt::U32LE, cx.later_offset(wire.get("offset")))?)]
     offset: rt::Let<u32>,
@@ -1480,6 +1560,7 @@ pub struct IndexedFrame {
     length: u32,
     #[brw(calc = cx.open_later())]
     _later: rt::Int,
+
     /// Data.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1487,8 +1568,10 @@ pub struct IndexedFrame {
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+
     #[brw(calc = cx.close_later(_later))]
     _end_later: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -1521,24 +1604,32 @@ pub struct IndexedAudio {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Format.
     pub format: AudioFormat,
+
     /// Sample rate.
     #[schemars(with = "rt::dump::As<u32>")]
     pub sample_rate: u32,
+
     /// Channels.
     pub channels: u16,
+
     /// Bit depth.
     pub bit_depth: u16,
+
     /// Total samples.
     #[schemars(with = "rt::dump::As<u32>")]
     pub total_samples: u32,
+
     /// Loop start.
     #[schemars(with = "rt::dump::As<u32>")]
     pub loop_start: u32,
+
     /// Loop end.
     #[schemars(with = "rt::dump::As<u32>")]
     pub loop_end: u32,
+
     /// Streams.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1580,10 +1671,13 @@ pub struct Stream {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<Stream>,
+
     /// Id.
     pub id: u16,
+
     /// Trigger.
     pub trigger: Trigger,
+
     #[br(temp, calc = cx.derived("offset", rt::U32LE)?)]
     #[bw(calc = cx.derived("offset", "offset", rt::U32LE, cx.later_offset(wire.get("offset")))?)]
     offset: rt::Let<u32>,
@@ -1601,11 +1695,14 @@ pub struct Stream {
     length: u32,
     #[brw(calc = cx.mark())]
     _at_reserved_start: rt::Mark,
+
     /// Reserved.
     #[schemars(with = "rt::dump::As<u32>")]
     pub reserved: u32,
+
     #[brw(calc = cx.open_later())]
     _later: rt::Int,
+
     /// Data.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1613,6 +1710,7 @@ pub struct Stream {
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+
     #[brw(calc = cx.close_later(_later))]
     _end_later: (),
     #[br(
@@ -1627,6 +1725,7 @@ pub struct Stream {
     )]
     #[bw(ignore)]
     _rule: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -1693,11 +1792,13 @@ pub struct IndexedMetadata {
     #[br(temp, calc = _wire.keep("padding", cx.pad("padding", rt::exactly(8))?))]
     #[bw(calc = cx.pad("padding", rt::exactly(8), wire.get("padding"))?)]
     _padding: (),
+
     /// Sections.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "sections", rt::indexed(rt::prefix(rt::U32LE), 12, rt::record(()))))]
     pub sections: Vec<IndexedSection>,
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -1733,8 +1834,10 @@ pub struct IndexedSection {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<IndexedSection>,
+
     /// Section type.
     pub section_type: SectionType,
+
     #[br(temp, calc = cx.derived("offset", rt::U32LE)?)]
     #[bw(calc = cx.derived("offset", "offset", rt::U32LE, cx.later_offset(wire.get("offset")))?)]
     offset: rt::Let<u32>,
@@ -1752,6 +1855,7 @@ pub struct IndexedSection {
     length: u32,
     #[brw(calc = cx.open_later())]
     _later: rt::Int,
+
     /// Data.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -1759,8 +1863,10 @@ pub struct IndexedSection {
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+
     #[brw(calc = cx.close_later(_later))]
     _end_later: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]

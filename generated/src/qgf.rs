@@ -50,8 +50,10 @@ pub struct Image {
     _magic: rt::Let<()>,
     #[brw(calc = cx.mark())]
     _at_version_start: rt::Mark,
+
     /// Version.
     pub version: u8,
+
     #[br(
         temp,
         calc = cx.check(
@@ -78,10 +80,13 @@ pub struct Image {
     )]
     #[bw(calc = cx.derived("inverse_size", "inverse_size", rt::U32LE, total_size.int() ^ 4294967295_i128)?)]
     _inverse_size: rt::Let<u32>,
+
     /// Width.
     pub width: u16,
+
     /// Height.
     pub height: u16,
+
     #[brw(calc = cx.mark())]
     _at_frame_count_start: rt::Mark,
     #[br(temp)]
@@ -103,6 +108,7 @@ pub struct Image {
     _region2: rt::Region,
     #[brw(calc = cx.mark())]
     _at_frames_start: rt::Mark,
+
     /// In the order in which they are shown. Several entries may lead to one stored frame.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -112,6 +118,7 @@ pub struct Image {
         rt::shared(rt::exactly(frame_count.int()), rt::U32LE, 0, rt::record((width.int(), height.int()))),
     ))]
     pub frames: rt::SharedList<Frame>,
+
     #[brw(calc = cx.close_exact("length", _region2)?)]
     _end_region2: (),
     #[brw(calc = cx.mark())]
@@ -246,6 +253,7 @@ pub struct Image {
     #[br(temp, calc = _wire.keep("gaps", cx.close_heap(_heap2)?))]
     #[bw(calc = cx.close_heap(_heap2, wire.get("gaps")))]
     _gaps: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -302,16 +310,22 @@ pub struct Frame {
     #[br(temp, calc = cx.open("length", length.length())?)]
     #[bw(calc = cx.open(length.length()))]
     _region: rt::Region,
+
     /// Format.
     pub format: PixelFormat,
+
     /// Flags.
     pub flags: FrameFlags,
+
     /// Compression.
     pub compression: Compression,
+
     /// The palette index that `Transparency` would make clear.
     pub transparency_index: u8,
+
     /// The wait after this frame, in milliseconds. 0 stops the animation here.
     pub delay: u16,
+
     #[brw(calc = cx.close_exact("length", _region)?)]
     _end_region: (),
     #[brw(calc = rt::Done(format.int().within(4, 7)))]
@@ -350,6 +364,7 @@ pub struct Frame {
     #[br(temp, calc = if _if.0 { cx.open("length", length_2.length())? } else { Default::default() })]
     #[bw(calc = if _if.0 { cx.open(length_2.length()) } else { Default::default() })]
     _region2: rt::Region,
+
     /// Every index has an entry, used or not. It colours only this frame's own pixels.
     ///
     /// Present when `format in Pal2..=Pal256`.
@@ -366,6 +381,7 @@ pub struct Frame {
     ))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub palette: Option<Vec<Hsv>>,
+
     #[brw(calc = if _if.0 { cx.close_exact("length", _region2)?; })]
     _end_region2: (),
     #[brw(calc = rt::Done(flags.int().has(FrameFlags::DELTA)))]
@@ -404,6 +420,7 @@ pub struct Frame {
     #[br(temp, calc = if _if2.0 { cx.open("length", length_3.length())? } else { Default::default() })]
     #[bw(calc = if _if2.0 { cx.open(length_3.length()) } else { Default::default() })]
     _region3: rt::Region,
+
     /// Delta.
     ///
     /// Present when `flags.Delta`.
@@ -412,6 +429,7 @@ pub struct Frame {
     #[brw(args(cx, "delta", rt::optional(_if2.0, "`flags.Delta`", rt::LE)))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub delta: Option<Delta>,
+
     #[brw(calc = if _if2.0 { cx.close_exact("length", _region3)?; })]
     _end_region3: (),
     #[br(temp, calc = cx.expect("block_type_4", rt::U8, rt::int(5), rt::refuse("wrong value"))?)]
@@ -428,6 +446,7 @@ pub struct Frame {
     _region4: rt::Region,
     #[brw(calc = cx.mark())]
     _at_pixels_start: rt::Mark,
+
     /// Rows from the top, of the delta rectangle if there is one. Rows are not padded, and the first pixel of a
     /// byte is in its lowest bits.
     #[br(parse_with = rt::read)]
@@ -438,6 +457,7 @@ pub struct Frame {
         rt::packed(if compression.int() == Compression::Rle { rt::Codec::QmkRle } else { rt::Codec::None }, rt::REST),
     ))]
     pub pixels: rt::Packed,
+
     #[brw(calc = cx.close_exact("length", _region4)?)]
     _end_region4: (),
     #[br(
@@ -512,10 +532,13 @@ impl rt::Layout for Frame {
 pub struct Delta {
     /// Left.
     pub left: u16,
+
     /// Top.
     pub top: u16,
+
     /// Right.
     pub right: u16,
+
     /// Bottom.
     pub bottom: u16,
 }
@@ -543,8 +566,10 @@ rt::fixed_size!(Delta = 8);
 pub struct Hsv {
     /// H.
     pub h: u8,
+
     /// S.
     pub s: u8,
+
     /// V.
     pub v: u8,
 }

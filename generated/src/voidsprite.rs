@@ -34,8 +34,10 @@ pub struct Session {
     _wire: rt::Wire<Session>,
     #[brw(calc = cx.mark())]
     _at_version_start: rt::Mark,
+
     /// It decides the layout, whatever the file's extension says.
     pub version: u8,
+
     #[br(
         temp,
         calc = cx.check(
@@ -67,14 +69,18 @@ pub struct Session {
     )]
     #[bw(calc = if _if.0 { cx.magic(b"voidsprite\x00") } else { Default::default() })]
     _magic: rt::Let<()>,
+
     /// Width.
     #[schemars(with = "rt::dump::As<u32>")]
     pub width: u32,
+
     /// Height.
     #[schemars(with = "rt::dump::As<u32>")]
     pub height: u32,
+
     #[brw(calc = rt::Done(version.int() == 2))]
     _if2: rt::Done<bool>,
+
     /// The tile grid. Later versions keep it in the extended data.
     ///
     /// Present when `version == 2`.
@@ -84,6 +90,7 @@ pub struct Session {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<rt::dump::As<u32>>")]
     pub tile_width: Option<u32>,
+
     /// Tile height.
     ///
     /// Present when `version == 2`.
@@ -93,6 +100,7 @@ pub struct Session {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<rt::dump::As<u32>>")]
     pub tile_height: Option<u32>,
+
     #[brw(calc = rt::Done(version.int() >= 3))]
     _if3: rt::Done<bool>,
     #[br(temp, calc = if _if3.0 { cx.derived("marker", rt::exactly(13))? } else { Default::default() })]
@@ -115,6 +123,7 @@ pub struct Session {
     )]
     #[bw(ignore)]
     _verify_marker: (),
+
     /// The editor's settings and the palette, as text. The app sorts the keys by their bytes.
     ///
     /// Present when `version >= 3`.
@@ -127,8 +136,10 @@ pub struct Session {
     ))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub extended_data: Option<Vec<Pair>>,
+
     #[brw(calc = rt::Done(version.int() < 7))]
     _if4: rt::Done<bool>,
+
     /// Bottom first.
     ///
     /// Present when `version < 7`.
@@ -145,8 +156,10 @@ pub struct Session {
     ))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub layers: Option<Vec<Layer>>,
+
     #[brw(calc = rt::Done(rt::not(version.int() < 7)))]
     _else: rt::Done<bool>,
+
     /// Frames.
     ///
     /// Present when `version < 7` is false.
@@ -163,6 +176,7 @@ pub struct Session {
     ))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub frames: Option<Vec<Frame>>,
+
     #[br(
         temp,
         calc = cx.check(
@@ -178,6 +192,7 @@ pub struct Session {
     #[br(temp, calc = _wire.keep("gap", cx.gap("gap", rt::REST)?))]
     #[bw(calc = cx.gap("gap", rt::REST, wire.get("gap"))?)]
     _gap: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -226,11 +241,13 @@ pub struct Pair {
     #[br(temp, calc = rt::reader!(cx, _stream))]
     #[bw(calc = rt::writer!(self, cx, _stream))]
     cx: _,
+
     /// Key.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "key", rt::prefix(rt::U32LE)))]
     pub key: rt::Text,
+
     /// Value.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -262,11 +279,13 @@ pub struct Frame {
     #[br(temp, calc = rt::reader!(cx, _stream, plane_size))]
     #[bw(calc = rt::writer!(self, cx, _stream, plane_size))]
     cx: _,
+
     /// The frame's comments and its selected layer.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "extended_data", rt::list(rt::prefix(rt::U32LE), rt::record(()))))]
     pub extended_data: Vec<Pair>,
+
     /// Bottom first.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -370,6 +389,7 @@ pub struct LayerFlat {
     cx: _,
     #[brw(calc = rt::Done(version >= 2))]
     _if: rt::Done<bool>,
+
     /// Name.
     ///
     /// Present when `version >= 2`.
@@ -378,8 +398,10 @@ pub struct LayerFlat {
     #[brw(args(cx, "name", rt::optional(_if.0, "`version >= 2`", rt::prefix(rt::U32LE))))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<rt::Text>,
+
     #[brw(calc = rt::Done(version >= 3))]
     _if2: rt::Done<bool>,
+
     /// Color key set.
     ///
     /// Present when `version >= 3`.
@@ -388,6 +410,7 @@ pub struct LayerFlat {
     #[brw(args(cx, "color_key_set", rt::optional(_if2.0, "`version >= 3`", rt::U8)))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub color_key_set: Option<Flag>,
+
     /// `0xAARRGGBB`. It is stored even when it is not set.
     ///
     /// Present when `version >= 3`.
@@ -397,6 +420,7 @@ pub struct LayerFlat {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<rt::dump::As<u32>>")]
     pub color_key: Option<u32>,
+
     /// Rows from the top. A pixel is the bytes B, G, R, A or, in an indexed file, an i32 with -1 for clear.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -436,6 +460,7 @@ pub struct EntryLayer {
     #[br(temp, calc = rt::reader!(cx, _stream, plane_size))]
     #[bw(calc = rt::writer!(self, cx, _stream, plane_size))]
     cx: _,
+
     /// Any entry may be absent or repeated. The last one wins, except that every variant counts.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -476,14 +501,17 @@ pub struct Entry {
     #[br(temp, calc = cx.open("content", rt::prefix(rt::U64LE))?)]
     #[bw(calc = cx.open(rt::prefix(rt::U64LE)))]
     _region: rt::Region,
+
     /// Content.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
     #[brw(args(cx, "content", rt::record((key.to_stored(), plane_size))))]
     pub content: Property,
+
     #[br(temp, calc = _wire.keep("tail", cx.close_tail("content", _region)?))]
     #[bw(calc = cx.close_tail("content", _region, wire.get("tail"))?)]
     _end_region: (),
+
     /// What only an exact rewrite needs. It can be ignored.
     #[br(calc = _wire)]
     #[bw(ignore)]
@@ -758,10 +786,12 @@ pub struct PropertyVariant {
     #[br(temp, calc = rt::reader!(cx, _stream, _tag, plane_size))]
     #[bw(calc = rt::writer!(self, cx, _stream, _tag, plane_size))]
     cx: _,
+
     /// The tag that chose this variant.
     #[br(calc = rt::Text::from_bytes(&_tag))]
     #[bw(ignore)]
     pub name: rt::Text,
+
     #[br(temp, ignore)]
     #[bw(
         calc = cx.check(
@@ -772,6 +802,7 @@ pub struct PropertyVariant {
         )?
     )]
     _rule: (),
+
     /// Rows from the top. A pixel is the bytes B, G, R, A or, in an indexed file, an i32 with -1 for clear.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]
@@ -803,10 +834,12 @@ pub struct PropertyUnlisted {
     #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
     #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
     cx: _,
+
     /// The tag that chose this variant.
     #[br(calc = rt::Text::from_bytes(&_tag))]
     #[bw(ignore)]
     pub tag: rt::Text,
+
     #[br(temp, ignore)]
     #[bw(
         calc = cx.check(
@@ -817,6 +850,7 @@ pub struct PropertyUnlisted {
         )?
     )]
     _rule: (),
+
     /// The content as it is stored.
     #[br(parse_with = rt::read)]
     #[bw(write_with = rt::write)]

@@ -86,7 +86,8 @@ pub fn closest<S: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = S
         return None;
     }
     let word = word.to_lowercase();
-    let allowed = (word.chars().count() / 3).max(1);
+    // Any letter is one edit away from any other.
+    let allowed = (word.chars().count() / 3).max(usize::from(word.len() > 1));
     candidates
         .into_iter()
         .map(|c| (strsim::osa_distance(&word, &c.as_ref().to_lowercase()), c))

@@ -42,6 +42,9 @@ impl Code {
     pub fn block(&mut self, head: impl AsRef<str>, body: impl FnOnce(&mut Self)) {
         self.line(format!("{} {{", head.as_ref()));
         self.indented(body);
+        if self.text.ends_with("\n\n") {
+            self.text.pop();
+        }
         self.line("}");
     }
 

@@ -128,6 +128,7 @@ impl<'m> Body<'_, 'm> {
         } else if matches!(field.role, Role::Trailing { .. }) {
             docs += &format!("\n\nIn a file that lacks it, this is `{}`.", field.initial_text);
         }
+        self.code.gap();
         doc_comment(self.code, &docs, "");
         for (side, directives) in ["br", "bw", "brw"].into_iter().zip(directives).filter(|(_, all)| !all.is_empty()) {
             self.code.wrapped(format!("#[{side}({})]", directives.join(", ")));
@@ -136,6 +137,7 @@ impl<'m> Body<'_, 'm> {
         let ty = field_type(self.scope.format, field);
         dump_attributes(self.code, self.scope.format, &field.shape, &ty, serde);
         self.code.line(format!("pub {}: {ty},", value_name(&field.name)));
+        self.code.gap();
     }
 
     fn tag(&mut self, field: &Field) {

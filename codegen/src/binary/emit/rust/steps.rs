@@ -65,6 +65,7 @@ impl<'c, 'm> Body<'c, 'm> {
             self.step(step);
         }
         if let Some(wire) = &self.wire {
+            self.code.gap();
             self.code.line("/// What only an exact rewrite needs. It can be ignored.");
             self.code.line(format!("#[br(calc = {KEPT})]\n#[bw(ignore)]"));
             self.code.line("#[serde(rename = \"_wire\", default, skip_serializing_if = \"rt::Wire::is_empty\")]");
