@@ -1,13 +1,20 @@
-//! Generates one module for each schema in `schemas/`, and one for the test of the interpreter.
+//! Generates one module for each schema in `schemas/`, and one each for the tests of the interpreter and of a model that
+//! has grown.
 
 use formwork_codegen::{Schemas, Target};
 
-const COMBINED: &str = "tests/interpreter/combined.form";
-
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     formwork_codegen::build(["schemas"]);
-    println!("cargo::rerun-if-changed={COMBINED}");
-    let folder = std::path::PathBuf::from(std::env::var("OUT_DIR")?).join("combined");
-    Schemas::load([COMBINED])?.emit(&[Target::Rust]).write(&folder)?;
+    generate("combined", "tests/interpreter/combined.form", |text| text)?;
+    let last_field = "enabled: bool default true,";
+    generate("grown", "../../schemas/pixquare.form", |text| {
+        text.replace(last_field, &format!("{last_field} note: String default \"\","))
+    })
+}
+
+fn generate(folder: &str, path: &str, edit: impl Fn(String) -> String) -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rerun-if-changed={path}");
+    let schemas = Schemas::from_text(path, edit(std::fs::read_to_string(path)?))?;
+    schemas.emit(&[Target::Rust]).write(&std::path::Path::new(&std::env::var("OUT_DIR")?).join(folder))?;
     Ok(())
 }
