@@ -81,3 +81,19 @@ pub fn without_wire(dump: &Value) -> Value {
         other => other.clone(),
     }
 }
+
+/// Compiles the Rust examples in the manual.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../docs/library.md")]
+    struct Library;
+
+    #[doc = include_str!("../../docs/limits.md")]
+    struct Limits;
+
+    #[doc = include_str!("../../docs/tools.md")]
+    struct Tools;
+
+    #[doc = include_str!("../../docs/formwork-formats.md")]
+    struct Formats;
+}

@@ -42,6 +42,17 @@ fn the_examples_in_the_manual_pass_the_checker() {
 }
 
 #[test]
+fn the_readme_shows_what_its_schema_gives() {
+    let readme = std::fs::read_to_string(repository("README.md")).unwrap();
+    let block = |language: &str| readme.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap();
+    let output = Schemas::from_text("README.md", block("form")).unwrap().emit(&[Target::Rust]);
+    let mut generated = output.get("src/tags.rs").unwrap().lines();
+    for line in block("rust").lines() {
+        assert!(generated.any(|other| other == line), "{line}");
+    }
+}
+
+#[test]
 fn imports_are_found_beside_their_file_and_may_not_loop() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
