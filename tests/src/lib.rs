@@ -49,7 +49,7 @@ pub fn corpus(folder: &str) -> Vec<Sample> {
     let folder = repository("../shared/corpus").join(folder);
     let Ok(index) = std::fs::read(folder.join("expected.json")) else {
         // `eprintln!` would be captured, and so hidden for a test that passes.
-        writeln!(std::io::stderr(), "skipping the corpus: {} is not there", folder.display()).unwrap();
+        _ = writeln!(std::io::stderr(), "skipping the corpus: {} is not there", folder.display());
         return Vec::new();
     };
     let index: serde_json::Map<String, Value> = serde_json::from_slice(&index).unwrap();
@@ -85,6 +85,9 @@ pub fn without_wire(dump: &Value) -> Value {
 /// Compiles the Rust examples in the manual.
 #[cfg(doctest)]
 mod manual {
+    #[doc = include_str!("../../docs/glaxnimate.md")]
+    struct Glaxnimate;
+
     #[doc = include_str!("../../docs/library.md")]
     struct Library;
 
