@@ -387,7 +387,7 @@ impl<'a> Checker<'a> {
             let stored_as = match &item.kind {
                 ItemKind::Field { ty, .. } | ItemKind::Let { ty: Some(ty), .. } => match self.head(ty, &site.scope) {
                     Some((Head::Built(ast::TypeKind::As(value, int)), scope)) => self.stored_as(value, int, &scope),
-                    Some((Head::Built(ast::TypeKind::If(..)), _)) => {
+                    Some((Head::Built(ast::TypeKind::If(..)) | Head::Scalar(Type::Varint(_)), _)) => {
                         self.error(ty.span, "a bit field has one width");
                         None
                     }

@@ -23,7 +23,7 @@ impl<'a> Checker<'a> {
                 Some((Head::Scalar(Type::Int(int)), _)) if !(int.signed && style == EnumStyle::Flags) => Some(int),
                 Some(_) => {
                     let needed = if style == EnumStyle::Flags { "an unsigned integer" } else { "an integer" };
-                    checker.error(int.span, format!("this must be {needed} type"));
+                    checker.error(int.span, format!("this must be {needed} type of a fixed size"));
                     None
                 }
                 None => None,

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use formwork_runtime::Varint;
+
 use super::declare::{Draft, Source};
 use super::scope::{Binding, Scope};
 use super::{Checker, MAX_DECLS};
@@ -11,8 +13,10 @@ use crate::binary::model::*;
 use crate::emit::rust_text::variant_name;
 
 /// For suggestions. Integers of every width up to 64 exist, each also with `le` or `be` after it.
-pub(super) const BUILTIN_TYPES: &[&str] =
-    &["u8", "u16", "u32", "u64", "u24", "i8", "i16", "i32", "i64", "f16", "f32", "f64", "bool", "bytes", "str", "text"];
+pub(super) const BUILTIN_TYPES: &[&str] = &[
+    "u8", "u16", "u32", "u64", "u24", "i8", "i16", "i32", "i64", "f16", "f32", "f64", "bool", "bytes", "str", "text",
+    "leb128", "sleb128", "vlq",
+];
 
 /// The longest array that serde and `Default` support.
 const LONGEST_RUST_ARRAY: u64 = 32;
@@ -21,6 +25,9 @@ pub(super) const MAX_PARAMS: usize = 12;
 fn scalar(name: &str, default: Endian) -> Option<Type> {
     if name == "bool" {
         return Some(Type::Bool);
+    }
+    if let Some(varint) = Varint::ALL.iter().find(|varint| varint.name() == name) {
+        return Some(Type::Varint(*varint));
     }
     let suffixed = |suffix, endian| Some((name.strip_suffix(suffix)?, endian));
     let (name, endian) = suffixed("le", Endian::Little).or(suffixed("be", Endian::Big)).unwrap_or((name, default));
@@ -175,6 +182,7 @@ impl<'a> Checker<'a> {
         self.deeper(ty.span, |checker| {
             Some(match head {
                 Head::Scalar(Type::Int(int)) => int.shape(),
+                Head::Scalar(Type::Varint(varint)) => Shape::Int { bits: 64, signed: varint.is_signed() },
                 Head::Scalar(Type::Float { bits, .. }) => Shape::Float { bits },
                 Head::Scalar(_) | Head::Built(TypeKind::Named(_)) => Shape::Bool,
                 Head::Decl(id, _) => Shape::Named(id),
@@ -210,7 +218,7 @@ impl<'a> Checker<'a> {
     ) -> Option<(Shape, IntType)> {
         let shape = self.shape(value, scope)?;
         let Head::Scalar(Type::Int(stored)) = self.head(int, scope)?.0 else {
-            self.error(int.span, "this must be an integer type");
+            self.error(int.span, "this must be an integer type of a fixed size");
             return None;
         };
         let own =

@@ -40,6 +40,11 @@ impl<'a> Checker<'a> {
     pub(super) fn int_type(&mut self, ty: &'a ast::Type, scope: &Rc<Scope<'a>>) -> IntType {
         match self.ty(ty, scope) {
             Type::Int(int) => int,
+            Type::Varint(varint) => {
+                self.error(ty.span, "this must be an integer type of a fixed size")
+                    .help(format!("a length can be a field of its own, as in `let length: {}`", varint.name()));
+                IntType::U8
+            }
             _ => {
                 self.error(ty.span, "this must be an integer type");
                 IntType::U8

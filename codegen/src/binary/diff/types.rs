@@ -71,6 +71,7 @@ impl<'m> Comparison<'m> {
             [Type::Float { bits: a, endian: was }, Type::Float { bits: b, endian: is }] if a == b => {
                 self.byte_orders(subject, [*was, *is], "it")
             }
+            [Type::Varint(was), Type::Varint(is)] if was == is => {}
             [Type::Run(was), Type::Run(is)] => {
                 match (was, is) {
                     (Run::Padded(was), Run::Padded(is)) => self.expressions(site, [was, is], "its size"),

@@ -201,6 +201,7 @@ impl<'m> Speller<'m> {
         let inner = |ty: &Type| self.ty(ty, shape.inner().unwrap_or(shape));
         match ty {
             Type::Int(int) => int_name(self.format, *int),
+            Type::Varint(varint) => varint.name().into(),
             Type::Float { bits, endian } => format!("f{bits}{}", order(self.format, *bits, *endian)),
             Type::Bool => "bool".into(),
             Type::Bits { width, signed, .. } => format!("{}{width}", if *signed { 'i' } else { 'u' }),

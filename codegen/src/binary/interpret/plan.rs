@@ -14,6 +14,7 @@ use crate::binary::model::*;
 
 pub(super) enum Plan<'m> {
     Number(IntForm, &'m Shape),
+    Varint(rt::Varint, &'m Shape),
     Bits(BitField, &'m Shape),
     Float(u32, Endian),
     Sized(rt::Length, &'m Shape),
@@ -39,6 +40,7 @@ impl Plan<'_> {
     pub fn least_size(&self) -> u64 {
         match self {
             Self::Number(form, _) => form.size() as u64,
+            Self::Varint(..) => 1,
             Self::Float(bits, _) => (bits / 8).into(),
             Self::Named(decl, _) => decl.facts.size.least,
             Self::Coded(_, inner) => inner.least_size(),
@@ -64,6 +66,7 @@ impl<'m> Scope<'_, 'm> {
         };
         Ok(match ty {
             Type::Int(int) => Plan::Number(int.form(), shape),
+            Type::Varint(varint) => Plan::Varint(*varint, shape),
             Type::Bool => Plan::Number(rt::U8, shape),
             Type::Float { bits, endian } => Plan::Float(*bits, *endian),
             Type::Bits { shift, width, signed: true } => Plan::Bits(self.word.signed(*shift, *width), shape),
@@ -95,6 +98,7 @@ impl<'m> Scope<'_, 'm> {
                 let start = cx.pos();
                 Value::numbered(pass.format, shape, form.read(cx)?).map_err(|error| error.at(start as u64))
             }
+            Plan::Varint(form, shape) => Value::numbered(pass.format, shape, form.read(cx)?),
             Plan::Bits(bits, shape) => {
                 let number: Int = bits.read(cx)?;
                 Value::numbered(pass.format, shape, number).map_err(|error| error.at(self.word.range().start as u64))

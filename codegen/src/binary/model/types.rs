@@ -1,6 +1,6 @@
 //! How a value is stored ([`Type`]), and what it is once read ([`Shape`]).
 
-use formwork_runtime::IntForm;
+use formwork_runtime::{IntForm, Varint};
 
 use super::{DeclId, Expr, FieldId};
 
@@ -95,6 +95,8 @@ impl Shape {
 pub(crate) enum Type {
     /// Its shape is an integer or, after `as`, an enum, flags or a bool.
     Int(IntType),
+    /// Its shape is a 64-bit integer.
+    Varint(Varint),
     Float {
         bits: u32,
         endian: Endian,
@@ -224,6 +226,7 @@ impl Type {
     pub fn size(&self, decls: &[super::Decl]) -> Size {
         match self {
             Self::Int(IntType { bits, .. }) | Self::Float { bits, .. } => Size::exactly((bits / 8).into()),
+            Self::Varint(_) => Size::at_least(1),
             Self::Bool => Size::exactly(1),
             Self::Run(Run::Sized(length)) | Self::Array(_, Repeat::Bytes(length)) => length.size(),
             Self::Run(Run::Padded(size)) => Length::Given(size.clone()).size(),

@@ -5,6 +5,7 @@ mod list;
 mod number;
 mod record;
 mod run;
+mod varint;
 
 pub(super) use choice::Choices;
 pub use choice::{Attempt, Coded, Either, Optional, attempt, coded, either, first_fit, optional};
@@ -14,6 +15,7 @@ pub use number::*;
 pub use record::{Boxed, Record, boxed, record};
 pub(super) use run::not_utf8;
 pub use run::{Padded, Run, Terminated, padded, terminated};
+pub use varint::Varint;
 
 use super::{Reader, Writer};
 use crate::Result;

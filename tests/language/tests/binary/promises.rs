@@ -31,6 +31,7 @@ schemas!(
     derived::Record,
     enums::Settings,
     first_fit::Document,
+    markers::Song,
     names::Self_,
     offsets::Archive,
     placement::Bank,
@@ -38,4 +39,5 @@ schemas!(
     reuse::Tree,
     unions::Document,
     values::Values,
+    varints::Message,
 );

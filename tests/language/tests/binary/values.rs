@@ -152,3 +152,58 @@ fn a_block_must_have_the_size_that_the_other_fields_give() {
     assert_snapshot!(fault::<Image>(bytes::<Image>().len() - 1, 3), @"tiles[0].pixels at offset 49 (0x31): the data has the wrong decoded size: expected 6 bytes, found 4");
     assert_snapshot!(fault::<Image>(45, b'!'), @r#"notes.data.lines[1] at offset 29 (0x1d): at byte 8 of the decoded data: the data ends too early: expected "\x00", found none in 4 bytes"#);
 }
+
+#[test]
+fn an_enum_value_can_be_letters() {
+    assert_eq!(markers::Kind::Mono.raw(), u16::from_le_bytes(*b"MO"));
+    assert_eq!(markers::Maker::Second.raw(), i16::from_be_bytes(*b"\xFFz"));
+}
+
+#[test]
+fn branches_of_either_sign_keep_their_own_ranges() {
+    let mono = |song: &mut markers::Song| {
+        (song.kind, song.balance, song.audio) = (markers::Kind::Mono, 65535, markers::Audio::Length(1));
+    };
+    assert_eq!(edited(mono).unwrap()[3..9], *b"MO\xFFz\xFF\xFF");
+    assert_snapshot!(refusal(|song: &mut markers::Song| song.balance = 128), @"balance: 128 does not fit in i8");
+}
+
+#[test]
+fn a_quirk_follows_the_field_that_it_guards() {
+    let bare = edited(|song: &mut markers::Song| (song.id, song.year) = (None, None)).unwrap();
+    assert_eq!(bare, b"ST\xFFz\xFEwave");
+    let song = markers::Song { id: Some(7), year: Some(1999), ..markers::Song::from_bytes(bare).unwrap() };
+    assert_eq!(song.to_bytes().unwrap(), crate::bytes::<markers::Song>());
+
+    let misleading =
+        |song: &mut markers::Song| (song.year, song.audio) = (None, markers::Audio::Samples("TAG12".into()));
+    assert_snapshot!(refusal(misleading), @"these bytes would read back with the quirk `tagged`");
+}
+
+#[test]
+fn a_varint_has_its_shortest_spelling() {
+    use varints::Message;
+    let message: Message = sample();
+    assert_eq!((message.unsigned, message.signed, message.delays), (624_485, -123_456, vec![16384, 127]));
+    let lowest = [[0x80; 9].as_slice(), &[0x7F]].concat();
+    for (signed, bytes) in
+        [(0, &[0][..]), (63, &[63]), (64, &[0xC0, 0]), (-64, &[0x40]), (-65, &[0xBF, 0x7F]), (i64::MIN, &lowest)]
+    {
+        let written = edited(|message: &mut Message| (message.unsigned, message.signed) = (u64::MAX, signed)).unwrap();
+        assert!(written.starts_with(&[&[0xFF; 9][..], &[1], bytes, &[2]].concat()), "{signed}");
+        assert_eq!(Message::from_bytes(written).unwrap().signed, signed);
+    }
+    assert_snapshot!(fault::<Message>(2, 0), @"unsigned at offset 0 (0x0): 1893 is stored in 3 bytes, and only its shortest spelling can be read");
+    assert_snapshot!(fault::<Message>(7, 0x80), @"delays[0] at offset 7 (0x7): 0 is stored in 3 bytes, and only its shortest spelling can be read");
+    assert_snapshot!(Message::from_bytes(&[0xFF; 20]).unwrap_err(), @"unsigned at offset 0 (0x0): this `leb128` has more than 10 bytes");
+    assert_snapshot!(Message::from_bytes(lowest).unwrap_err(), @"unsigned at offset 0 (0x0): 1171368248680556527616 has more than 64 bits");
+}
+
+#[test]
+fn a_varint_size_grows_with_what_it_measures() {
+    let note = |length| varints::Body::Note(varints::BodyNote::new("n".repeat(length)));
+    for (length, sizes) in [(126, &[127, 126][..]), (127, &[0x80, 1, 127]), (128, &[0x82, 1, 0x80, 1])] {
+        let written = edited(|message: &mut varints::Message| message.body = note(length)).unwrap();
+        assert_eq!(written[13..written.len() - length], *sizes);
+    }
+}

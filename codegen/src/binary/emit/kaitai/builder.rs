@@ -23,6 +23,7 @@ pub(super) enum Helper {
     Offset,
     Peek,
     Half(bool),
+    Varint(formwork_runtime::Varint),
 }
 
 /// What the builders of all the declarations share.
@@ -151,6 +152,7 @@ impl<'p, 'm> Builder<'p, 'm> {
             Helper::Peek => "peek",
             Helper::Half(true) => "half_be",
             Helper::Half(false) => "half_le",
+            Helper::Varint(varint) => varint.name(),
         };
         helpers.entry(helper).or_insert_with(|| types.ty(wanted)).clone()
     }

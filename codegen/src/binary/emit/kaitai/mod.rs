@@ -20,6 +20,7 @@ mod yaml;
 
 use std::collections::BTreeSet;
 
+use formwork_runtime::Varint;
 use serde_json::{Map, Value as Json, json};
 
 use self::builder::{Builder, Helper, Shared, merged};
@@ -133,8 +134,28 @@ fn helper(plan: &Plan<'_>, helper: Helper, name: String, shared: &mut Shared) ->
                 "value": { "value": "(bits >= 32768 ? -1.0 : 1.0) * (exponent == 31 ? special : finite)" },
             },
         }),
+        Helper::Varint(kind) => varint(kind),
     };
     vec![(name, ty)]
+}
+
+/// It multiplies, because JavaScript shifts only 32 bits.
+fn varint(kind: Varint) -> Json {
+    // Taking 128 from a byte clears its flag, or gives the last byte of a signed number its sign.
+    let least = if kind.is_signed() { 64 } else { 128 };
+    let term = |place: u32| {
+        let byte = if kind == Varint::Vlq {
+            format!("groups[groups.size - {}]", place + 1)
+        } else {
+            format!("groups[{place}]")
+        };
+        format!("(groups.size > {place} ? {byte} - ({byte} >= {least} ? 128 : 0) : 0).as<s8> * {}", 128_u64.pow(place))
+    };
+    json!({
+        "doc": "An integer of seven bits a byte.",
+        "seq": [{ "id": "groups", "type": "u1", "repeat": "until", "repeat-until": "_ < 128" }],
+        "instances": { "value": { "value": (0..10).map(term).collect::<Vec<_>>().join(" + ") } },
+    })
 }
 
 /// A function is a type that takes up no bytes, and has a `result`.

@@ -269,6 +269,7 @@ impl<'m> Slotter<'m, '_> {
     fn is_converted(&self, ty: &Type, shape: &Shape) -> bool {
         match ty {
             Type::Run(_) => *shape == Shape::Text || (*shape == Shape::Str && self.is_touched),
+            Type::Varint(_) => true,
             Type::Float { bits, .. } => *bits == 16,
             _ => stored_int(self.format, ty).is_some_and(|int| int.signed && !int.is_native()),
         }

@@ -121,6 +121,7 @@ impl<'p, 'm> Builder<'p, 'm> {
         match (ty, stored_int(format, ty)) {
             (_, Some(int)) if is_raw => json!({ "type": self.int_type(int) }),
             (_, Some(int)) => merged(json!({ "type": self.int_type(int) }), self.meaning(shape)),
+            (Type::Varint(varint), _) => json!({ "type": self.helper(Helper::Varint(*varint)) }),
             (Type::Float { bits: 16, endian }, _) => {
                 json!({ "type": self.helper(Helper::Half(*endian == Endian::Big)) })
             }

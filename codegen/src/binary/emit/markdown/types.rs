@@ -74,6 +74,7 @@ impl Page<'_> {
         match ty {
             Type::Int(int) => stored_as(int_name(format, *int)),
             Type::Bits { width, signed, .. } => stored_as(format!("{}{width}", if *signed { 'i' } else { 'u' })),
+            Type::Varint(varint) => varint.name().into(),
             Type::Float { bits, endian } => format!("f{bits}{}", order(format, *bits, *endian)),
             Type::Bool => "bool".into(),
             Type::Run(run) => {
@@ -135,7 +136,7 @@ impl Page<'_> {
             Type::Run(Run::Sized(length)) | Type::Array(_, Repeat::Bytes(length)) => Some(length.clone()),
             Type::Run(Run::Padded(size)) => Some(Length::Given(size.clone())),
             Type::Packed(packed) => packed.stored.clone(),
-            Type::Int(_) | Type::Float { .. } | Type::Bool | Type::Named(..) => return text,
+            Type::Int(_) | Type::Varint(_) | Type::Float { .. } | Type::Bool | Type::Named(..) => return text,
             _ => None,
         };
         match length {

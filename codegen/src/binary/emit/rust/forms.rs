@@ -48,6 +48,7 @@ impl Scope<'_> {
         };
         match ty {
             Type::Int(int) => int_form(*int),
+            Type::Varint(varint) => format!("rt::Varint::{varint:?}"),
             Type::Float { endian, .. } => plain_form(*endian),
             Type::Bool => int_form(IntType::U8),
             Type::Bits { shift, width, signed } => {
