@@ -41,7 +41,7 @@ fn offsets_must_lead_to_separate_bytes_of_the_heap() {
     assert_snapshot!(fault::<Archive>(2, 16), @"heap at offset 16 (0x10): two offsets lead to the same bytes");
     assert_snapshot!(fault::<Archive>(2, 1), @"heap at offset 1 (0x1): an offset leads to bytes 1..3, outside 10..27");
     assert_snapshot!(fault::<Archive>(2, 200), @"entries[0].data at offset 4 (0x4): the offset leads outside the data: expected at most 27, found 200");
-    assert_snapshot!(refusal(|archive: &mut Archive| archive.entries[0].data = vec![0; 250].into()), @"the offsets and sizes depend on one another and never settle");
+    assert_snapshot!(refusal(|archive: &mut Archive| archive.entries[0].data = vec![0; 250].into()), @"cover: `cover_offset` cannot hold this: expected a number that fits in u8, found 268");
 }
 
 #[test]

@@ -19,7 +19,7 @@ fn values_are_refused_where_they_would_read_back_differently() {
 
 #[test]
 fn bad_values_are_reported_at_their_own_byte() {
-    assert_snapshot!(fault::<values::Values>(42, 2), @"at offset 42 (0x2a): unknown value: expected 0 or 1, found 2");
+    assert_snapshot!(fault::<values::Values>(42, 2), @"truth at offset 42 (0x2a): unknown value: expected 0 or 1, found 2");
     assert_snapshot!(fault::<values::Values>(49, b'!'), @"prefixed at offset 48 (0x30): the text is not UTF-8: it has the byte 0xc3");
     assert_snapshot!(fault::<arrays::Arrays>(12, 2), @"counted[1] at offset 12 (0xc): unknown value: expected 0 or 1, found 2");
     assert_snapshot!(fault::<enums::Settings>(0, 2), @"mode at offset 0 (0x0): unknown value: expected one that the schema lists, found 2");
