@@ -281,7 +281,7 @@ types:
         value: 'format == 8 ? 16 : format == 9 ? 24 : 1 << (format % 4)'
 
   packed_size:
-    doc: The bytes that an area takes up. It is -1 for a `span` that is.
+    doc: The bytes that an area takes up. It is -1 if a side is, as a bad `span` gives.
     params:
       - id: format
         type: s8

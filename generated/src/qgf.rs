@@ -680,7 +680,7 @@ pub fn bits_per_pixel(format: impl rt::AsInt) -> rt::Int {
     }
 }
 
-/// The bytes that an area takes up. It is -1 for a `span` that is.
+/// The bytes that an area takes up. It is -1 if a side is, as a bad `span` gives.
 #[allow(dead_code)]
 pub fn packed_size(format: impl rt::AsInt, width: impl rt::AsInt, height: impl rt::AsInt) -> rt::Int {
     if width.int() < 0

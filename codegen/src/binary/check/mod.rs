@@ -12,6 +12,7 @@ mod calls;
 mod consts;
 mod declare;
 mod derive;
+mod draft;
 mod enums;
 mod expr;
 mod facts;
@@ -32,7 +33,7 @@ use super::ast;
 use super::model::*;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::{Sources, Span};
-use declare::Draft;
+use draft::Draft;
 use scope::{Context, Mode};
 
 /// How many parts a schema may have once its aliases, layouts and generics are expanded.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use formwork_runtime::Varint;
 
-use super::declare::{Draft, Source};
+use super::draft::{Draft, Source};
 use super::scope::{Binding, Scope};
 use super::{Checker, MAX_DECLS};
 use crate::Span;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Checker;
 use super::calls::{checksum_named, decoded_argument};
-use super::declare::{DraftKind, DraftStep};
+use super::draft::{DraftKind, DraftStep};
 use super::expr::Kind;
 use super::scope::{Binding, Mode, Scope};
 use crate::Span;

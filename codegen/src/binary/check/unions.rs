@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Checker;
-use super::declare::{Draft, Source};
+use super::draft::{Draft, Source};
 use super::expr::Kind;
 use super::scope::{Binding, Scope};
 use crate::binary::ast::{self, ArmBody, PatternKind};

@@ -211,7 +211,7 @@ impl Checker<'_> {
         field.ty.walk(&mut |ty| hints.extend(if let Type::Packed(packed) = ty { packed.hint.as_ref() } else { None }));
         let mistake = match field.role {
             Role::Trailing { .. } if field.when.is_some() || matches!(field.ty, Type::Bits { .. }) => {
-                "a field with a `default` cannot be under an `if` or in a `bits` block".into()
+                "a field with a `default` cannot be under an `if` or in a `bits` block; give its region a struct of its own".into()
             }
             Role::Trailing { .. } if field.ty.size(&self.decls).least == 0 && !self.is_unsound(&field.ty) => {
                 format!("`{}` {CANNOT}: it can take up no bytes, and would then read back as absent", field.name)

@@ -39,6 +39,11 @@ fn same(code: String) -> Sides {
     both(code.clone(), code)
 }
 
+/// Does `action` if `test` holds. One `if` straight inside another would draw a lint whose fix needs edition 2024.
+fn guarded(test: &str, action: &str) -> String {
+    format!("if {test} {{ {}{action}; }}", if action.starts_with("if ") { "() = " } else { "" })
+}
+
 impl<'c, 'm> Body<'c, 'm> {
     pub fn new(code: &'c mut Code, scope: Scope<'m>, owner: &'c str, wire: Option<String>) -> Self {
         let record = scope.record.expect("a body is a struct's");
@@ -125,7 +130,7 @@ impl<'c, 'm> Body<'c, 'm> {
     /// `value` if the condition holds, and else the default of its type.
     pub fn under(&self, when: Option<ConditionId>, ty: &str, value: String) -> String {
         match when.map(|id| self.condition(id)) {
-            Some(holds) if ty == "()" => format!("if {holds} {{ {value}; }}"),
+            Some(holds) if ty == "()" => guarded(&holds, &value),
             Some(holds) => format!("if {holds} {{ {value} }} else {{ Default::default() }}"),
             None => value,
         }
@@ -320,6 +325,6 @@ impl<'c, 'm> Body<'c, 'm> {
                 (code, optional) = (format!("{code}.{}", value_name(&field.name)), field.when.is_some());
             }
         }
-        options.into_iter().rfold(action(code), |inner, option| format!("if {option} {{ {inner}; }}"))
+        options.into_iter().rfold(action(code), |inner, option| guarded(&option, &inner))
     }
 }
