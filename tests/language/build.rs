@@ -1,11 +1,11 @@
-//! Generates one module for each schema in `schemas/`, and one each for the tests of the interpreter and of a model that
-//! has grown.
+//! Generates one module for each schema in `schemas/`, and one for each test that has a schema of its own.
 
 use formwork_codegen::{Schemas, Target};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     formwork_codegen::build(["schemas"]);
     generate("combined", "tests/interpreter/combined.form", |text| text)?;
+    generate("awkward", "tests/awkward/awkward.form", |text| text)?;
     let last_field = "enabled: bool default true,";
     generate("grown", "../../schemas/pixquare.form", |text| {
         text.replace(last_field, &format!("{last_field} note: String default \"\","))
