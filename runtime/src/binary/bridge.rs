@@ -6,7 +6,7 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use binrw::error::BacktraceFrame;
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 
-use super::{AsInt, Footer, Form, Heap, Int, Jump, Mark, Reader, Region, Word, Writer, first_fit};
+use super::{AsInt, Footer, Form, Heap, Int, Jump, Mark, Reader, Region, Slot, Word, Writer, first_fit};
 use crate::{Bytes, Decode, Error, ErrorKind, Options, Parsed, Result, f16};
 
 /// The first argument of a generated type's `BinRead`. In binrw code of your own, pass the default.
@@ -59,21 +59,32 @@ impl<'a> Source<'a, Writer> for WriteCx<'a> {
 }
 
 /// The `parse_with` of a field that has a [`Form`].
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn read<'a, T, R: Read + Seek>(
     stream: &mut R,
     _: Endian,
     (cx, name, form): (impl Source<'a, Reader>, &str, impl Form<T>),
 ) -> BinResult<T> {
-    match cx.state() {
-        // binrw adds the name to an error, but knows nothing of warnings.
-        Some(cx) => Ok(cx.placing_warnings(|| form.read(cx), |warning| warning.in_field(name))?),
-        None => read_detached(stream, form),
+    let Some(cx) = cx.state() else { return read_detached(stream, form) };
+    let before = cx.warning_count();
+    let value = form.read(cx);
+    // binrw adds the name to an error, but knows nothing of warnings.
+    cx.place_warnings_since(before, move |warning| warning.in_field(name));
+    match value {
+        Ok(value) => Ok(value),
+        Err(error) => Err(raise(error)),
     }
 }
 
+/// Called in place of `?`, which would not tell the optimiser that failing is unlikely.
+#[cold]
+#[inline(never)]
+fn raise(error: impl Into<binrw::Error>) -> binrw::Error {
+    error.into()
+}
+
 /// The `write_with` of a field that has a [`Form`].
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn write<'a, T, W: Write + Seek>(
     value: &T,
     stream: &mut W,
@@ -225,7 +236,7 @@ macro_rules! not_written {
     )*};
 }
 
-not_written!(@T Done<T>, Footer, Heap, Int, Jump, Mark, Region, Word, &Writer);
+not_written!(@T Done<T>, Footer, Heap, Int, Jump, Mark, Region, Slot, Word, &Writer);
 
 /// The `map` for writing an `f16`.
 #[inline(always)]
@@ -236,9 +247,10 @@ pub fn f16_bits(value: &f16) -> u16 {
 /// The `parse_with` of a `bool`. binrw would not name the field in an error from a `try_map`.
 #[inline(always)]
 pub fn read_bool<R: Read + Seek>(stream: &mut R, endian: Endian, (): ()) -> BinResult<bool> {
-    match u8::read_options(stream, endian, ())? {
-        byte @ (0 | 1) => Ok(byte == 1),
-        other => Err(super::form::no_such_value::<bool>(other.int()).at(stream.stream_position()? - 1).into()),
+    match u8::read_options(stream, endian, ()) {
+        Ok(byte @ (0 | 1)) => Ok(byte == 1),
+        Ok(other) => Err(super::form::no_such_value::<bool>(other.int()).at(stream.stream_position()? - 1).into()),
+        Err(error) => Err(raise(error)),
     }
 }
 

@@ -80,10 +80,16 @@ macro_rules! operators {
     )*};
 }
 
+/// Checking a 128-bit product is slow, and that of two 64-bit numbers cannot overflow.
+#[inline]
+fn multiply(a: i128, b: i128) -> Option<i128> {
+    if i64::try_from(a).is_ok() && i64::try_from(b).is_ok() { Some(a * b) } else { a.checked_mul(b) }
+}
+
 operators! {
     Add add i128::checked_add;
     Sub sub i128::checked_sub;
-    Mul mul i128::checked_mul;
+    Mul mul multiply;
     Div div i128::checked_div;
     Rem rem i128::checked_rem;
     BitAnd bitand |a, b| Some(a & b);

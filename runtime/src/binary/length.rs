@@ -1,8 +1,8 @@
 //! Where the length of a string, an array or a region comes from.
 
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Seek};
 
-use binrw::{BinRead, BinResult, BinWrite, Endian};
+use binrw::{BinRead, BinResult, Endian};
 
 use super::{AsInt, Form, Int, IntForm, Reader, Writer, int};
 use crate::{Error, Result};
@@ -42,7 +42,7 @@ impl Length {
         let length = match self.0 {
             Kind::Exactly(length) => length,
             Kind::Slot(slot, bias) => slot.int() + bias,
-            Kind::Prefix(form) => form.decode(cx.take(form.size() as u64)?),
+            Kind::Prefix(form) => form.decode(&cx.data()[cx.advance(form.size() as u64)?]),
             Kind::Rest => return Ok(None),
         };
         match length.to() {
@@ -61,9 +61,7 @@ impl Length {
     #[inline(always)]
     pub(super) fn begin(self, cx: &Writer) -> Self {
         let Kind::Prefix(form) = self.0 else { return self };
-        let slot = cx.slot(form);
-        cx.seek(cx.pos() + form.size());
-        Self(Kind::Slot(slot, 0))
+        cx.slot(form).length()
     }
 
     /// Stores or checks the length of what has been written. `unit` is what it counts.
@@ -142,10 +140,12 @@ impl AsInt for Slot {
 }
 
 impl Writer {
-    /// A slot at the current offset. Writing it leaves the room.
+    /// Leaves room for a slot.
     #[inline(always)]
     pub fn slot(&self, form: IntForm) -> Slot {
-        Slot { number: self.pos() as u64, form }
+        let pos = self.pos();
+        self.seek(pos + form.size());
+        Slot { number: pos as u64, form }
     }
 }
 
@@ -164,14 +164,5 @@ impl BinRead for Slot {
         let bytes = &mut [0; 8][..form.size()];
         stream.read_exact(bytes)?;
         Ok(Self { number: form.decode(bytes).get().unwrap_or_default() as u64, form })
-    }
-}
-
-impl BinWrite for Slot {
-    type Args<'a> = ();
-
-    #[inline(always)]
-    fn write_options<W: Write + Seek>(&self, stream: &mut W, _: Endian, (): ()) -> BinResult<()> {
-        Ok(stream.write_all(&[0; 8][..self.form.size()])?)
     }
 }

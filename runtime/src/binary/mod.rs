@@ -37,7 +37,7 @@ pub use form::*;
 pub use heap::{Heap, Jump};
 pub use int::{AsInt, FromInt, Int, int};
 pub use length::{Length, REST, Slot, exactly, prefix};
-pub use packed::{Content, Packed, PackedForm, decode_all, packed};
+pub use packed::{Content, Holding, Packed, PackedForm, decode_all, packed};
 pub use reader::Reader;
 pub use region::{Footer, Region};
 pub use shared::{Shared, SharedForm, SharedList, shared};

@@ -31,6 +31,8 @@ pub struct Reader {
     pub(super) choices: Option<Choices>,
     /// Whether a compressed block was passed over without being decoded.
     pub(super) skipped_block: Cell<bool>,
+    /// What long arrays may still reserve between them before their items are read, in bytes.
+    pub(super) reservable: Cell<usize>,
     warnings: RefCell<Vec<Error>>,
     warning_count: Cell<usize>,
     empty_items: Cell<u64>,
@@ -73,6 +75,7 @@ impl Reader {
             claims: RefCell::default(),
             choices: None,
             skipped_block: Cell::new(false),
+            reservable: Cell::new(data.len().saturating_mul(4)),
             warnings: RefCell::default(),
             warning_count: Cell::new(0),
             empty_items: Cell::new(0),
@@ -157,9 +160,20 @@ impl Reader {
     /// Whether the region holds another trailing field.
     #[inline(always)]
     pub fn has_more(&self) -> bool {
-        self.left() > 0 || self.rest() > 0
+        if self.pos() < self.end() {
+            return true;
+        }
+        self.reach_end();
+        false
     }
 
+    /// Cold for the reason that [`advance_or`](Self::advance_or) gives.
+    #[cold]
+    fn reach_end(&self) {
+        self.rest();
+    }
+
+    #[inline]
     pub(super) fn notice_end(&self) {
         self.saw_end.set(true);
     }
@@ -172,12 +186,26 @@ impl Reader {
     /// Moves past `length` bytes and gives their range.
     #[inline(always)]
     pub(super) fn advance(&self, length: u64) -> Result<Range<usize>> {
-        if length > self.left() as u64 {
-            return Err(self.truncated(length));
+        self.advance_or(length, move || self.truncated(length))
+    }
+
+    /// The optimiser takes a branch for unlikely only if it leads straight to a cold function. Otherwise it holds
+    /// that the later fields of a record are seldom reached, and does not inline binrw's reads of them.
+    #[inline(always)]
+    fn advance_or<E>(&self, length: u64, error: impl FnOnce() -> E) -> Result<Range<usize>, E> {
+        #[cold]
+        #[inline(never)]
+        fn seldom<E>(error: impl FnOnce() -> E) -> E {
+            error()
         }
         let start = self.pos();
-        self.seek(start + length as usize);
-        Ok(start..self.pos())
+        let end = start.wrapping_add(length as usize);
+        // The last test repeats the one before it, but stands in for the bounds check of whoever slices the data.
+        if length > usize::MAX as u64 || end < start || end > self.end() || end > self.data.len() {
+            return Err(seldom(error));
+        }
+        self.seek(end);
+        Ok(start..end)
     }
 
     #[inline(always)]
@@ -216,12 +244,7 @@ impl Reader {
     /// Runs `read` one record deeper.
     #[inline(always)]
     pub fn deeper<T>(&self, read: impl FnOnce() -> Result<T>) -> Result<T> {
-        let depth = self.depth.get();
-        if depth >= self.options.limits.max_depth {
-            return Err(self.exceeded(Limit::Depth, "records nest too deeply"));
-        }
-        self.depth.set(depth + 1);
-        let start = self.pos();
+        let (depth, start) = (self.descend()?, self.pos());
         let value = read()?;
         self.depth.set(depth);
         if self.pos() == start {
@@ -230,8 +253,20 @@ impl Reader {
         Ok(value)
     }
 
+    /// Goes one record deeper, and gives the depth to come back to.
+    #[inline]
+    pub(super) fn descend(&self) -> Result<u32> {
+        let depth = self.depth.get();
+        if depth >= self.options.limits.max_depth {
+            return Err(self.exceeded(Limit::Depth, "records nest too deeply"));
+        }
+        self.depth.set(depth + 1);
+        Ok(depth)
+    }
+
     /// A recursive record that takes up no bytes could branch without end. A few for each byte of the file are usual.
-    fn count_empty_record(&self) -> Result<()> {
+    #[cold]
+    pub(super) fn count_empty_record(&self) -> Result<()> {
         self.empty_records.set(self.empty_records.get() + 1);
         let allowed = self.options.limits.max_empty_items.saturating_add(4 * self.data.len() as u64);
         match self.empty_records.get() > allowed {
@@ -268,12 +303,23 @@ impl Reader {
     /// Runs `read`, and passes the warnings that it raises through `place`, which adds to their paths.
     #[inline(always)]
     pub fn placing_warnings<T>(&self, read: impl FnOnce() -> T, place: impl Fn(Error) -> Error) -> T {
-        let before = self.warning_count.get();
+        let before = self.warning_count();
         let value = read();
-        if self.warning_count.get() > before {
-            self.place_warnings(before, &place);
-        }
+        self.place_warnings_since(before, place);
         value
+    }
+
+    #[inline(always)]
+    pub(super) fn warning_count(&self) -> usize {
+        self.warning_count.get()
+    }
+
+    /// Passes all but the first `before` warnings through `place`.
+    #[inline(always)]
+    pub(super) fn place_warnings_since(&self, before: usize, place: impl Fn(Error) -> Error) {
+        if self.warning_count() > before {
+            self.place_warnings(before, &{ place });
+        }
     }
 
     #[cold]
@@ -359,21 +405,19 @@ impl io::Read for Input<'_> {
 
     #[inline(always)]
     fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
-        #[cold]
-        fn wrap(error: Error) -> io::Error {
-            io::Error::new(io::ErrorKind::UnexpectedEof, error)
-        }
-        buffer.copy_from_slice(self.0.take(buffer.len() as u64).map_err(wrap)?);
+        let (cx, length) = (self.0, buffer.len() as u64);
+        let truncated = move || io::Error::new(io::ErrorKind::UnexpectedEof, cx.truncated(length));
+        buffer.copy_from_slice(&cx.data[cx.advance_or(length, truncated)?]);
         Ok(())
     }
 }
 
 impl io::Seek for Input<'_> {
-    /// binrw seeks only to go back after a failure.
+    /// binrw seeks only to go back after a failure. If that could fail, each of its reads would grow code to report it.
     #[inline]
     fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
         match to {
-            io::SeekFrom::Start(pos) if pos <= self.0.data.len() as u64 => self.0.seek(pos as usize),
+            io::SeekFrom::Start(pos) => self.0.seek(pos as usize),
             _ => return Err(io::ErrorKind::Unsupported.into()),
         }
         self.stream_position()

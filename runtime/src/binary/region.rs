@@ -1,9 +1,11 @@
 //! Sized regions, padding, footers and `later` blocks.
 
+use std::ops::Range;
+
 use super::length::wrong_length;
 use super::reader::byte_count;
 use super::writer::Label;
-use super::{AsInt, Int, Kept, Length, REST, Reader, Writer, exactly, int};
+use super::{AsInt, Int, Kept, Length, REST, Reader, Run, Writer, exactly, int};
 use crate::{Error, ErrorKind, Result};
 
 /// An open region.
@@ -39,16 +41,27 @@ pub struct Footer {
 
 /// Padding is kept only if it is not all zeros.
 #[inline(always)]
-fn nonzero(cx: &Reader, size: u64) -> Result<Option<Kept>> {
-    let range = cx.advance(size)?;
-    let used = cx.data()[range.clone()].iter().fold(0, |bits, byte| bits | byte) != 0;
-    Ok(used.then(|| Kept::Bytes(cx.data().slice(range))))
+fn nonzero(cx: &Reader, range: Range<usize>) -> Option<Kept> {
+    if cx.data().get(range.clone()).is_none_or(is_zero) { None } else { Some(kept(cx, range)) }
+}
+
+/// A word at a time, the last of which overlaps the others.
+#[inline]
+fn is_zero(bytes: &[u8]) -> bool {
+    match bytes.last_chunk::<8>() {
+        Some(last) => *last == [0; 8] && bytes.as_chunks::<8>().0.iter().all(|word| *word == [0; 8]),
+        None => bytes.iter().all(|&byte| byte == 0),
+    }
 }
 
 #[inline(always)]
-fn nonempty(cx: &Reader, size: u64) -> Result<Option<Kept>> {
-    let range = cx.advance(size)?;
-    Ok((size > 0).then(|| Kept::Bytes(cx.data().slice(range))))
+fn nonempty(cx: &Reader, range: Range<usize>) -> Option<Kept> {
+    if range.is_empty() { None } else { Some(kept(cx, range)) }
+}
+
+#[cold]
+fn kept(cx: &Reader, range: Range<usize>) -> Kept {
+    Kept::Bytes(cx.data().slice(range))
 }
 
 impl Reader {
@@ -59,53 +72,65 @@ impl Reader {
         let region = Region { start: self.pos(), outer_end: self.end(), size, length: REST };
         if size <= self.left() as u64 {
             self.set_end(self.pos() + size as usize);
-        } else if self.end() < self.data().len() {
-            return Err(self.truncated(size).in_field(name));
+        } else {
+            self.overrun(name, size)?;
         }
-        // In a file that is cut short, reading goes on, so that the error names the field that was cut.
         Ok(region)
     }
 
+    /// In a file that is cut short, reading goes on, so that the error names the field that was cut.
+    #[cold]
+    fn overrun(&self, name: &str, size: u64) -> Result<()> {
+        if self.end() < self.data().len() { Err(self.truncated(size).in_field(name)) } else { Ok(()) }
+    }
+
+    /// Goes to the end of a region and gives what was left of it, unless the file was cut short inside it.
     #[inline(always)]
-    fn close<T>(&self, name: &str, region: Region, leftover: impl FnOnce(u64) -> Result<T>) -> Result<T> {
+    fn close(&self, name: &str, region: Region) -> Result<Range<usize>> {
         if region.size > (self.end() - region.start) as u64 {
             self.seek(region.start);
             return Err(self.truncated(region.size).in_field(name));
         }
-        let kept = leftover(self.left() as u64)?;
+        let left = self.pos()..self.end();
+        self.seek(left.end);
         self.set_end(region.outer_end);
-        Ok(kept)
+        Ok(left)
     }
 
     /// Ends a region of a given size. What is left over is padding.
     #[inline(always)]
     pub fn close_padded(&self, name: &str, region: Region) -> Result<Option<Kept>> {
-        self.close(name, region, |left| nonzero(self, left))
+        let padding = self.close(name, region)?;
+        Ok(nonzero(self, padding))
     }
 
     /// Ends a region whose size follows its content. What is left over is an unknown tail.
     #[inline(always)]
     pub fn close_tail(&self, name: &str, region: Region) -> Result<Option<Kept>> {
-        self.close(name, region, |left| nonempty(self, left))
+        let tail = self.close(name, region)?;
+        Ok(nonempty(self, tail))
     }
 
     /// Ends a region in which nothing may be left over.
     #[inline(always)]
     pub fn close_exact(&self, name: &str, region: Region) -> Result<()> {
-        self.close(name, region, |left| match left {
-            0 => Ok(()),
-            _ => self.expect_end().map_err(|error| error.in_field(name)),
-        })
+        match self.close(name, region)? {
+            left if left.is_empty() => Ok(()),
+            left => {
+                self.set_window(left);
+                self.expect_end().map_err(|error| error.in_field(name))
+            }
+        }
     }
 
     /// Moves past padding of a given size.
     pub fn pad(&self, name: &str, length: Length) -> Result<Option<Kept>> {
-        length.size(self).and_then(|size| nonzero(self, size)).map_err(|error| error.in_field(name))
+        length.take(self).map(|range| nonzero(self, range)).map_err(|error| error.in_field(name))
     }
 
     /// Moves past bytes of no known meaning, whose number follows from what is kept.
     pub fn gap(&self, name: &str, length: Length) -> Result<Option<Kept>> {
-        length.size(self).and_then(|size| nonempty(self, size)).map_err(|error| error.in_field(name))
+        length.take(self).map(|range| nonempty(self, range)).map_err(|error| error.in_field(name))
     }
 
     /// Moves past the padding up to the next multiple of `to` bytes after `from`.
@@ -192,26 +217,29 @@ impl Writer {
     /// Ends a region of a given size with padding.
     #[inline(always)]
     pub fn close_padded(&self, name: &str, region: Region, kept: Option<&Kept>) -> Result<()> {
-        let close = || {
-            let (size, written) = (region.length.given(self)?.unwrap_or(0), self.written(region));
-            let open_ended = self.take_open_end();
-            match size.checked_sub(written) {
-                Some(spare) if spare == 0 || !open_ended => self.fill(spare, kept),
-                _ => self.refuse(wrong_length(int(size), written, "bytes")),
-            }
-        };
-        close().map_err(|error| error.in_field(name))
+        let place = |error: Error| error.in_field(name);
+        let (size, written) = (region.length.given(self).map_err(place)?.unwrap_or(0), self.written(region));
+        let open_ended = self.take_open_end();
+        match size.checked_sub(written) {
+            Some(spare) if spare == 0 || !open_ended => self.fill(spare, kept).map_err(place),
+            _ => self.refuse(wrong_length(int(size), written, "bytes")).map_err(place),
+        }
     }
 
     /// Ends a region with its unknown tail, unless that would now read as part of the last field.
     #[inline(always)]
     pub fn close_tail(&self, name: &str, region: Region, kept: Option<&Kept>) -> Result<()> {
-        if let Some(kept) = kept
-            && !self.take_open_end()
-        {
-            self.put(kept.bytes());
+        if let Some(kept) = kept {
+            self.put_tail(kept);
         }
         self.close_exact(name, region)
+    }
+
+    #[cold]
+    fn put_tail(&self, tail: &Kept) {
+        if !self.take_open_end() {
+            self.put(tail.bytes());
+        }
     }
 
     /// Ends a region with nothing left over.
@@ -224,7 +252,14 @@ impl Writer {
     /// Writes `size` bytes of padding: the kept ones as far as they go, then zeros.
     #[inline(always)]
     fn fill(&self, size: u64, kept: Option<&Kept>) -> Result<()> {
-        let Some(kept) = kept else { return self.skip(size) };
+        match kept {
+            Some(kept) => self.fill_with(size, kept),
+            None => self.skip(size),
+        }
+    }
+
+    #[cold]
+    fn fill_with(&self, size: u64, kept: &Kept) -> Result<()> {
         let kept = &kept.bytes()[..(kept.bytes().len() as u64).min(size) as usize];
         self.put(kept);
         self.skip(size - kept.len() as u64)
@@ -237,7 +272,7 @@ impl Writer {
 
     /// Writes the kept bytes of a gap, if there are any.
     pub fn gap(&self, name: &str, length: Length, kept: Option<&Kept>) -> Result<()> {
-        super::Run::put(&length, kept.map_or(&[], Kept::bytes), self).map_err(|error| error.in_field(name))
+        length.put(kept.map_or(&[], Kept::bytes), self).map_err(|error| error.in_field(name))
     }
 
     /// Writes padding up to the next multiple of `to` bytes after `from`.

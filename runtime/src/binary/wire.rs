@@ -88,7 +88,10 @@ impl<T> Wire<T> {
     /// What is kept under `key`.
     #[inline(always)]
     pub fn get(&self, key: &str) -> Option<&Kept> {
-        self.kept.as_ref()?.iter().find(|(name, _)| *name == key).map(|(_, kept)| kept)
+        match &self.kept {
+            Some(entries) => find(entries, key),
+            None => None,
+        }
     }
 
     /// Everything that is kept, with its key.
@@ -104,6 +107,7 @@ impl<T> Wire<T> {
         }
     }
 
+    #[cold]
     fn insert(&mut self, key: &'static str, kept: Kept) {
         self.remove(key);
         self.kept.get_or_insert_default().push((key, kept));
@@ -146,6 +150,9 @@ impl<T> Wire<T> {
     /// the file had it, or if `changed` says that it or a later one differs from its default.
     #[inline(always)]
     pub fn written<const N: usize>(&self, first: usize, changed: impl FnOnce() -> [bool; N]) -> usize {
+        if self.absent == 0 {
+            return first + N;
+        }
         let had = (self.absent >> first).trailing_zeros() as usize;
         first
             + if had >= N {
@@ -154,6 +161,11 @@ impl<T> Wire<T> {
                 had.max(changed().iter().rposition(|&changed| changed).map_or(0, |last| last + 1))
             }
     }
+}
+
+#[cold]
+fn find<'a>(entries: &'a [(&'static str, Kept)], key: &str) -> Option<&'a Kept> {
+    entries.iter().find(|(name, _)| *name == key).map(|(_, kept)| kept)
 }
 
 /// Whether a trailing field has another value than its default.
@@ -167,9 +179,15 @@ impl Writer {
     #[inline(always)]
     pub fn writes(&self, written: usize, index: usize) -> bool {
         if index >= written {
-            self.end_open();
+            self.leave_out();
         }
         index < written
+    }
+
+    /// Cold, so that the optimiser expects the later fields to be written, and inlines them.
+    #[cold]
+    fn leave_out(&self) {
+        self.end_open();
     }
 }
 

@@ -168,22 +168,37 @@ impl Writer {
     #[inline(always)]
     pub(super) fn put_at(&self, pos: usize, bytes: &[u8]) {
         let mut buffer = self.buffer.borrow_mut();
-        match buffer.get_mut(pos..pos + bytes.len()) {
-            Some(room) => room.copy_from_slice(bytes),
-            None => self.grow(&mut buffer, pos, bytes),
+        let end = pos.wrapping_add(bytes.len());
+        if end < pos || end > buffer.len() {
+            drop(buffer);
+            return self.grow(pos, bytes);
+        }
+        buffer[pos..end].copy_from_slice(bytes);
+    }
+
+    /// Makes room for about `length` more bytes, so that the buffer is moved while there is little in it.
+    pub(super) fn foresee(&self, length: usize) {
+        /// The most that is reserved on a guess.
+        const MOST: usize = 1 << 30;
+        let mut buffer = self.buffer.borrow_mut();
+        if !self.dry.get() && !self.settled && length > buffer.capacity().saturating_sub(self.pos()) {
+            // Twice as much, for what follows. If there is not that much, the buffer grows as it is filled.
+            _ = buffer.try_reserve(length.saturating_mul(2).min(MOST));
         }
     }
 
     #[cold]
-    fn grow(&self, buffer: &mut Vec<u8>, pos: usize, bytes: &[u8]) {
+    fn grow(&self, pos: usize, bytes: &[u8]) {
         /// Zeroed ahead of need, and small enough to stay in the cache until it is overwritten.
         const STEP: usize = 16 << 10;
         if !self.dry.get() {
+            let mut buffer = self.buffer.borrow_mut();
             let ahead = (pos + bytes.len()).clamp(256, STEP);
-            buffer.reserve((pos + bytes.len() + ahead).saturating_sub(buffer.len()));
+            let more = (pos + bytes.len() + ahead).saturating_sub(buffer.len());
+            buffer.reserve(more);
             buffer.resize(pos, 0);
             buffer.extend_from_slice(bytes);
-            buffer.resize(buffer.len() + ahead, 0);
+            buffer.resize(pos + bytes.len() + ahead, 0);
         }
     }
 
@@ -201,12 +216,16 @@ impl Writer {
     /// Moves past `length` zero bytes.
     #[inline]
     pub(super) fn skip(&self, length: u64) -> Result<()> {
-        let limits = &self.options.limits;
-        if length > limits.max_block {
-            return self.refuse(limits.exceeded(Limit::Block, format!("the padding is {length} bytes long")));
+        if length > self.options.limits.max_block {
+            return self.refuse_padding(length);
         }
         self.seek(self.pos() + length as usize);
         Ok(())
+    }
+
+    #[cold]
+    fn refuse_padding(&self, length: u64) -> Result<()> {
+        self.refuse(self.options.limits.exceeded(Limit::Block, format!("the padding is {length} bytes long")))
     }
 
     /// Notes that what was just written reads to the end of its region.
@@ -218,20 +237,27 @@ impl Writer {
     /// Whether the region that ends here would take anything more as part of its last field.
     #[inline]
     pub(super) fn take_open_end(&self) -> bool {
-        self.open_end.take() == Some(self.pos())
+        self.open_end.get().is_some() && self.open_end.take() == Some(self.pos())
     }
 
     /// Runs `write` one record deeper.
     #[inline(always)]
     pub(super) fn deeper(&self, write: impl FnOnce() -> Result<()>) -> Result<()> {
+        let depth = self.descend()?;
+        write()?;
+        self.depth.set(depth);
+        Ok(())
+    }
+
+    /// Goes one record deeper, and gives the depth to come back to.
+    #[inline]
+    pub(super) fn descend(&self) -> Result<u32> {
         let depth = self.depth.get();
         if depth >= self.options.limits.max_depth {
             return Err(self.options.limits.exceeded(Limit::Depth, "records nest too deeply"));
         }
         self.depth.set(depth + 1);
-        write()?;
-        self.depth.set(depth);
-        Ok(())
+        Ok(depth)
     }
 
     pub(super) fn label(&self) -> Label {

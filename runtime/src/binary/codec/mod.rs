@@ -159,7 +159,7 @@ impl Codec {
             Self::Zlib | Self::ZlibNoAdler | Self::Deflate => deflate::decode(self, stored, likely, most),
             Self::Lz4 if bounds.size.is_none() => damaged("its decoded size is not known"),
             Self::Lz4 => lz4::decode(stored, most).map(whole),
-            Self::QmkRle => qmk_rle::decode(stored, most).map(whole),
+            Self::QmkRle => qmk_rle::decode(stored, likely, most).map(whole),
             Self::Custom(custom) => match (custom.decode)(stored, most) {
                 Ok(bytes) if bytes.len() > most => Err(Fault::TooLarge),
                 other => other.map(whole).map_err(Fault::Damaged),

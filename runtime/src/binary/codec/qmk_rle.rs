@@ -6,6 +6,7 @@
 
 use super::{Fault, damaged};
 
+const SHORT_REPEAT: usize = 32;
 const LONGEST_REPEAT: usize = 127;
 const LONGEST_LITERAL: usize = 128;
 const STRAY_MARKER: u8 = 0x7F;
@@ -36,16 +37,28 @@ pub(super) fn measure(stored: &[u8]) -> Result<usize, Fault> {
     Ok(size)
 }
 
-pub(super) fn decode(stored: &[u8], most: usize) -> Result<Vec<u8>, Fault> {
-    let size = measure(stored)?;
+/// A `likely` size, which is no more than `most`, saves measuring the stream if it is large enough.
+pub(super) fn decode(stored: &[u8], likely: Option<usize>, most: usize) -> Result<Vec<u8>, Fault> {
+    let size = likely.map_or_else(|| measure(stored), Ok)?;
     if size > most {
         return Err(Fault::TooLarge);
     }
-    let mut out = Vec::with_capacity(size);
-    walk(stored, |bytes, times| match bytes {
-        &[byte] => out.resize(out.len() + times, byte),
-        _ => out.extend_from_slice(bytes),
+    let (mut out, mut length) = (vec![0; size + LONGEST_LITERAL], 0);
+    walk(stored, |bytes, times| {
+        if let Some(room) = out.get_mut(length..).and_then(<[u8]>::first_chunk_mut::<LONGEST_LITERAL>) {
+            // A fixed length is filled with a few stores and no call. The next run overwrites the excess.
+            match *bytes {
+                [byte] if times <= SHORT_REPEAT => room[..SHORT_REPEAT].fill(byte),
+                [byte] => room.fill(byte),
+                _ => room[..bytes.len()].copy_from_slice(bytes),
+            }
+        }
+        length += bytes.len() * times;
     })?;
+    if length > size {
+        return if length > most { Err(Fault::TooLarge) } else { decode(stored, Some(length), most) };
+    }
+    out.truncate(length);
     Ok(out)
 }
 
@@ -122,6 +135,15 @@ mod tests {
     }
 
     #[test]
+    fn a_wrong_likely_size_changes_nothing() {
+        let bytes: Vec<u8> = [7; 300].into_iter().chain(0..=255).chain([9; 2]).collect();
+        for likely in [0, 1, 301, bytes.len() - 1, bytes.len(), 1000] {
+            assert!(decode(&encode(&bytes), Some(likely), 1000).is_ok_and(|decoded| decoded == bytes), "{likely}");
+        }
+        assert!(matches!(decode(&encode(&bytes), Some(1), bytes.len() - 1), Err(Fault::TooLarge)));
+    }
+
+    #[test]
     fn no_stream_is_shorter_than_the_shortest() {
         let mut seed = 1u32;
         for change_in in [1, 2, 3, 5, 100, 400] {
@@ -135,7 +157,7 @@ mod tests {
                 let bytes: Vec<u8> = (0..length).map(|_| next()).collect();
                 let stream = encode_shortest(&bytes);
                 assert_eq!(stream.len(), least_length(&bytes), "{bytes:?}");
-                assert!(decode(&stream, length).is_ok_and(|decoded| decoded == bytes), "{bytes:?}");
+                assert!(decode(&stream, None, length).is_ok_and(|decoded| decoded == bytes), "{bytes:?}");
             }
         }
     }

@@ -4,8 +4,25 @@ use super::Form;
 use crate::binary::{AsInt, Int, Kept, Length, Let, Reader, Verdict, Writer, int};
 use crate::{Error, Limit, Result};
 
-/// The most memory that is reserved on the word of a count. Past it, the array grows as items are really read.
+/// The most memory that is reserved on the word of a count alone. Past it, an array grows as items are really read.
 const MOST_RESERVED: usize = 4 << 20;
+
+#[inline]
+pub(super) fn room_for<T>(count: usize, cx: &Reader) -> Vec<T> {
+    let count = count.min(cx.left());
+    if count <= MOST_RESERVED / size_of::<T>().max(1) { Vec::with_capacity(count) } else { room_for_many(count, cx) }
+}
+
+/// A long array is given all its room at once for as long as the file's size vouches for that.
+#[cold]
+fn room_for_many<T>(count: usize, cx: &Reader) -> Vec<T> {
+    let mut items = Vec::new();
+    match cx.reservable.get().checked_sub(count.saturating_mul(size_of::<T>())) {
+        Some(rest) if items.try_reserve_exact(count).is_ok() => cx.reservable.set(rest),
+        _ => items.reserve_exact(MOST_RESERVED / size_of::<T>().max(1)),
+    }
+    items
+}
 
 #[inline(always)]
 fn read_item<T>(form: &(impl Form<T> + ?Sized), items: &mut Vec<T>, cx: &Reader) -> Result<()> {
@@ -17,7 +34,7 @@ fn read_item<T>(form: &(impl Form<T> + ?Sized), items: &mut Vec<T>, cx: &Reader)
 
 #[inline]
 pub(super) fn read_each<T>(form: &(impl Form<T> + ?Sized), count: usize, cx: &Reader) -> Result<Vec<T>> {
-    let mut items = Vec::with_capacity(count.min(cx.left()).min(MOST_RESERVED / size_of::<T>().max(1)));
+    let mut items = room_for(count, cx);
     for _ in 0..count {
         let start = cx.pos();
         read_item(form, &mut items, cx)?;
@@ -49,9 +66,19 @@ const ENDLESS: &str = "this item takes up no bytes, so the array would never end
 
 #[inline]
 pub(super) fn write_each<T>(form: &(impl Form<T> + ?Sized), values: &[T], cx: &Writer) -> Result<()> {
+    write_with(values, cx, |value| form.write(value, cx))
+}
+
+/// The size of the first few items tells the writer how much room the others will need.
+#[inline]
+pub(super) fn write_with<T>(values: &[T], cx: &Writer, write: impl Fn(&T) -> Result<()>) -> Result<()> {
+    let (first, sample) = (cx.pos(), values.len().div_ceil(16).max(2));
     for (index, value) in values.iter().enumerate() {
         let start = cx.pos();
-        form.write(value, cx).map_err(|error| error.in_item(index))?;
+        if index == sample {
+            cx.foresee((start.saturating_sub(first) / sample).saturating_mul(values.len() - sample));
+        }
+        write(value).map_err(|error| error.in_item(index))?;
         if cx.pos() == start {
             cx.empty_items.set(cx.empty_items.get() + 1);
             if cx.empty_items.get() > cx.options.limits.max_empty_items {
@@ -81,10 +108,10 @@ impl Reader {
                 .expecting(format!("at least {} bytes for {count} items", int(count) * least_size), cx.rest())
         }
         let count = count.size(self)?;
-        match usize::try_from(count) {
-            Ok(fits) if count.saturating_mul(least_size) <= self.left() as u64 => Ok(fits),
-            _ => Err(too_many(self, count, least_size)),
+        if count > 0 && (count > usize::MAX as u64 || count.saturating_mul(least_size) > self.left() as u64) {
+            return Err(too_many(self, count, least_size));
         }
+        Ok(count as usize)
     }
 }
 
@@ -101,10 +128,10 @@ pub fn list<F>(count: Length, item: F) -> List<F> {
 impl<T, F: Form<T>> Form<Vec<T>> for List<F> {
     #[inline(always)]
     fn read(&self, cx: &Reader) -> Result<Vec<T>> {
-        match cx.count(self.0, self.1.least_size())? {
-            0 => Ok(Vec::new()),
-            count => self.1.read_many(count, cx),
-        }
+        Ok(match cx.count(self.0, self.1.least_size())? {
+            0 => Vec::new(),
+            count => self.1.read_many(count, cx)?,
+        })
     }
 
     #[inline(always)]

@@ -1,12 +1,13 @@
 //! Fields whose type is a generated struct or union.
 
-use binrw::{BinRead, BinWrite, Endian};
+use binrw::{BinRead, BinResult, BinWrite, Endian};
 
 use super::Form;
-use crate::Result;
+use super::list::{room_for, write_with};
 use crate::binary::reader::Input;
 use crate::binary::writer::Output;
 use crate::binary::{Layout, ReadCx, Reader, WriteCx, Writer};
+use crate::{Error, Result};
 
 /// See [`record`].
 #[derive(Debug, Clone, Copy)]
@@ -38,10 +39,30 @@ macro_rules! records {
                 cx.deeper(|| Ok(T::read_options(&mut Input(cx), Endian::Little, (cx.into(), $($arg.clone()),*))?))
             }
 
+            #[inline]
+            fn read_many(&self, count: usize, cx: &Reader) -> Result<Vec<T>> {
+                let ($($arg,)*) = &self.0;
+                read_records(count, cx, || T::read_options(&mut Input(cx), Endian::Little, (cx.into(), $($arg.clone()),*)))
+            }
+
             #[inline(always)]
             fn write(&self, value: &T, cx: &Writer) -> Result<()> {
                 let ($($arg,)*) = &self.0;
                 cx.deeper(|| Ok(value.write_options(&mut Output(cx), Endian::Little, (cx.into(), $($arg.clone()),*))?))
+            }
+
+            #[inline]
+            fn write_many(&self, values: &[T], cx: &Writer) -> Result<()> {
+                let ($($arg,)*) = &self.0;
+                let depth = cx.depth.get();
+                if !values.is_empty() {
+                    cx.descend().map_err(|error| error.in_item(0))?;
+                }
+                write_with(values, cx, |value| {
+                    Ok(value.write_options(&mut Output(cx), Endian::Little, (cx.into(), $($arg.clone()),*))?)
+                })?;
+                cx.depth.set(depth);
+                Ok(())
             }
 
             fn least_size(&self) -> u64 {
@@ -52,6 +73,28 @@ macro_rules! records {
 }
 
 records!(A B C D E F G H I J K L);
+
+/// Reads an array of records. Each goes from binrw's result straight to its place, because a record can be large.
+#[inline]
+fn read_records<T>(count: usize, cx: &Reader, read: impl Fn() -> BinResult<T>) -> Result<Vec<T>> {
+    let depth = cx.depth.get();
+    if count > 0 {
+        cx.descend().map_err(|error| error.in_item(0))?;
+    }
+    let mut items = room_for(count, cx);
+    for index in 0..count {
+        let (start, warnings, place) = (cx.pos(), cx.warning_count(), move |error: Error| error.in_item(index));
+        let outcome = read().map(|item| items.push(item));
+        cx.place_warnings_since(warnings, place);
+        outcome.map_err(|error| place(error.into()))?;
+        if cx.pos() == start {
+            cx.count_empty_record().map_err(place)?;
+            cx.count_empty_item()?;
+        }
+    }
+    cx.depth.set(depth);
+    Ok(items)
+}
 
 /// See [`boxed`].
 #[derive(Debug, Clone, Copy)]

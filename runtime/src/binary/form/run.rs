@@ -127,7 +127,8 @@ macro_rules! run_forms {
                 let range = self.take(cx)?;
                 let (start, bytes) = (range.start, &cx.data()[range]);
                 match std::str::from_utf8(bytes) {
-                    Ok(text) => Ok(text.to_owned()),
+                    // Unlike `to_owned`, this allocates with no call through `RawVec`.
+                    Ok(text) => Ok(Box::<str>::from(text).into_string()),
                     Err(error) => Err(not_utf8(bytes, error).at((start + error.valid_up_to()) as u64)),
                 }
             }

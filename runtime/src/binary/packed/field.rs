@@ -1,5 +1,6 @@
 //! Reading and writing a `packed` field.
 
+use std::sync::atomic::AtomicU32;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::{Content, ContentForm, Encoded, Origin, Packed, missing};
@@ -8,13 +9,19 @@ use crate::binary::length::wrong_length;
 use crate::binary::{Checksum, Codec, Form, Int, Length, Reader, Run, Writer, exactly, int};
 use crate::{Bytes, Decode, Limit, Result};
 
-/// See [`packed`].
-pub struct PackedForm<T = Bytes> {
+/// See [`packed`]. It has nothing to drop, which lets the optimiser fold its lengths into the record's code.
+#[derive(Debug, Clone, Copy)]
+pub struct PackedForm {
     codec: Codec,
     stored: Option<Length>,
     size: Option<Length>,
     hint: Option<Length>,
-    content: Option<ContentForm<T>>,
+}
+
+/// See [`PackedForm::holding`].
+pub struct Holding<T> {
+    block: PackedForm,
+    content: ContentForm<T>,
     /// Whether the content's layout depends on other fields, which may have changed.
     has_arguments: bool,
 }
@@ -22,7 +29,7 @@ pub struct PackedForm<T = Bytes> {
 /// Bytes compressed with `codec`. They take up `stored` bytes or, with `None`, end where the stream itself does.
 #[inline(always)]
 pub fn packed(codec: Codec, stored: impl Into<Option<Length>>) -> PackedForm {
-    PackedForm { codec, stored: stored.into(), size: None, hint: None, content: None, has_arguments: false }
+    PackedForm { codec, stored: stored.into(), size: None, hint: None }
 }
 
 impl PackedForm {
@@ -41,17 +48,37 @@ impl PackedForm {
     }
 
     /// With decoded bytes that hold a record.
-    pub fn holding<T>(self, content: impl Form<T> + Send + Sync + 'static, has_arguments: bool) -> PackedForm<T> {
-        let Self { codec, stored, size, hint, .. } = self;
-        PackedForm { codec, stored, size, hint, content: Some(Arc::new(content)), has_arguments }
+    pub fn holding<T>(self, content: impl Form<T> + Send + Sync + 'static, has_arguments: bool) -> Holding<T> {
+        Holding { block: self, content: Arc::new(content), has_arguments }
     }
 }
 
-impl<T: Content> Form<Packed<T>> for PackedForm<T> {
-    #[inline]
+impl Form<Packed> for PackedForm {
+    #[inline(always)]
+    fn read(&self, cx: &Reader) -> Result<Packed> {
+        self.read_block(None, cx)
+    }
+
+    #[inline(always)]
+    fn write(&self, packed: &Packed, cx: &Writer) -> Result<()> {
+        self.write_block(packed, None, false, cx)
+    }
+}
+
+impl<T: Content> Form<Packed<T>> for Holding<T> {
     fn read(&self, cx: &Reader) -> Result<Packed<T>> {
-        let size = self.size.map(|size| size.size(cx)).transpose()?;
-        let hint = self.hint.map(|hint| hint.size(cx)).transpose()?;
+        self.block.read_block(Some(&self.content), cx)
+    }
+
+    fn write(&self, packed: &Packed<T>, cx: &Writer) -> Result<()> {
+        self.block.write_block(packed, Some(&self.content), self.has_arguments, cx)
+    }
+}
+
+impl PackedForm {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read_block<T: Content>(self, content: Option<&ContentForm<T>>, cx: &Reader) -> Result<Packed<T>> {
+        let (size, hint) = (stated(self.size, cx)?, stated(self.hint, cx)?);
         let range = match self.stored {
             Some(length) => length.take(cx)?,
             None => cx.pos()..cx.pos() + cx.rest(),
@@ -60,42 +87,42 @@ impl<T: Content> Form<Packed<T>> for PackedForm<T> {
             codec: self.codec,
             size,
             measured: OnceLock::new(),
+            counted: AtomicU32::new(0),
             offset: Some(range.start as u64),
             code: cx.code.get(),
             depth: cx.depth.get(),
             budget: cx.budget.clone(),
-            content: self.content.clone(),
+            content: content.cloned(),
         };
-        let (start, mut stored) = (range.start, cx.data().slice(range));
-        let mut plain = None;
-        if self.stored.is_none() {
-            let (bytes, used) = origin.decode_front(&stored, hint).map_err(|error| origin.place(error))?;
-            stored.truncate(used);
-            cx.seek(start + used);
-            plain = Some(bytes);
-        } else if let Some(size) = size {
-            self.codec.expect_possible(stored.len(), size).map_err(|error| origin.place(error))?;
+        if let (Some(_), Some(size)) = (self.stored, size) {
+            self.codec.expect_possible(range.len(), size).map_err(|error| origin.place(error))?;
         }
-        let mut value = OnceLock::new();
-        match cx.decode.get() {
-            Decode::Lazy => cx.skipped_block.set(cx.skipped_block.get() || self.codec != Codec::None),
-            decode => {
-                let content = origin.parse(plain.map_or_else(|| origin.decode(&stored, hint), Ok)?, Some(cx))?;
-                if decode == Decode::Keep {
-                    value = Box::new(content).into();
-                }
-            }
+        let stored = Some(cx.data().slice(range));
+        let mut packed =
+            Packed { value: OnceLock::new(), stored, hint, origin: Some(origin), encoded: Mutex::new(None) };
+        let lazy = cx.decode.get() == Decode::Lazy;
+        if self.stored.is_none() || !lazy {
+            packed.decode_in_passing(cx, self.stored.is_none())?;
         }
-        Ok(Packed { value, stored: Some(stored), hint, origin: Some(origin), encoded: Mutex::new(None) })
+        if lazy && !matches!(self.codec, Codec::None) {
+            cx.skipped_block.set(true);
+        }
+        Ok(packed)
     }
 
-    #[inline]
-    fn write(&self, packed: &Packed<T>, cx: &Writer) -> Result<()> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write_block<T: Content>(
+        self,
+        packed: &Packed<T>,
+        content: Option<&ContentForm<T>>,
+        has_arguments: bool,
+        cx: &Writer,
+    ) -> Result<()> {
         let encoded;
-        let (stored, size, hint) = match self.unchanged(packed) {
+        let (stored, size, hint) = match self.unchanged(packed, has_arguments) {
             Some((stored, size)) => (stored, size, packed.hint.or(size)),
             None => {
-                encoded = self.encode(packed, cx)?;
+                encoded = packed.encode(self.codec, content, cx)?;
                 let size = Some(encoded.plain.len() as u64);
                 (
                     &encoded.stored,
@@ -104,32 +131,65 @@ impl<T: Content> Form<Packed<T>> for PackedForm<T> {
                 )
             }
         };
-        for (length, number) in [(self.size, size), (self.hint, hint)] {
-            if let Some((length, number)) = length.zip(number) {
-                length.finish(cx, number, "bytes when decoded")?;
-            }
-        }
-        match self.stored {
-            Some(length) => length.put(stored, cx),
-            None => exactly(stored.len()).put(stored, cx),
-        }
+        state(self.size, size, cx)?;
+        state(self.hint, hint, cx)?;
+        self.stored.unwrap_or(exactly(stored.len())).put(stored, cx)
+    }
+
+    /// The stored bytes and the decoded size, if the block can be written as it was read, without decoding it.
+    #[inline(always)]
+    fn unchanged<T: Content>(self, packed: &Packed<T>, has_arguments: bool) -> Option<(&Bytes, Option<u64>)> {
+        let (origin, stored) = packed.pristine()?;
+        let size = origin.size.or_else(|| origin.measured.get().copied());
+        let sizes_known = size.is_some() || (self.size.is_none() && (self.hint.is_none() || packed.hint.is_some()));
+        // A block that does not decode is still written back as it was.
+        (origin.codec == self.codec && sizes_known && (!has_arguments || packed.get().is_err()))
+            .then_some((stored, size))
     }
 }
 
-impl<T: Content> PackedForm<T> {
-    /// The stored bytes and the decoded size, if the block can be written as it was read, without decoding it.
-    #[inline]
-    fn unchanged<'a>(&self, packed: &'a Packed<T>) -> Option<(&'a Bytes, Option<u64>)> {
-        let (origin, stored) = packed.pristine().filter(|(origin, _)| origin.codec == self.codec)?;
-        let size = origin.size.or(origin.measured.get().copied());
-        let sizes_known = size.is_some() || (self.size.is_none() && (self.hint.is_none() || packed.hint.is_some()));
-        // A block that does not decode is still written back as it was.
-        (sizes_known && (!self.has_arguments || packed.get().is_err())).then_some((stored, size))
+/// Reads a decoded size, if the block has a field for it.
+#[inline(always)]
+fn stated(length: Option<Length>, cx: &Reader) -> Result<Option<u64>> {
+    match length {
+        Some(length) => length.size(cx).map(Some),
+        None => Ok(None),
+    }
+}
+
+/// Writes a decoded size, if the block has a field for it.
+#[inline(always)]
+fn state(length: Option<Length>, size: Option<u64>, cx: &Writer) -> Result<()> {
+    match (length, size) {
+        (Some(length), Some(size)) => length.finish(cx, size, "bytes when decoded"),
+        _ => Ok(()),
+    }
+}
+
+impl<T: Content> Packed<T> {
+    /// Decodes a block that `cx` has just read, as far as its options ask. A `stream` holds the rest of the region
+    /// until this finds its end, and moves `cx` there.
+    fn decode_in_passing(&mut self, cx: &Reader, stream: bool) -> Result<()> {
+        let (origin, stored) = self.origin.as_ref().zip(self.stored.as_mut()).ok_or_else(missing)?;
+        let plain = if stream {
+            let (plain, used) = origin.decode_front(stored, self.hint).map_err(|error| origin.place(error))?;
+            stored.truncate(used);
+            cx.seek(cx.pos() + used);
+            plain
+        } else {
+            origin.decode(stored, self.hint)?
+        };
+        match cx.decode.get() {
+            Decode::Lazy => {}
+            Decode::Check => drop(origin.parse(plain, Some(cx))?),
+            Decode::Keep => self.value = Box::new(origin.parse(plain, Some(cx))?).into(),
+        }
+        Ok(())
     }
 
-    fn encode(&self, packed: &Packed<T>, cx: &Writer) -> Result<Encoded> {
-        let (codec, limits, value) = (self.codec, &cx.options.limits, packed.get()?);
-        let plain = match &self.content {
+    fn encode(&self, codec: Codec, content: Option<&ContentForm<T>>, cx: &Writer) -> Result<Encoded> {
+        let (limits, value) = (&cx.options.limits, self.get()?);
+        let plain = match content {
             Some(content) => serialize_at_depth(value, &**content, &cx.options, cx.depth.get())
                 .map_err(|error| error.in_field("data"))?
                 .into(),
@@ -142,12 +202,12 @@ impl<T: Content> PackedForm<T> {
         if size > limits.max_block {
             return Err(limits.exceeded(Limit::Block, format!("the block holds {size} bytes")));
         }
-        let mut cache = packed.encoded.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cache = self.encoded.lock().unwrap_or_else(PoisonError::into_inner);
         let same = |old: &Bytes| (old.as_ptr(), old.len()) == (plain.as_ptr(), plain.len()) || *old == plain;
         if let Some(encoded) = cache.as_ref().filter(|encoded| encoded.codec == codec && same(&encoded.plain)) {
             return Ok(Encoded::clone(encoded));
         }
-        let stored = match &packed.stored {
+        let stored = match &self.stored {
             Some(old) if codec.decode(old, Some(size), limits).is_ok_and(|decoded| decoded == plain) => old.clone(),
             _ => codec.encode(&plain)?.into(),
         };

@@ -5,10 +5,10 @@ mod front;
 mod parallel;
 
 use std::fmt;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
-pub use field::{PackedForm, packed};
+pub use field::{Holding, PackedForm, packed};
 pub use parallel::decode_all;
 
 use super::codec::{Bounds, wrong_size};
@@ -98,6 +98,8 @@ struct Origin<T> {
     size: Option<u64>,
     /// The size that it was found to have. It counts against the budget once.
     measured: OnceLock<u64>,
+    /// The size that its codec worked out without decoding, or 0. It only spares doing that again.
+    counted: AtomicU32,
     offset: Option<u64>,
     code: Option<u32>,
     depth: u32,
@@ -117,10 +119,21 @@ impl<T> Origin<T> {
         }
         let known = self.measured.get().copied();
         let (most, limit) = known.map_or_else(|| self.budget.allowance(), |size| (size, Limit::Block));
-        let bounds = Bounds { size: self.size.or(known), hint, most };
+        let bounds = Bounds { size: self.size.or(known), hint: self.counted().or(hint), most };
         let (bytes, used) = self.codec.decode_front(stored, bounds, &|what| self.budget.exceeded(limit, what))?;
         self.charge(bytes.len() as u64);
         Ok((bytes.into(), used))
+    }
+
+    fn counted(&self) -> Option<u64> {
+        Some(self.counted.load(Ordering::Relaxed).into()).filter(|&size| size > 0)
+    }
+
+    /// The decoded size, if the codec can find it without decoding.
+    fn count(&self, stored: &[u8]) -> Option<u64> {
+        let size = self.counted().or_else(|| self.codec.measure(stored))?;
+        self.counted.store(size.try_into().unwrap_or(0), Ordering::Relaxed);
+        Some(size)
     }
 
     fn charge(&self, size: u64) {
@@ -250,7 +263,17 @@ impl Packed {
     pub fn from_stored(codec: Codec, stored: Bytes, size: Option<u64>, options: &Options) -> Self {
         let budget = Arc::new(Budget::new(options));
         let measured = OnceLock::new();
-        let origin = Origin { codec, size, measured, offset: None, code: None, depth: 0, budget, content: None };
+        let origin = Origin {
+            codec,
+            size,
+            measured,
+            counted: AtomicU32::new(0),
+            offset: None,
+            code: None,
+            depth: 0,
+            budget,
+            content: None,
+        };
         Self {
             value: OnceLock::new(),
             stored: Some(stored),
@@ -264,11 +287,12 @@ impl Packed {
     ///
     /// # Errors
     /// As for [`get`](Self::get).
+    #[inline]
     pub fn size(&self) -> Result<u64> {
         let (None, Some((origin, stored))) = (self.value.get(), self.pristine()) else {
             return Ok(self.get()?.len() as u64);
         };
-        match origin.measured.get().copied().or(origin.size).or_else(|| origin.codec.measure(stored)) {
+        match origin.measured.get().copied().or(origin.size).or_else(|| origin.count(stored)) {
             Some(size) => Ok(size),
             None => Ok(origin.decode(stored, self.hint)?.len() as u64),
         }
@@ -299,6 +323,7 @@ impl Packed {
     }
 
     /// Says what size the data must have, for a file that only tells after the block.
+    #[inline]
     fn expect_size(&mut self, size: u64) -> Result<()> {
         let (Some(origin), Some(stored)) = (&mut self.origin, &self.stored) else { return Ok(()) };
         let known = origin.measured.get().copied().or(origin.size.replace(size));
@@ -326,6 +351,7 @@ impl<T: Clone> Clone for Packed<T> {
     fn clone(&self) -> Self {
         let origin = self.origin.as_ref().map(|origin| Origin {
             measured: origin.measured.clone(),
+            counted: origin.counted.load(Ordering::Relaxed).into(),
             budget: origin.budget.clone(),
             content: origin.content.clone(),
             ..*origin
