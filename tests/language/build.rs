@@ -7,7 +7,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     generate("combined", "tests/interpreter/combined.form", |text| text)?;
     generate("awkward", "tests/awkward/awkward.form", |text| text)?;
     let last_field = "enabled: bool default true,";
-    generate("grown", "../../schemas/pixquare.form", |text| {
+    // A link, which `cargo package` replaces with the file.
+    generate("grown", "pixquare.form", |text| {
         text.replace(last_field, &format!("{last_field} note: String default \"\","))
     })
 }
