@@ -7,7 +7,8 @@ use serde_json::{Serializer, Value};
 
 use super::random::Random;
 
-const FIXTURE: &str = include_str!("../../../../fixtures/glaxnimate/v8.rawr");
+// A link, which `cargo package` replaces with the file.
+const FIXTURE: &str = include_str!("v8.rawr");
 const SHAPES: &str = "/assets/compositions/values/0/shapes";
 
 /// 15 MB in the application's own layout: a fixture whose layers are repeated under new UUIDs.
