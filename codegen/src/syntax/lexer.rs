@@ -87,7 +87,8 @@ impl<'a> Lexer<'a> {
         if self.rest().starts_with("//") {
             let line = self.take_while(|c| c != '\n');
             let doc = line.strip_prefix("///").filter(|doc| !doc.starts_with('/'))?;
-            return Some(TokenKind::Doc(doc.strip_prefix([' ', '\t']).unwrap_or(doc).trim_end().to_owned()));
+            let doc = doc.replace('\t', "    ");
+            return Some(TokenKind::Doc(doc.strip_prefix(' ').unwrap_or(&doc).trim_end().to_owned()));
         }
         if self.eat("/*") {
             let opening = self.since(start);

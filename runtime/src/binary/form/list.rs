@@ -141,7 +141,7 @@ impl<T, F: Form<T>> Form<Vec<T>> for List<F> {
     }
 }
 
-/// See [`array`].
+/// See [`array()`].
 #[derive(Debug, Clone, Copy)]
 pub struct Array<F>(F);
 
