@@ -103,6 +103,6 @@ fn values_that_disagree_are_refused_with_their_path() {
     assert_snapshot!(refusal(|image| image.frames[2].palette = Some(vec![Hsv::default(); 256])), @"frames[2].value.palette: this is set, but is only stored when `format in Pal2..=Pal256`");
     assert_snapshot!(refusal(|image| _ = image.frames[0].palette.as_mut().unwrap().pop()), @"frames[0].value.palette: the length disagrees with the other fields: expected 4 items, found 3");
     assert_snapshot!(refusal(|image| image.frames[0].delta = Some(Delta::default())), @"frames[0].value.delta: this is set, but is only stored when `flags.Delta`");
-    assert_snapshot!(refusal(|image| image.frames[0].pixels.set(vec![0; 3])), @"frames[0].value.flags: the pixels do not fill the image (flags is 0, len(pixels) is 3, format is 5, width is 4, height is 2)");
+    assert_snapshot!(refusal(|image| image.frames[0].pixels.set(vec![0; 3])), @"frames[0].value.pixels: the pixels do not fill the image (len(pixels) is 3, format is 5, width is 4, height is 2, flags is 0)");
     assert_snapshot!(refusal(|image| image.frames[1].delta.as_mut().unwrap().right = 4), @"frames: the delta rectangles do not fit the image and their pixels, with inclusive edges or with exclusive ones");
 }

@@ -21,13 +21,13 @@ fn values_are_refused_where_they_would_read_back_differently() {
 fn bad_values_are_reported_at_their_own_byte() {
     assert_snapshot!(fault::<values::Values>(42, 2), @"truth at offset 42 (0x2a): unknown value: expected 0 or 1, found 2");
     assert_snapshot!(fault::<values::Values>(49, b'!'), @"prefixed at offset 48 (0x30): the text is not UTF-8: it has the byte 0xc3");
-    assert_snapshot!(fault::<arrays::Arrays>(12, 2), @"counted[1] at offset 12 (0xc): unknown value: expected 0 or 1, found 2");
+    assert_snapshot!(fault::<arrays::Arrays>(12, 2), @"counted[1].b at offset 12 (0xc): unknown value: expected 0 or 1, found 2");
     assert_snapshot!(fault::<enums::Settings>(0, 2), @"mode at offset 0 (0x0): unknown value: expected one that the schema lists, found 2");
     assert_snapshot!(fault::<enums::Settings>(6, 2), @"modes[1] at offset 6 (0x6): unknown value: expected one that the schema lists, found 2");
     assert_snapshot!(fault::<unions::Document>(0, 0), @"header at offset 1 (0x1): unknown tag: expected 1, 2, 3 to 9, found 0");
-    assert_snapshot!(fault::<names::Self_>(0, 9), @"");
-    assert_snapshot!(names::Self_::from_bytes(&bytes::<names::Self_>()[..4]).unwrap_err(), @"");
-    assert_snapshot!(names::Self_::from_bytes(&bytes::<names::Self_>()[..7]).unwrap_err(), @"");
+    assert_snapshot!(fault::<names::Self_>(0, 9), @"match at offset 1 (0x1): unknown tag: expected 0, 1, 2, 3, found 9");
+    assert_snapshot!(names::Self_::from_bytes(&bytes::<names::Self_>()[..4]).unwrap_err(), @"self.w at offset 4 (0x4): the data ends too early: expected 1 byte, found 0");
+    assert_snapshot!(names::Self_::from_bytes(&bytes::<names::Self_>()[..7]).unwrap_err(), @"CamelCase at offset 7 (0x7): the data ends too early: expected 1 byte, found 0");
 }
 
 #[test]
