@@ -72,8 +72,20 @@ pub fn read<'a, T, R: Read + Seek>(
     cx.place_warnings_since(before, move |warning| warning.in_field(name));
     match value {
         Ok(value) => Ok(value),
-        Err(error) => Err(raise(error)),
+        Err(error) => Err(raise_in_registers(error)),
     }
+}
+
+/// Like [`raise`], but no call is given the result's address, so the result need not live in memory.
+#[inline(always)]
+fn raise_in_registers(error: Error) -> binrw::Error {
+    #[cold]
+    #[inline(never)]
+    fn boxed(error: Error) -> Box<Raised> {
+        Box::new(Raised(error))
+    }
+    let err = boxed(error);
+    binrw::Error::Custom { pos: err.0.offset().unwrap_or(0), err }
 }
 
 /// Called in place of `?`, which would not tell the optimiser that failing is unlikely.

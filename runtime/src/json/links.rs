@@ -24,14 +24,20 @@ impl Links<'_> {
     /// Calls `warn` with the offset of each repeated id and of each reference that leads to nothing of its type.
     pub fn check(&self, schema: &Schema<'_>, mut warn: impl FnMut(usize, String)) {
         let scope = |link: &Link<'_>| schema.object(link.object).id.map(|(_, scope)| scope);
-        let mut objects: HashMap<_, Vec<(TypeId, bool)>> = HashMap::with_capacity(self.ids.len());
-        for (id, known) in self.ids.iter().filter(|(id, _)| !id.key.is_nil()) {
-            let owners = objects.entry((scope(id), &id.key)).or_default();
-            if let Some(&(first, _)) = owners.first() {
-                warn(id.at, format!("duplicate id: an earlier {} also has {}", schema.object(first).name, id.key));
-            }
-            if !owners.contains(&(id.object, *known)) {
-                owners.push((id.object, *known));
+        let mut objects = HashMap::with_capacity(self.ids.len());
+        // The other types that have an id, where it is repeated. Keeping them apart spares an allocation for each id.
+        let mut repeats: HashMap<_, Vec<(TypeId, bool)>> = HashMap::new();
+        for entry @ (id, known) in self.ids.iter().filter(|(id, _)| !id.key.is_nil()) {
+            let (first, _) = *objects.entry((scope(id), &id.key)).or_insert(entry);
+            if first.at != id.at {
+                warn(
+                    id.at,
+                    format!("duplicate id: an earlier {} also has {}", schema.object(first.object).name, id.key),
+                );
+                let owners = repeats.entry(first.at).or_default();
+                if !owners.contains(&(id.object, *known)) {
+                    owners.push((id.object, *known));
+                }
             }
         }
         for reference in self.references.iter().filter(|reference| !reference.key.is_nil()) {
@@ -41,9 +47,10 @@ impl Links<'_> {
             };
             match objects.get(&(scope(reference), &reference.key)) {
                 None => warn(reference.at, format!("dangling reference: no {wanted} has the id {}", reference.key)),
-                Some(owners) if owners.iter().any(fits) => {}
-                Some(owners) => {
-                    let found = schema.object(owners[0].0).name;
+                Some((first, known)) if fits(&(first.object, *known)) => {}
+                Some((first, _)) if repeats.get(&first.at).is_some_and(|owners| owners.iter().any(fits)) => {}
+                Some((first, _)) => {
+                    let found = schema.object(first.object).name;
                     warn(reference.at, format!("reference to the wrong type: expected {wanted}, found {found}"));
                 }
             }

@@ -35,11 +35,31 @@ impl Uuid {
 fn uuid_bits(text: &str) -> Option<u128> {
     let bare = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
     let bytes: &[u8; 36] = bare.as_bytes().try_into().ok()?;
-    bytes.iter().enumerate().try_fold(0, |bits, (at, &byte)| match at {
-        8 | 13 | 18 | 23 => (byte == b'-').then_some(bits),
-        _ => Some(bits << 4 | u128::from(char::from(byte).to_digit(16)?)),
-    })
+    // No branch depends on a digit, because the digits of a UUID cannot be predicted.
+    let mut seen = 0;
+    let mut hex = |digits: &[u8]| {
+        u128::from(digits.iter().fold(0u64, |bits, &byte| {
+            let digit = HEX_DIGITS[usize::from(byte)];
+            seen |= digit;
+            bits << 4 | u64::from(digit)
+        }))
+    };
+    let high = hex(&bytes[..8]) << 32 | hex(&bytes[9..13]) << 16 | hex(&bytes[14..18]);
+    let bits = high << 64 | hex(&bytes[19..23]) << 48 | hex(&bytes[24..]);
+    (seen < 16 && [8, 13, 18, 23].map(|at| bytes[at]) == [b'-'; 4]).then_some(bits)
 }
+
+/// The value of each byte as a hexadecimal digit, or 16.
+const HEX_DIGITS: [u8; 256] = {
+    let (mut digits, mut byte) = ([16; 256], 0);
+    while byte < 256 {
+        if let Some(digit) = (byte as u8 as char).to_digit(16) {
+            digits[byte] = digit as u8;
+        }
+        byte += 1;
+    }
+    digits
+};
 
 impl From<&str> for Uuid {
     fn from(text: &str) -> Self {

@@ -361,6 +361,32 @@ impl<'t> Scanner<'t> {
         self.peek();
         Some(self)
     }
+
+    /// The value of a member near the end of a long document's root object, found with no pass over the rest. Text that
+    /// is not JSON may give a wrong place.
+    pub fn find_near_end(text: &'t str, wanted: &str) -> Option<Self> {
+        const NEAR: usize = 16 << 10;
+        let bytes = text.as_bytes();
+        let is_escaped = |at: usize| bytes[..at].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1;
+        let (mut depth, mut in_string) = (0, false);
+        for at in (bytes.len().checked_sub(NEAR)?..bytes.len()).rev() {
+            match bytes[at] {
+                b'"' if !is_escaped(at) => in_string = !in_string,
+                _ if in_string => {}
+                b'}' | b']' => depth += 1,
+                b'{' | b'[' => depth -= 1,
+                b',' if depth == 1 => {
+                    let mut scanner = Self::new(text, at);
+                    if scanner.key(false).ok()??.0 == wanted {
+                        scanner.peek();
+                        return Some(scanner);
+                    }
+                }
+                _ => {}
+            }
+        }
+        None
+    }
 }
 
 #[cold]

@@ -73,6 +73,22 @@ fn the_interpreter_agrees_on_sound_files() {
     }
 }
 
+#[test]
+fn the_version_of_a_long_document_is_not_confused_with_its_look_alikes() {
+    let decoy = json!({ "a": 0, "format": { "format_version": 2 } });
+    let decoys = json!({ "a": decoy, "format": decoy["format"], "text": format!("}}]\"{decoy}\\"), "z": [0, decoy] });
+    for (padded, room) in [("assets", 0), ("assets", 1 << 16), ("metadata", 1 << 16)] {
+        let mut document = json(text("v8"));
+        document["format"]["format_version"] = 99.into();
+        document["metadata"] = decoys.clone();
+        document[padded]["padding"] = " ".repeat(room).into();
+        let text = document.to_string();
+        assert!(text.find("format_version\":99") < text.find("format_version\":2"));
+        let warnings = Document::from_bytes_with(&text, &Options::default()).unwrap().warnings;
+        assert!(warnings.iter().any(|warning| warning.message().starts_with("version 99 is newer")), "{warnings:?}");
+    }
+}
+
 /// A small seeded generator (xorshift).
 struct Random(u64);
 

@@ -92,6 +92,16 @@ fn properties_are_typed_and_absent_ones_have_their_defaults() {
 }
 
 #[test]
+fn a_uuid_is_32_hex_digits_and_four_hyphens() {
+    use formwork_runtime::json::Uuid;
+    let text = "01234567-89ab-cdef-FEDC-BA9876543210";
+    assert_eq!(Uuid::from(text).to_u128(), Some(0x0123_4567_89ab_cdef_fedc_ba98_7654_3210));
+    for at in 0..text.len() {
+        assert_eq!(Uuid::from(format!("{}g{}", &text[..at], &text[at + 1..])).to_u128(), None, "{at}");
+    }
+}
+
+#[test]
 fn references_resolve_whatever_the_spelling_of_the_uuid() {
     let accent = document("v2").each::<NamedColor>().next().unwrap().uuid.clone().unwrap();
     let braced = text("v2")

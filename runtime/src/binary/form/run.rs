@@ -126,9 +126,9 @@ macro_rules! run_forms {
             fn read(&self, cx: &Reader) -> Result<String> {
                 let range = self.take(cx)?;
                 let (start, bytes) = (range.start, &cx.data()[range]);
-                match std::str::from_utf8(bytes) {
-                    // Unlike `to_owned`, this allocates with no call through `RawVec`.
-                    Ok(text) => Ok(Box::<str>::from(text).into_string()),
+                // The copy is aligned, so it is checked a word at a time. Unlike `to_vec`, this makes no call to `RawVec`.
+                match String::from_utf8(Box::<[u8]>::from(bytes).into_vec()).map_err(|error| error.utf8_error()) {
+                    Ok(text) => Ok(text),
                     Err(error) => Err(not_utf8(bytes, error).at((start + error.valid_up_to()) as u64)),
                 }
             }

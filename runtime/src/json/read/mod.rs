@@ -115,7 +115,9 @@ impl Schema<'_> {
 
     /// The version that `text` states, and where.
     pub(super) fn stated_version(&self, text: &str, ends: &mut Ends) -> Option<(i128, usize)> {
-        let mut scanner = self.version?.path.iter().try_fold(Scanner::new(text, 0), |at, key| at.find(key, ends))?;
+        let (first, rest) = self.version?.path.split_first()?;
+        let member = Scanner::find_near_end(text, first).or_else(|| Scanner::new(text, 0).find(first, ends))?;
+        let mut scanner = rest.iter().try_fold(member, |at, key| at.find(key, ends))?;
         let at = scanner.at;
         Some((scanner.number().ok().and_then(Number::whole)?, at))
     }
