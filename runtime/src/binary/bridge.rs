@@ -70,22 +70,7 @@ pub fn read<'a, T, R: Read + Seek>(
     let value = form.read(cx);
     // binrw adds the name to an error, but knows nothing of warnings.
     cx.place_warnings_since(before, move |warning| warning.in_field(name));
-    match value {
-        Ok(value) => Ok(value),
-        Err(error) => Err(raise_in_registers(error)),
-    }
-}
-
-/// Like [`raise`], but no call is given the result's address, so the result need not live in memory.
-#[inline(always)]
-fn raise_in_registers(error: Error) -> binrw::Error {
-    #[cold]
-    #[inline(never)]
-    fn boxed(error: Error) -> Box<Raised> {
-        Box::new(Raised(error))
-    }
-    let err = boxed(error);
-    binrw::Error::Custom { pos: err.0.offset().unwrap_or(0), err }
+    Ok(value?)
 }
 
 /// Called in place of `?`, which would not tell the optimiser that failing is unlikely.
@@ -299,9 +284,16 @@ pub fn wrong_variant(name: &str, tag: impl fmt::Debug) -> Error {
 }
 
 impl From<Error> for binrw::Error {
-    #[cold]
+    /// Only the box is made out of line. A call that was given the result's address would keep the result in memory.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn from(error: Error) -> Self {
-        Self::Custom { pos: error.offset().unwrap_or(0), err: Box::new(Raised(error)) }
+        #[cold]
+        #[inline(never)]
+        fn boxed(error: Error) -> Box<Raised> {
+            Box::new(Raised(error))
+        }
+        let err = boxed(error);
+        Self::Custom { pos: err.0.offset().unwrap_or(0), err }
     }
 }
 

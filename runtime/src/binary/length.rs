@@ -42,7 +42,7 @@ impl Length {
         let length = match self.0 {
             Kind::Exactly(length) => length,
             Kind::Slot(slot, bias) => slot.int() + bias,
-            Kind::Prefix(form) => form.decode(&cx.data()[cx.advance(form.size() as u64)?]),
+            Kind::Prefix(form) => form.decode(cx.take(form.size() as u64)?),
             Kind::Rest => return Ok(None),
         };
         match length.to() {

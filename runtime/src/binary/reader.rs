@@ -167,7 +167,7 @@ impl Reader {
         false
     }
 
-    /// Cold for the reason that [`advance_or`](Self::advance_or) gives.
+    /// Cold for the reason that [`take_or`](Self::take_or) gives.
     #[cold]
     fn reach_end(&self) {
         self.rest();
@@ -186,31 +186,31 @@ impl Reader {
     /// Moves past `length` bytes and gives their range.
     #[inline(always)]
     pub(super) fn advance(&self, length: u64) -> Result<Range<usize>> {
-        self.advance_or(length, move || self.truncated(length))
+        let (start, bytes) = (self.pos(), self.take(length)?);
+        Ok(start..start + bytes.len())
+    }
+
+    /// Moves past `length` bytes and gives them.
+    #[inline(always)]
+    pub(super) fn take(&self, length: u64) -> Result<&[u8]> {
+        self.take_or(length, move || self.truncated(length))
     }
 
     /// The optimiser takes a branch for unlikely only if it leads straight to a cold function. Otherwise it holds
     /// that the later fields of a record are seldom reached, and does not inline binrw's reads of them.
     #[inline(always)]
-    fn advance_or<E>(&self, length: u64, error: impl FnOnce() -> E) -> Result<Range<usize>, E> {
+    fn take_or<E>(&self, length: u64, error: impl FnOnce() -> E) -> Result<&[u8], E> {
         #[cold]
         #[inline(never)]
         fn seldom<E>(error: impl FnOnce() -> E) -> E {
             error()
         }
         let start = self.pos();
-        let end = start.wrapping_add(length as usize);
-        // The last test repeats the one before it, but stands in for the bounds check of whoever slices the data.
-        if length > usize::MAX as u64 || end < start || end > self.end() || end > self.data.len() {
-            return Err(seldom(error));
-        }
-        self.seek(end);
-        Ok(start..end)
-    }
-
-    #[inline(always)]
-    pub(super) fn take(&self, length: u64) -> Result<&[u8]> {
-        Ok(&self.data[self.advance(length)?])
+        // Of these three tests, only the last is made again for the next field.
+        let left = self.data.get(start..self.end());
+        let Some(bytes) = left.and_then(|left| left.get(..length.try_into().ok()?)) else { return Err(seldom(error)) };
+        self.seek(start + bytes.len());
+        Ok(bytes)
     }
 
     #[cold]
@@ -407,7 +407,7 @@ impl io::Read for Input<'_> {
     fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
         let (cx, length) = (self.0, buffer.len() as u64);
         let truncated = move || io::Error::new(io::ErrorKind::UnexpectedEof, cx.truncated(length));
-        buffer.copy_from_slice(&cx.data[cx.advance_or(length, truncated)?]);
+        buffer.copy_from_slice(cx.take_or(length, truncated)?);
         Ok(())
     }
 }

@@ -66,20 +66,21 @@ const ENDLESS: &str = "this item takes up no bytes, so the array would never end
 
 #[inline]
 pub(super) fn write_each<T>(form: &(impl Form<T> + ?Sized), values: &[T], cx: &Writer) -> Result<()> {
-    write_with(values, cx, |value| form.write(value, cx))
+    write_with(values, true, cx, |value| form.write(value, cx))
 }
 
-/// The size of the first few items tells the writer how much room the others will need.
-#[inline]
-pub(super) fn write_with<T>(values: &[T], cx: &Writer, write: impl Fn(&T) -> Result<()>) -> Result<()> {
+/// The size of the first few items tells the writer how much room the others will need. A value that is not
+/// `in_array` has no index in the path of an error, and is not an empty item.
+#[inline(always)]
+pub(super) fn write_with<T>(values: &[T], in_array: bool, cx: &Writer, write: impl Fn(&T) -> Result<()>) -> Result<()> {
     let (first, sample) = (cx.pos(), values.len().div_ceil(16).max(2));
     for (index, value) in values.iter().enumerate() {
         let start = cx.pos();
         if index == sample {
             cx.foresee((start.saturating_sub(first) / sample).saturating_mul(values.len() - sample));
         }
-        write(value).map_err(|error| error.in_item(index))?;
-        if cx.pos() == start {
+        write(value).map_err(|error| if in_array { error.in_item(index) } else { error })?;
+        if cx.pos() == start && in_array {
             cx.empty_items.set(cx.empty_items.get() + 1);
             if cx.empty_items.get() > cx.options.limits.max_empty_items {
                 cx.refuse(cx.options.limits.exceeded(Limit::EmptyItems, "too many array items take up no bytes"))?;

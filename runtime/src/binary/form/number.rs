@@ -101,7 +101,7 @@ impl fmt::Display for IntForm {
 impl<T: AsInt + FromInt> Form<T> for IntForm {
     #[inline(always)]
     fn read(&self, cx: &Reader) -> Result<T> {
-        let number = self.decode(&cx.data()[cx.advance(self.size.into())?]);
+        let number = self.decode(cx.take(self.size.into())?);
         number.to().ok_or_else(|| no_such_value::<T>(number).at((cx.pos() - self.size()) as u64))
     }
 

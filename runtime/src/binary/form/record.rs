@@ -1,5 +1,8 @@
 //! Fields whose type is a generated struct or union.
 
+use std::iter::once;
+use std::mem::ManuallyDrop;
+
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 
 use super::Form;
@@ -19,54 +22,36 @@ pub fn record<A>(arguments: A) -> Record<A> {
     Record(arguments)
 }
 
+/// The calls to binrw for a record of type `T`. A generated type fixes its own byte order.
+trait Binrw<T> {
+    fn read_options(&self, cx: &Reader) -> BinResult<T>;
+
+    fn write_options(&self, value: &T, cx: &Writer) -> BinResult<()>;
+}
+
 macro_rules! records {
     ($($first:ident $($rest:ident)*)?) => {
         records!(@impl $($first $($rest)*)?);
         $(records!($($rest)*);)?
     };
     (@impl $($arg:ident)*) => {
-        // Each argument is bound to the name of its type. A generated type fixes its own byte order.
+        // Each argument is bound to the name of its type.
         #[allow(non_snake_case)]
-        impl<T, $($arg: Clone),*> Form<T> for Record<($($arg,)*)>
+        impl<T, $($arg: Clone),*> Binrw<T> for Record<($($arg,)*)>
         where
-            T: Layout,
             T: for<'a> BinRead<Args<'a> = (ReadCx<'a>, $($arg),*)>,
             T: for<'a> BinWrite<Args<'a> = (WriteCx<'a>, $($arg),*)>,
         {
             #[inline(always)]
-            fn read(&self, cx: &Reader) -> Result<T> {
+            fn read_options(&self, cx: &Reader) -> BinResult<T> {
                 let ($($arg,)*) = &self.0;
-                cx.deeper(|| Ok(T::read_options(&mut Input(cx), Endian::Little, (cx.into(), $($arg.clone()),*))?))
-            }
-
-            #[inline]
-            fn read_many(&self, count: usize, cx: &Reader) -> Result<Vec<T>> {
-                let ($($arg,)*) = &self.0;
-                read_records(count, cx, || T::read_options(&mut Input(cx), Endian::Little, (cx.into(), $($arg.clone()),*)))
+                T::read_options(&mut Input(cx), Endian::Little, (cx.into(), $($arg.clone()),*))
             }
 
             #[inline(always)]
-            fn write(&self, value: &T, cx: &Writer) -> Result<()> {
+            fn write_options(&self, value: &T, cx: &Writer) -> BinResult<()> {
                 let ($($arg,)*) = &self.0;
-                cx.deeper(|| Ok(value.write_options(&mut Output(cx), Endian::Little, (cx.into(), $($arg.clone()),*))?))
-            }
-
-            #[inline]
-            fn write_many(&self, values: &[T], cx: &Writer) -> Result<()> {
-                let ($($arg,)*) = &self.0;
-                let depth = cx.depth.get();
-                if !values.is_empty() {
-                    cx.descend().map_err(|error| error.in_item(0))?;
-                }
-                write_with(values, cx, |value| {
-                    Ok(value.write_options(&mut Output(cx), Endian::Little, (cx.into(), $($arg.clone()),*))?)
-                })?;
-                cx.depth.set(depth);
-                Ok(())
-            }
-
-            fn least_size(&self) -> u64 {
-                T::LEAST_SIZE
+                value.write_options(&mut Output(cx), Endian::Little, (cx.into(), $($arg.clone()),*))
             }
         }
     };
@@ -74,26 +59,106 @@ macro_rules! records {
 
 records!(A B C D E F G H I J K L);
 
-/// Reads an array of records. Each goes from binrw's result straight to its place, because a record can be large.
-#[inline]
-fn read_records<T>(count: usize, cx: &Reader, read: impl Fn() -> BinResult<T>) -> Result<Vec<T>> {
-    let depth = cx.depth.get();
-    if count > 0 {
-        cx.descend().map_err(|error| error.in_item(0))?;
+impl<T: Layout, A> Form<T> for Record<A>
+where
+    Self: Binrw<T>,
+{
+    #[inline(always)]
+    fn read(&self, cx: &Reader) -> Result<T> {
+        cx.deeper(|| {
+            let mut value = None;
+            T::read_into(Target::One(&mut value), self, cx)?;
+            value.ok_or_else(|| cx.invalid("no record was read"))
+        })
     }
-    let mut items = room_for(count, cx);
-    for index in 0..count {
-        let (start, warnings, place) = (cx.pos(), cx.warning_count(), move |error: Error| error.in_item(index));
-        let outcome = read().map(|item| items.push(item));
-        cx.place_warnings_since(warnings, place);
-        outcome.map_err(|error| place(error.into()))?;
-        if cx.pos() == start {
-            cx.count_empty_record().map_err(place)?;
-            cx.count_empty_item()?;
+
+    #[inline]
+    fn read_many(&self, count: usize, cx: &Reader) -> Result<Vec<T>> {
+        let mut items = room_for(count, cx);
+        if count > 0 {
+            let depth = cx.descend().map_err(|error| error.in_item(0))?;
+            T::read_into(Target::Many(&mut items, count), self, cx)?;
+            cx.depth.set(depth);
+        }
+        Ok(items)
+    }
+
+    #[inline(always)]
+    fn write(&self, value: &T, cx: &Writer) -> Result<()> {
+        cx.deeper(|| T::write_from(std::slice::from_ref(value), false, self, cx))
+    }
+
+    #[inline]
+    fn write_many(&self, values: &[T], cx: &Writer) -> Result<()> {
+        if !values.is_empty() {
+            let depth = cx.descend().map_err(|error| error.in_item(0))?;
+            T::write_from(values, true, self, cx)?;
+            cx.depth.set(depth);
+        }
+        Ok(())
+    }
+
+    fn least_size(&self) -> u64 {
+        T::LEAST_SIZE
+    }
+}
+
+/// Where the records that are read go.
+enum Target<'a, T> {
+    One(&'a mut Option<T>),
+    /// An empty array, and the count that it is to reach, which is not 0.
+    Many(&'a mut Vec<T>, usize),
+}
+
+/// The only calls to a record's `read_options` and `write_options`, whether it stands alone or in an array.
+///
+/// binrw's functions cannot be marked `#[inline]`, but the optimiser inlines one that has a single caller in its own
+/// codegen unit, and rustc picks a method's unit by its `Self`. Once inlined, binrw's stream and `cx` are seen to be one
+/// thing, so the position stays in a register, and a record is built in its place instead of being moved there.
+trait Records: Sized {
+    fn read_into(target: Target<'_, Self>, form: &impl Binrw<Self>, cx: &Reader) -> Result<()>;
+
+    fn write_from(values: &[Self], in_array: bool, form: &impl Binrw<Self>, cx: &Writer) -> Result<()>;
+}
+
+impl<T> Records for T {
+    #[inline(never)]
+    fn read_into(mut target: Target<'_, T>, form: &impl Binrw<T>, cx: &Reader) -> Result<()> {
+        loop {
+            let (start, warnings) = (cx.pos(), cx.warning_count());
+            let outcome = form.read_options(cx);
+            let (items, count) = match &mut target {
+                Target::One(value) => {
+                    **value = Some(outcome?);
+                    return Ok(());
+                }
+                Target::Many(items, count) => (items, *count),
+            };
+            let index = items.len();
+            let place = move |error: Error| error.in_item(index);
+            let outcome = outcome.map(|item| push(items, item));
+            cx.place_warnings_since(warnings, place);
+            outcome.map_err(|error| place(error.into()))?;
+            if cx.pos() == start {
+                cx.count_empty_record().map_err(place)?;
+                cx.count_empty_item()?;
+            }
+            if index + 1 >= count {
+                return Ok(());
+            }
         }
     }
-    cx.depth.set(depth);
-    Ok(items)
+
+    #[inline(never)]
+    fn write_from(values: &[T], in_array: bool, form: &impl Binrw<T>, cx: &Writer) -> Result<()> {
+        write_with(values, in_array, cx, |value| Ok(form.write_options(value, cx)?))
+    }
+}
+
+/// `Vec::push` keeps the item in memory, to drop it should growing panic, and copying it from there stalls.
+#[inline(always)]
+fn push<T>(items: &mut Vec<T>, item: T) {
+    items.extend(once(ManuallyDrop::new(item)).map(ManuallyDrop::into_inner));
 }
 
 /// See [`boxed`].

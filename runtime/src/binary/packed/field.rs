@@ -83,23 +83,24 @@ impl PackedForm {
             Some(length) => length.take(cx)?,
             None => cx.pos()..cx.pos() + cx.rest(),
         };
-        let origin = Origin {
+        let (offset, code) = (Some(range.start as u64), cx.code.get());
+        if let (Some(_), Some(size)) = (self.stored, size) {
+            self.codec.expect_possible(range.len(), size).map_err(|error| error.moved_to(offset).with_code(code))?;
+        }
+        // Sliced first, so that the origin need not wait in memory, to be dropped should that panic.
+        let stored = Some(cx.data().slice(range));
+        let origin = Some(Origin {
             codec: self.codec,
             size,
             measured: OnceLock::new(),
             counted: AtomicU32::new(0),
-            offset: Some(range.start as u64),
-            code: cx.code.get(),
+            offset,
+            code,
             depth: cx.depth.get(),
             budget: cx.budget.clone(),
             content: content.cloned(),
-        };
-        if let (Some(_), Some(size)) = (self.stored, size) {
-            self.codec.expect_possible(range.len(), size).map_err(|error| origin.place(error))?;
-        }
-        let stored = Some(cx.data().slice(range));
-        let mut packed =
-            Packed { value: OnceLock::new(), stored, hint, origin: Some(origin), encoded: Mutex::new(None) };
+        });
+        let mut packed = Packed { value: OnceLock::new(), stored, hint, origin, encoded: Mutex::new(None) };
         let lazy = cx.decode.get() == Decode::Lazy;
         if self.stored.is_none() || !lazy {
             packed.decode_in_passing(cx, self.stored.is_none())?;
@@ -228,13 +229,13 @@ impl Packed {
     }
 
     /// A `size` rule when reading: notes the size that the block must decode to.
-    #[inline]
+    #[inline(always)]
     pub fn note_size(&mut self, cx: &Reader, name: &str, size: Int) -> Result<()> {
         exactly(size).size(cx).and_then(|size| self.expect_size(size)).map_err(|error| error.in_field(name))
     }
 
     /// A `size` rule when writing: refuses a block of another size.
-    #[inline]
+    #[inline(always)]
     pub fn require_size(&self, cx: &Writer, name: &str, size: Int) -> Result<()> {
         let require =
             |actual| if size == actual { Ok(()) } else { cx.refuse(wrong_length(size, actual, "bytes when decoded")) };

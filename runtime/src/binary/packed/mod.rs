@@ -323,7 +323,7 @@ impl Packed {
     }
 
     /// Says what size the data must have, for a file that only tells after the block.
-    #[inline]
+    #[inline(always)]
     fn expect_size(&mut self, size: u64) -> Result<()> {
         let (Some(origin), Some(stored)) = (&mut self.origin, &self.stored) else { return Ok(()) };
         let known = origin.measured.get().copied().or(origin.size.replace(size));
