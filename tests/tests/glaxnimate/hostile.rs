@@ -7,6 +7,7 @@ use formwork_formats::glaxnimate::{Document, Group};
 use formwork_media::glaxnimate::{summary, upgrade};
 use formwork_runtime::json::{Typed, Walk};
 use formwork_runtime::{Bytes, ErrorKind, Format, Limit, Options};
+use formwork_tests::mutate::Rng;
 use formwork_tests::repository;
 use serde_json::{Value, json};
 
@@ -89,18 +90,6 @@ fn the_version_of_a_long_document_is_not_confused_with_its_look_alikes() {
     }
 }
 
-/// A small seeded generator (xorshift).
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, limit: usize) -> usize {
-        self.0 ^= self.0 << 13;
-        self.0 ^= self.0 >> 7;
-        self.0 ^= self.0 << 17;
-        (self.0 % limit as u64) as usize
-    }
-}
-
 /// `FORMWORK_MUTATIONS` makes a longer run.
 fn rounds() -> usize {
     std::env::var("FORMWORK_MUTATIONS").map_or(600, |count| count.parse().unwrap())
@@ -130,15 +119,15 @@ fn check_comes_back(bytes: &[u8]) -> bool {
 fn damaged_text_is_refused_or_comes_back() {
     const BYTES: &[u8] = b"{}[]\",:\\-.0189eEtfnu \n\0\xC3\xFF";
     let sources = ["v1", "v2", "v8"].map(|name| json(text(name)).to_string().into_bytes());
-    let (mut random, mut read) = (Random(0x5EED), 0);
+    let (mut random, mut read) = (Rng::with_seed(0x5EED), 0);
     for _ in 0..rounds() {
-        let mut bytes = sources[random.below(sources.len())].clone();
-        let at = random.below(bytes.len());
-        match random.below(8) {
+        let mut bytes = sources[random.usize(..sources.len())].clone();
+        let at = random.usize(..bytes.len());
+        match random.usize(..8) {
             0 => bytes.truncate(at),
-            1 | 2 => _ = bytes.drain(at..bytes.len().min(at + 1 + random.below(12))),
-            3 | 4 => bytes.insert(at, BYTES[random.below(BYTES.len())]),
-            _ => bytes[at] = BYTES[random.below(BYTES.len())],
+            1 | 2 => _ = bytes.drain(at..bytes.len().min(at + 1 + random.usize(..12))),
+            3 | 4 => bytes.insert(at, BYTES[random.usize(..BYTES.len())]),
+            _ => bytes[at] = BYTES[random.usize(..BYTES.len())],
         }
         read += usize::from(check_comes_back(&bytes));
     }
@@ -146,17 +135,17 @@ fn damaged_text_is_refused_or_comes_back() {
 }
 
 /// The value that a random walk down from `value` ends at.
-fn somewhere<'a>(value: &'a mut Value, random: &mut Random) -> &'a mut Value {
+fn somewhere<'a>(value: &'a mut Value, random: &mut Rng) -> &'a mut Value {
     let count = value.as_array().map(Vec::len).or(value.as_object().map(|members| members.len())).unwrap_or(0);
     let weight = |part: &Value| part.to_string().len();
-    if count == 0 || random.below(weight(value)) < 20 {
+    if count == 0 || random.usize(..weight(value)) < 20 {
         return value;
     }
     let mut parts: Vec<_> = match value {
         Value::Array(items) => items.iter_mut().collect(),
         other => other.as_object_mut().unwrap().values_mut().collect(),
     };
-    let mut mark = random.below(parts.iter().map(|part| weight(part)).sum());
+    let mut mark = random.usize(..parts.iter().map(|part| weight(part)).sum::<usize>());
     let index = parts.iter().position(|part| mark.checked_sub(weight(part)).map(|rest| mark = rest).is_none());
     somewhere(parts.swap_remove(index.unwrap()), random)
 }
@@ -165,18 +154,18 @@ fn somewhere<'a>(value: &'a mut Value, random: &mut Random) -> &'a mut Value {
 fn the_schemas_accept_a_mutated_document_exactly_when_the_reader_does() {
     let sources = ["v1", "v2", "v4", "v8"].map(|name| json(text(name)));
     let others = json!([null, true, -1, 2.5, 7, "", "Layer", "#abc", [], {}, { "value": 1 }, { "__type__": "New" }]);
-    let (mut random, mut read) = (Random(0xFACE), 0);
+    let (mut random, mut read) = (Rng::with_seed(0xFACE), 0);
     for _ in 0..rounds() {
-        let mut document = sources[random.below(sources.len())].clone();
-        let graft = match random.below(2) {
-            0 => others[random.below(12)].clone(),
+        let mut document = sources[random.usize(..sources.len())].clone();
+        let graft = match random.usize(..2) {
+            0 => others[random.usize(..12)].clone(),
             _ => somewhere(&mut document, &mut random).clone(),
         };
-        match (somewhere(&mut document, &mut random), random.below(3)) {
+        match (somewhere(&mut document, &mut random), random.usize(..3)) {
             (Value::Object(members), 0) => {
-                _ = members.insert(["extra", "keyframes", "shapes"][random.below(3)].into(), graft)
+                _ = members.insert(["extra", "keyframes", "shapes"][random.usize(..3)].into(), graft)
             }
-            (Value::Object(members), 1) => members.retain(|_, _| random.below(4) > 0),
+            (Value::Object(members), 1) => members.retain(|_, _| random.usize(..4) > 0),
             (Value::Array(items), 0 | 1) => items.push(graft),
             (target, _) => *target = graft,
         }
