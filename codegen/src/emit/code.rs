@@ -53,11 +53,6 @@ impl Code {
         self.unit.len() * self.depth
     }
 
-    /// What has been added so far.
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
     pub fn finish(self) -> String {
         self.text
     }

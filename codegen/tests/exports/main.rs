@@ -81,6 +81,18 @@ fn markdown_follows_offsets_through_conditions() {
 }
 
 #[test]
+fn markdown_explains_the_terms_that_it_uses_and_no_others() {
+    let terms = |declarations: &str| {
+        let output = exported(declarations);
+        let legend = output.get(FILES[3]).unwrap().rsplit_once("| Offset | Bytes from").unwrap().1;
+        legend.lines().skip(2).map(|row| row.split('|').nth(1).unwrap().trim().to_owned()).collect::<Vec<_>>()
+    };
+    assert_eq!(terms("struct A {\n/// Where lz4, a bool or len(x) would be.\nthere: u8, boolean: u8 }"), [""; 0]);
+    assert_eq!(terms("struct A { a: [bool; 2], b: [str[nul]; 2] }"), ["bool", "string, text"]);
+    assert_eq!(terms("struct A { a: u8, if here > 0 { b: packed(qmk_rle)[rest] } }"), ["rest", "`here`", "`qmk_rle`"]);
+}
+
+#[test]
 fn a_huge_default_is_not_spelled_out() {
     let output = exported("struct A { b: B default {} } struct B { data: bytes[1_000_000_000] }");
     assert!(!output.get(FILES[0]).unwrap().contains("\"default\""));

@@ -44,17 +44,11 @@ impl Comparison<'_> {
 /// A shape for a message.
 pub(super) fn spelled(format: &Format, shape: &Shape) -> String {
     match shape {
-        Shape::Int { bits, signed } => format!("{}{bits}", if *signed { 'i' } else { 'u' }),
-        Shape::Float { bits } => format!("f{bits}"),
-        Shape::Bool => "bool".into(),
-        Shape::Bytes => "bytes".into(),
-        Shape::Str => "str".into(),
-        Shape::Text => "text".into(),
         Shape::Array(item, None) => format!("[{}]", spelled(format, item)),
         Shape::Array(item, Some(count)) => format!("[{}; {count}]", spelled(format, item)),
         Shape::Shared(item) => format!("[{} at offsets]", spelled(format, item)),
         Shape::Packed(content) => format!("packed<{}>", spelled(format, content)),
-        Shape::Named(id) => format[*id].name.clone(),
+        _ => shape.word(format),
     }
 }
 

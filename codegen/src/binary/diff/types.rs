@@ -48,7 +48,7 @@ fn wrapped<'m>(format: &'m Format, ty: &Type) -> Option<&'m Field> {
 }
 
 fn int_name(int: IntType) -> String {
-    format!("`{}{}`", if int.signed { 'i' } else { 'u' }, int.bits)
+    format!("`{}`", int_word(int.bits, int.signed))
 }
 
 impl<'m> Comparison<'m> {

@@ -8,6 +8,7 @@ mod prose;
 mod rust;
 mod spell;
 mod tags;
+mod terms;
 mod typescript;
 
 use super::Format;

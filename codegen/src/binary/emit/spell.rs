@@ -2,6 +2,7 @@
 
 use formwork_runtime::Checksum;
 
+use super::terms::{Term, Terms};
 use crate::binary::model::*;
 
 /// How tightly something binds that needs no brackets anywhere.
@@ -18,7 +19,7 @@ pub(super) fn quoted(bytes: &[u8]) -> String {
 
 /// An integer type, with its byte order if that is not the format's.
 pub(super) fn int_name(format: &Format, int: IntType) -> String {
-    format!("{}{}{}", if int.signed { 'i' } else { 'u' }, int.bits, order(format, int.bits, int.endian))
+    int_word(int.bits, int.signed) + order(format, int.bits, int.endian)
 }
 
 /// The suffix of a number that is not in the format's byte order.
@@ -37,12 +38,31 @@ pub(super) struct Speller<'m> {
     pub record: Option<&'m Struct>,
     pub params: &'m [Param],
     /// How many loops are around it.
-    pub loops: usize,
+    loops: usize,
+    /// Where to note the terms that are spelled.
+    terms: Option<&'m Terms>,
 }
 
 impl<'m> Speller<'m> {
     pub fn of(format: &'m Format, decl: &'m Decl) -> Self {
-        Self { format, record: decl.as_struct(), params: decl.params(), loops: 0 }
+        Self { record: decl.as_struct(), ..Self::outside(format, decl.params()) }
+    }
+
+    /// Outside any type: in a function with these `params`, or in the format's header.
+    pub fn outside(format: &'m Format, params: &'m [Param]) -> Self {
+        Self { format, record: None, params, loops: 0, terms: None }
+    }
+
+    pub fn noting(self, terms: &'m Terms) -> Self {
+        Self { terms: Some(terms), ..self }
+    }
+
+    /// Gives `text`, which uses `term`.
+    pub fn using(self, term: impl Into<Option<Term>>, text: impl Into<String>) -> String {
+        if let (Some(terms), Some(term)) = (self.terms, term.into()) {
+            terms.note(term);
+        }
+        text.into()
     }
 
     /// The name of the item of a loop that stands here, and the speller for the loop's body.
@@ -154,15 +174,15 @@ impl<'m> Speller<'m> {
             Expr::Bool(truth) => truth.to_string(),
             Expr::Bytes(bytes) => quoted(bytes),
             Expr::Value(id, index) => format[*id].values()[*index].name.clone(),
-            Expr::Codec(codec) => codec.name().into(),
+            Expr::Codec(codec) => self.using(Term::of_codec(*codec), codec.name()),
             Expr::CustomCodec(index) => format.codecs[*index].name.clone(),
             Expr::Get(place) => self.place(place),
             Expr::Has(place) => call("has", place),
-            Expr::Len(place) => call("len", place),
+            Expr::Len(place) => self.using(Term::Len, call("len", place)),
             Expr::Tag(place) => call("tag", place),
             Expr::Digest(algorithm, place) => format!("{}({})", Checksum::name(*algorithm), call("decoded", place)),
             Expr::Not(inner) => format!("!{}", self.operand(inner, ATOM)),
-            Expr::Width(string) => format!("len({})", self.expr(string)),
+            Expr::Width(string) => self.using(Term::Len, format!("len({})", self.expr(string))),
             Expr::After(string, skipped) => format!("{}[{skipped}..]", self.operand(string, ATOM)),
             Expr::Call(index, arguments) => format!("{}({})", format.functions[*index].name, self.list(arguments)),
             Expr::Over(fold, place, body) => {
@@ -170,7 +190,7 @@ impl<'m> Speller<'m> {
                 let name = format!("{fold:?}").to_lowercase();
                 format!("{name}({item} in {}: {})", self.place(place), inside.expr(body))
             }
-            Expr::Here => "here".into(),
+            Expr::Here => self.using(Term::Here, "here"),
             Expr::Mark(id) => {
                 let name = self.record.map_or("", |record| &record.marks[id.0].name);
                 match name.rsplit_once('_') {
@@ -179,12 +199,16 @@ impl<'m> Speller<'m> {
                 }
             }
             Expr::FileSize => "file_size".into(),
-            Expr::Peek(int, offset) => format!("peek({}, {})", int_name(format, *int), self.expr(offset)),
-            Expr::PeekIs(bytes, offset) => format!("peek({}, {})", quoted(bytes), self.expr(offset)),
-            Expr::Fits(ty, shape) => format!("fits({})", self.ty(ty, shape)),
-            Expr::Reads => "reads".into(),
+            Expr::Peek(int, offset) => self.peek(int_name(format, *int), offset),
+            Expr::PeekIs(bytes, offset) => self.peek(quoted(bytes), offset),
+            Expr::Fits(ty, shape) => self.using(Term::Fits, format!("fits({})", self.ty(ty, shape))),
+            Expr::Reads => self.using(Term::Reads, "reads"),
         };
         (text, ATOM)
+    }
+
+    fn peek(self, what: String, offset: &Expr) -> String {
+        self.using(Term::Peek, format!("peek({what}, {})", self.expr(offset)))
     }
 
     fn length(self, length: &Length) -> String {
@@ -192,7 +216,7 @@ impl<'m> Speller<'m> {
             Length::Given(expr) => self.expr(expr),
             Length::Patched(id, more) => self.expr(&patched(self.record, *id, *more)),
             Length::Prefix(int) => format!("prefix {}", int_name(self.format, *int)),
-            Length::Rest => "rest".into(),
+            Length::Rest => self.using(Term::Rest, "rest"),
         }
     }
 
@@ -203,15 +227,15 @@ impl<'m> Speller<'m> {
             Type::Int(int) => int_name(self.format, *int),
             Type::Varint(varint) => varint.name().into(),
             Type::Float { bits, endian } => format!("f{bits}{}", order(self.format, *bits, *endian)),
-            Type::Bool => "bool".into(),
-            Type::Bits { width, signed, .. } => format!("{}{width}", if *signed { 'i' } else { 'u' }),
+            Type::Bool => self.using(Term::Bool, "bool"),
+            Type::Bits { width, signed, .. } => int_word(*width, *signed),
             Type::Run(run) => {
                 let extent = match run {
                     Run::Sized(length) => self.length(length),
                     Run::Padded(size) => format!("padded {}", self.expr(size)),
                     Run::Terminated(end) => format!("before {}", quoted(end)),
                 };
-                format!("{}[{extent}]", format!("{shape:?}").to_lowercase())
+                format!("{}[{extent}]", shape.word(self.format))
             }
             Type::Array(item, repeat) => {
                 let extent = match repeat {

@@ -162,7 +162,7 @@ impl Emitter<'_> {
         }
         for (_, field) in record.stored() {
             let range = match field.shape {
-                Shape::Int { bits, signed } => Some(format!("`{}{bits}`.", if signed { 'i' } else { 'u' })),
+                Shape::Int { bits, signed } => Some(format!("`{}`.", int_word(bits, signed))),
                 _ => None,
             };
             let default = default(self.format, field).map(|value| format!("Default: `{}`.", short(&value)));

@@ -38,16 +38,9 @@ impl<'m> Pass<'m> {
 
 fn type_name(format: &Format, shape: &Shape) -> String {
     match shape {
-        Shape::Int { bits, signed } => format!("{}{bits}", if *signed { 'i' } else { 'u' }),
-        Shape::Float { bits } => format!("f{bits}"),
-        Shape::Bool => "bool".into(),
-        Shape::Bytes => "bytes".into(),
-        Shape::Str => "str".into(),
-        Shape::Text => "text".into(),
         Shape::Array(item, _) | Shape::Shared(item) => format!("[{}]", type_name(format, item)),
-        Shape::Packed(content) if **content == Shape::Bytes => "packed".into(),
-        Shape::Packed(content) => format!("packed<{}>", type_name(format, content)),
-        Shape::Named(decl) => format[*decl].name.clone(),
+        Shape::Packed(content) if **content != Shape::Bytes => format!("packed<{}>", type_name(format, content)),
+        _ => shape.word(format),
     }
 }
 

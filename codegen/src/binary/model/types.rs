@@ -2,7 +2,7 @@
 
 use formwork_runtime::{IntForm, Varint};
 
-use super::{DeclId, Expr, FieldId};
+use super::{DeclId, Expr, FieldId, Format};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Endian {
@@ -46,6 +46,11 @@ pub(crate) fn int_range(bits: u32, signed: bool) -> (i128, i128) {
     if signed { (-(1 << (bits - 1)), (1 << (bits - 1)) - 1) } else { (0, (1 << bits) - 1) }
 }
 
+/// `u8`, `i24` and so on.
+pub(crate) fn int_word(bits: u32, signed: bool) -> String {
+    format!("{}{bits}", if signed { 'i' } else { 'u' })
+}
+
 /// What a value is in Rust and in a dump.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Shape {
@@ -71,6 +76,21 @@ pub(crate) enum Shape {
 }
 
 impl Shape {
+    /// Its name in a schema, without anything that it holds.
+    pub fn word(&self, format: &Format) -> String {
+        match self {
+            Self::Int { bits, signed } => int_word(*bits, *signed),
+            Self::Float { bits } => format!("f{bits}"),
+            Self::Bool => "bool".into(),
+            Self::Bytes => "bytes".into(),
+            Self::Str => "str".into(),
+            Self::Text => "text".into(),
+            Self::Array(..) | Self::Shared(_) => "array".into(),
+            Self::Packed(_) => "packed".into(),
+            Self::Named(id) => format[*id].name.clone(),
+        }
+    }
+
     pub fn is_string(&self) -> bool {
         matches!(self, Self::Bytes | Self::Str | Self::Text)
     }

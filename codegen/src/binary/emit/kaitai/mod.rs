@@ -165,7 +165,7 @@ fn function<'m>(plan: &Plan<'m>, function: &'m Function, name: String, shared: &
     own.params = function.params.iter().map(|param| own.names.member(&param.name)).collect();
     let note =
         (function.result == Outcome::Codec).then(|| "0 stands for no codec, 1 for zlib and 2 for any other.".into());
-    let speller = Speller { format: plan.format, record: None, params: &function.params, loops: 0 };
+    let speller = Speller::outside(plan.format, &function.params);
     let mut builder = Builder::new(plan, &own, shared, speller, &with_notes(&function.docs, note));
     let value = builder.needed(&function.body);
     builder.flag(&result, &value);

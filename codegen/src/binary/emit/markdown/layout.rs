@@ -6,6 +6,7 @@ use super::types::{amount, extent, prefixed};
 use super::{Page, bytes, error_note, joined};
 use crate::binary::emit::defaults::default;
 use crate::binary::emit::spell::{Speller, int_name, quoted};
+use crate::binary::emit::terms::Term;
 use crate::binary::model::*;
 use crate::emit::code::Code;
 use crate::emit::markdown::{code_span, inline, sentence, table};
@@ -38,7 +39,7 @@ struct Layout<'p, 'm> {
 pub(super) fn tables<'m>(code: &mut Code, page: &Page<'m>, decl: &'m Decl, record: &'m Struct) {
     let mut layout = Layout {
         page,
-        speller: Speller::of(page.format, decl),
+        speller: Speller::of(page.format, decl).noting(page.terms),
         record,
         rows: Vec::new(),
         rules: Vec::new(),
@@ -47,6 +48,8 @@ pub(super) fn tables<'m>(code: &mut Code, page: &Page<'m>, decl: &'m Decl, recor
         footers: Vec::new(),
     };
     record.steps.iter().for_each(|step| layout.step(step));
+    // A condition is shown as the schema has it. Spelling it only notes its terms.
+    record.conditions.iter().for_each(|condition| _ = layout.speller.expr(&condition.test));
     let cells =
         |row: Row| [row.offset, row.size, row.name, row.ty, row.default, condition(record, row.when), row.description];
     let head = ["Offset", "Size", "Field", "Type", "Default", "Present when", "Description"];
@@ -131,6 +134,7 @@ impl Layout<'_, '_> {
             |name: &str, description: String| Row { name: name.into(), description, when, ..Row::default() };
         let (row, inside) = match &self.record.blocks[id.0].kind {
             BlockKind::Region(length, leftover) => {
+                self.page.terms.note(Term::Region);
                 let description = if *leftover == Leftover::Refused { "The fields must fill it." } else { "" };
                 let ty = if matches!(length, Length::Prefix(_)) {
                     prefixed(format, length, "size", "the fields".into())
@@ -190,7 +194,7 @@ impl Layout<'_, '_> {
                     _ => ("*unknown*", "Whatever the fields leave over, which is kept."),
                 };
                 if *leftover != Leftover::Refused && !is_filled {
-                    let size = left.map_or("rest".into(), |left| left.to_string());
+                    let size = left.map_or_else(|| self.speller.using(Term::Rest, "rest"), |left| left.to_string());
                     let row =
                         Row { size, name: name.into(), ty: "bytes".into(), description: description.into(), ..row };
                     self.add(Some(Size::ANY), row);
@@ -216,6 +220,7 @@ impl Layout<'_, '_> {
             joined([inline(&field.docs), Roles { speller, record: self.record }.role(id), error_note(field.code)]);
         let mut row = Row { name: code_span(&field.name), when: field.when, description, ..Row::default() };
         if matches!(field.role, Role::Trailing { .. }) {
+            self.page.terms.note(Term::Default);
             let value =
                 default(format, field).filter(|value| value.is_object()).map(|value| short(&value).replace('"', ""));
             row.default = code_span(&value.filter(|value| value.len() <= 40).unwrap_or(field.initial_text.clone()));

@@ -7,6 +7,7 @@ mod types;
 
 use super::prose::contained;
 use super::spell::{Speller, int_name, quoted};
+use super::terms::Terms;
 use crate::binary::model::*;
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
@@ -16,11 +17,12 @@ struct Page<'m> {
     format: &'m Format,
     /// What each declaration's heading is linked to by. One that no file can contain has no heading.
     anchors: Vec<Option<String>>,
+    terms: &'m Terms,
 }
 
 pub(super) fn page(format: &Format) -> String {
-    let ids = contained(format);
-    let mut page = Page { format, anchors: vec![None; format.decls.len()] };
+    let (ids, terms) = (contained(format), Terms::new());
+    let mut page = Page { format, anchors: vec![None; format.decls.len()], terms: &terms };
     for (id, anchor) in ids.iter().zip(anchors(&format.header.name, ids.iter().map(|&id| &*format[id].name))) {
         page.anchors[id.0] = Some(anchor);
     }
@@ -32,7 +34,8 @@ pub(super) fn page(format: &Format) -> String {
     sentence(&mut code, ids.iter().map(|&id| page.link(id)).collect::<Vec<_>>().join(" ·\n"));
     ids.iter().for_each(|&id| page.section(&mut code, id));
     page.functions(&mut code);
-    page.legend(&mut code, &ids);
+    sentence(&mut code, "## How to read this page");
+    table(&mut code, ["Term", "Means"], terms.legend());
     code.finish()
 }
 
@@ -63,7 +66,7 @@ impl<'m> Page<'m> {
     fn overview(&self, code: &mut Code) {
         let Format { header, endian, root, signature, default_code, .. } = self.format;
         let extensions: Vec<_> = header.extensions.iter().map(|name| code_span(&format!(".{name}"))).collect();
-        let speller = Speller { format: self.format, record: None, params: &[], loops: 0 };
+        let speller = Speller::outside(self.format, &[]).noting(self.terms);
         let signature = signature.as_ref().map(|test| match test {
             Expr::PeekIs(bytes, offset) if **offset == Expr::Int(0) => {
                 format!("It begins with {}", code_span(&quoted(bytes)))
@@ -84,8 +87,7 @@ impl<'m> Page<'m> {
     /// The type of a parameter.
     fn shape(&self, shape: &Shape) -> String {
         match shape {
-            Shape::Int { bits, signed } => format!("{}{bits}", if *signed { 'i' } else { 'u' }),
-            Shape::Bool => "bool".into(),
+            Shape::Int { .. } | Shape::Bool => shape.word(self.format),
             Shape::Named(id) => self.link(*id),
             _ => "string".into(),
         }
@@ -117,7 +119,7 @@ impl<'m> Page<'m> {
     }
 
     fn union(&self, code: &mut Code, decl: &'m Decl, union: &Union) {
-        let speller = Speller::of(self.format, decl);
+        let speller = Speller::of(self.format, decl).noting(self.terms);
         let is_open = union.variants.iter().any(|variant| variant.patterns.contains(&Pattern::Any));
         let rule = match union.params.first().filter(|_| !union.first_fit) {
             Some(tag) if is_open => format!("One of these, chosen by {}.", code_span(&tag.name)),
@@ -167,7 +169,7 @@ impl<'m> Page<'m> {
 
     fn functions(&self, code: &mut Code) {
         let row = |function: &Function| {
-            let speller = Speller { format: self.format, record: None, params: &function.params, loops: 0 };
+            let speller = Speller::outside(self.format, &function.params).noting(self.terms);
             let params: Vec<_> = function.params.iter().map(|param| &*param.name).collect();
             let head = format!("{}({})", function.name, params.join(", "));
             [code_span(&head), code_span(&speller.expr(&function.body)), inline(&function.docs)]
@@ -176,68 +178,5 @@ impl<'m> Page<'m> {
             sentence(code, "## The functions");
             table(code, ["Function", "Is", "Description"], self.format.functions.iter().map(row));
         }
-    }
-
-    /// Explains the terms that this page uses.
-    fn legend(&self, code: &mut Code, ids: &[DeclId]) {
-        sentence(code, "## How to read this page");
-        let page = code.text();
-        let has_defaults = ids.iter().filter_map(|&id| self.format[id].as_struct()).any(|r| r.trailing().count() > 0);
-        let terms = [
-            (
-                true,
-                "Offset",
-                "Bytes from the start of the type. After something whose size varies, the count begins again at `+0`.",
-            ),
-            (
-                true,
-                "u16, i32, f32",
-                "An unsigned integer, a signed one and an IEEE 754 float of that many bits. `be` or `le` after it overrides the byte order.",
-            ),
-            (page.contains("bool"), "bool", "0 or 1. Any other value is an error."),
-            (
-                page.contains("| string") || page.contains("| text"),
-                "string, text",
-                "UTF-8. Other bytes are an error in a string, and are kept in text.",
-            ),
-            (
-                page.contains("*region"),
-                "*region*",
-                "The rows under it take up exactly its size, and none reads past its end.",
-            ),
-            (page.contains("| rest"), "rest", "Up to the end of the enclosing region, or of the file."),
-            (has_defaults, "Default", "The region may end before this field, which then has this value."),
-            (page.contains("here"), "`here`", "The offset of that point from the start of the file."),
-            (
-                page.contains("peek("),
-                "`peek(x, offset)`",
-                "The integer of that type at an offset in the file, or whether that string is there.",
-            ),
-            (page.contains("fits("), "`fits(type)`", "Whether that type could be read and decoded at that point."),
-            (
-                page.contains(" reads`") || page.contains(" reads)"),
-                "`reads`",
-                "Whether the whole file reads with no error and no warning.",
-            ),
-            (
-                page.contains("len("),
-                "`len(x)`",
-                "The items of an array, the bytes of a string, or the decoded bytes of a block.",
-            ),
-            (
-                page.contains("zlib_no_adler"),
-                "`zlib_no_adler`",
-                "zlib (RFC 1950) that is written without its final Adler-32.",
-            ),
-            (page.contains("lz4"), "`lz4`", "One LZ4 block, with no frame."),
-            (
-                page.contains("qmk_rle"),
-                "`qmk_rle`",
-                "A byte n below 128 is followed by a byte to repeat n times, and any other by n − 127 literal bytes.",
-            ),
-        ];
-        let rows: Vec<_> =
-            terms.iter().filter(|term| term.0).map(|(_, term, is)| [*term, *is].map(String::from)).collect();
-        table(code, ["Term", "Means"], rows);
     }
 }

@@ -4,6 +4,7 @@ use formwork_runtime::Codec;
 
 use super::Page;
 use crate::binary::emit::spell::{Speller, int_name, order, patched, quoted};
+use crate::binary::emit::terms::Term;
 use crate::binary::model::*;
 use crate::emit::markdown::code_span;
 
@@ -27,7 +28,7 @@ pub(super) fn extent(speller: Speller<'_>, length: &Length, unit: u64) -> String
         (_, Some(count)) => amount(speller, &Expr::binary(Op::Mul, count, Expr::Int(unit.into()))),
         (Length::Prefix(int), _) if unit == 1 => format!("{} + n", int.bits / 8),
         (Length::Prefix(int), _) => format!("{} + {unit}n", int.bits / 8),
-        _ => "rest".into(),
+        _ => speller.using(Term::Rest, "rest"),
     }
 }
 
@@ -63,7 +64,7 @@ impl Page<'_> {
         let format = self.format;
         let stored_as = |int: String| match shape {
             Shape::Named(id) => format!("{} as {int}", self.link(*id)),
-            Shape::Bool => format!("bool as {int}"),
+            Shape::Bool => speller.using(Term::Bool, format!("bool as {int}")),
             _ => int,
         };
         let inner = |ty: &Type| self.inner(speller, ty, shape.inner().unwrap_or(shape));
@@ -73,18 +74,18 @@ impl Page<'_> {
         };
         match ty {
             Type::Int(int) => stored_as(int_name(format, *int)),
-            Type::Bits { width, signed, .. } => stored_as(format!("{}{width}", if *signed { 'i' } else { 'u' })),
+            Type::Bits { width, signed, .. } => stored_as(int_word(*width, *signed)),
             Type::Varint(varint) => varint.name().into(),
             Type::Float { bits, endian } => format!("f{bits}{}", order(format, *bits, *endian)),
-            Type::Bool => "bool".into(),
+            Type::Bool => speller.using(Term::Bool, "bool"),
             Type::Run(run) => {
                 let kind = match shape {
-                    Shape::Str => "string",
-                    Shape::Text => "text",
-                    _ => "bytes",
+                    Shape::Str => speller.using(Term::String, "string"),
+                    Shape::Text => speller.using(Term::String, "text"),
+                    _ => "bytes".into(),
                 };
                 match run {
-                    Run::Sized(length) => prefixed(format, length, "size", kind.into()),
+                    Run::Sized(length) => prefixed(format, length, "size", kind),
                     Run::Padded(_) => format!("{kind}, filled up with zeros"),
                     Run::Terminated(end) => format!("{kind}, then {}", terminator(end)),
                 }

@@ -121,7 +121,7 @@ fn imports(code: &mut Code, cx: &str, params: &[Param], names: [Vec<String>; 2],
 
 /// The Rust integer that holds this many bits.
 fn int_name(bits: u32, signed: bool) -> String {
-    format!("{}{}", if signed { 'i' } else { 'u' }, bits.next_power_of_two().max(8))
+    int_word(bits.next_power_of_two().max(8), signed)
 }
 
 fn rust_type(format: &Format, shape: &Shape) -> String {
