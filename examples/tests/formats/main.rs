@@ -6,7 +6,11 @@ mod zip;
 
 use std::fmt::Debug;
 
-use formwork_runtime::{Format, Options};
+use formwork_codegen::Schemas;
+use formwork_codegen::inspect::Interpreter;
+use formwork_runtime::{Format, FormatInfo, Options};
+use formwork_tests::differential::{Pair, rounds};
+use formwork_tests::repository;
 
 /// Reads a file, having checked that it comes back byte for byte, also through its dump, and that it keeps its content
 /// without `_wire`.
@@ -27,7 +31,8 @@ fn read_exactly<F: Format + PartialEq + Debug>(bytes: &[u8]) -> F {
     parsed.value
 }
 
-/// Changes each byte in turn, and cuts the file at each. What still reads must come back as it is.
+/// Changes each byte in turn, and cuts the file at each. What still reads must come back as it is, and the
+/// interpreter must read such files as the generated code does.
 fn damage_is_refused_or_kept<F: Format>(bytes: &[u8]) {
     let options = Options::default();
     let mut refused = 0;
@@ -44,6 +49,14 @@ fn damage_is_refused_or_kept<F: Format>(bytes: &[u8]) {
         }
     }
     assert!(refused > bytes.len() / 2);
+    the_interpreter_agrees(&FormatInfo::of::<F>(), bytes);
+}
+
+fn the_interpreter_agrees(generated: &FormatInfo, bytes: &[u8]) {
+    let schemas = Schemas::load([repository(&format!("examples/schemas/{}.form", generated.name))]).unwrap();
+    let pair = Pair::new(generated, Interpreter::new(&schemas.formats[0]));
+    assert!(pair.assert_agree("the sample", bytes));
+    pair.assert_agree_when_damaged("the sample", bytes, rounds(200));
 }
 
 /// Bytes with no pattern that would hide a shift.
