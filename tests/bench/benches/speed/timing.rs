@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use formwork_bench::Sides;
 
-/// Turns go on until there have been this many, and for this long.
+/// Turns go on until there have been this many, and for this long. A shared machine can be slow for a second or two.
 const LEAST_TURNS: usize = 3;
-const LEAST_TIME: Duration = Duration::from_millis(1500);
+const LEAST_TIME: Duration = Duration::from_secs(3);
 
 /// The milliseconds that `run` takes, without dropping its result.
 pub fn once<T>(run: impl FnOnce() -> T) -> f64 {
