@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::form::{Choices, Later};
 use super::heap::Claims;
-use super::packed::Budget;
+use super::packed::{Budget, Setting};
 use super::{Int, int};
 use crate::{Bytes, Decode, Error, ErrorKind, Limit, Options, Result};
 
@@ -22,6 +22,8 @@ pub struct Reader {
     end: Cell<usize>,
     pub(super) options: Options,
     pub(super) budget: Arc<Budget>,
+    /// That of the last compressed block, for the next to share.
+    pub(super) last_setting: RefCell<Option<Arc<Setting>>>,
     pub(super) depth: Cell<u32>,
     pub(super) code: Cell<Option<u32>>,
     pub(super) decode: Cell<Decode>,
@@ -68,6 +70,7 @@ impl Reader {
             end: Cell::new(data.len()),
             options: *options,
             budget,
+            last_setting: RefCell::default(),
             depth: Cell::new(0),
             code: Cell::new(None),
             decode: Cell::new(options.decode),

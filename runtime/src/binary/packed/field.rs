@@ -1,9 +1,8 @@
 //! Reading and writing a `packed` field.
 
-use std::sync::atomic::AtomicU32;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock, PoisonError};
 
-use super::{Content, ContentForm, Encoded, Origin, Packed, missing};
+use super::{Content, ContentForm, Encoded, Held, Origin, Packed, Setting, missing};
 use crate::binary::bridge::serialize_at_depth;
 use crate::binary::length::wrong_length;
 use crate::binary::{Checksum, Codec, Form, Int, Length, Reader, Run, Writer, exactly, int};
@@ -49,7 +48,7 @@ impl PackedForm {
 
     /// With decoded bytes that hold a record.
     pub fn holding<T>(self, content: impl Form<T> + Send + Sync + 'static, has_arguments: bool) -> Holding<T> {
-        Holding { block: self, content: Arc::new(content), has_arguments }
+        Holding { block: self, content: Arc::new(Box::new(content)), has_arguments }
     }
 }
 
@@ -87,20 +86,10 @@ impl PackedForm {
         if let (Some(_), Some(size)) = (self.stored, size) {
             self.codec.expect_possible(range.len(), size).map_err(|error| error.moved_to(offset).with_code(code))?;
         }
-        // Sliced first, so that the origin need not wait in memory, to be dropped should that panic.
+        let setting = Setting::at(cx, self.codec);
         let stored = Some(cx.data().slice(range));
-        let origin = Some(Origin {
-            codec: self.codec,
-            size,
-            measured: OnceLock::new(),
-            counted: AtomicU32::new(0),
-            offset,
-            code,
-            depth: cx.depth.get(),
-            budget: cx.budget.clone(),
-            content: content.cloned(),
-        });
-        let mut packed = Packed { value: OnceLock::new(), stored, hint, origin, encoded: Mutex::new(None) };
+        let origin = Some(Origin::new(setting, size, offset, content.cloned()));
+        let mut packed = Packed { held: OnceLock::new(), stored, hint, origin };
         let lazy = cx.decode.get() == Decode::Lazy;
         if self.stored.is_none() || !lazy {
             packed.decode_in_passing(cx, self.stored.is_none())?;
@@ -141,10 +130,10 @@ impl PackedForm {
     #[inline(always)]
     fn unchanged<T: Content>(self, packed: &Packed<T>, has_arguments: bool) -> Option<(&Bytes, Option<u64>)> {
         let (origin, stored) = packed.pristine()?;
-        let size = origin.size.or_else(|| origin.measured.get().copied());
+        let size = origin.size.or_else(|| origin.measured());
         let sizes_known = size.is_some() || (self.size.is_none() && (self.hint.is_none() || packed.hint.is_some()));
         // A block that does not decode is still written back as it was.
-        (origin.codec == self.codec && sizes_known && (!has_arguments || packed.get().is_err()))
+        (origin.codec() == self.codec && sizes_known && (!has_arguments || packed.get().is_err()))
             .then_some((stored, size))
     }
 }
@@ -183,15 +172,15 @@ impl<T: Content> Packed<T> {
         match cx.decode.get() {
             Decode::Lazy => {}
             Decode::Check => drop(origin.parse(plain, Some(cx))?),
-            Decode::Keep => self.value = Box::new(origin.parse(plain, Some(cx))?).into(),
+            Decode::Keep => self.held = Held::boxed(origin.parse(plain, Some(cx))?).into(),
         }
         Ok(())
     }
 
     fn encode(&self, codec: Codec, content: Option<&ContentForm<T>>, cx: &Writer) -> Result<Encoded> {
-        let (limits, value) = (&cx.options.limits, self.get()?);
+        let (limits, Held { value, encoded }) = (&cx.options.limits, self.hold()?);
         let plain = match content {
-            Some(content) => serialize_at_depth(value, &**content, &cx.options, cx.depth.get())
+            Some(content) => serialize_at_depth(value, &***content, &cx.options, cx.depth.get())
                 .map_err(|error| error.in_field("data"))?
                 .into(),
             None => value.as_plain().ok_or_else(missing)?.clone(),
@@ -203,7 +192,7 @@ impl<T: Content> Packed<T> {
         if size > limits.max_block {
             return Err(limits.exceeded(Limit::Block, format!("the block holds {size} bytes")));
         }
-        let mut cache = self.encoded.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cache = encoded.lock().unwrap_or_else(PoisonError::into_inner);
         let same = |old: &Bytes| (old.as_ptr(), old.len()) == (plain.as_ptr(), plain.len()) || *old == plain;
         if let Some(encoded) = cache.as_ref().filter(|encoded| encoded.codec == codec && same(&encoded.plain)) {
             return Ok(Encoded::clone(encoded));

@@ -19,8 +19,8 @@ impl Packed {
     pub fn visit_front(&self, size: usize, count: usize, mut visit: impl FnMut(&[u8])) -> Result<()> {
         let wanted = (size as u64).saturating_mul(count as u64);
         let streamed = self.pristine().filter(|(origin, _)| {
-            let is_zlib = matches!(origin.codec, Codec::Zlib | Codec::ZlibNoAdler);
-            is_zlib && self.value.get().is_none() && origin.size.is_some_and(|whole| wanted < whole)
+            let is_zlib = matches!(origin.codec(), Codec::Zlib | Codec::ZlibNoAdler);
+            is_zlib && self.value().is_none() && origin.size.is_some_and(|whole| wanted < whole)
         });
         let Some((origin, stored)) = streamed else {
             let bytes = self.decode()?;
@@ -30,14 +30,14 @@ impl Packed {
             (0..count).for_each(|index| visit(&bytes[index * size..][..size]));
             return Ok(());
         };
-        let limits = &origin.budget.options.limits;
+        let limits = &origin.options().limits;
         if size as u64 > limits.max_block || wanted > limits.max_total {
             let limit = if wanted > limits.max_total { Limit::Total } else { Limit::Block };
             return Err(limits.exceeded(limit, format!("{count} records of {size} bytes are to be decoded")));
         }
         let (mut inflater, mut record) = (ZlibDecoder::new(&stored[..]), vec![0; size]);
         let fault =
-            |why| origin.place(Error::new(ErrorKind::Codec, format!("bad {} data: {why}", origin.codec.name())));
+            |why| origin.place(Error::new(ErrorKind::Codec, format!("bad {} data: {why}", origin.codec().name())));
         (0..count).try_for_each(|_| inflater.read_exact(&mut record).map(|()| visit(&record))).map_err(fault)
     }
 }

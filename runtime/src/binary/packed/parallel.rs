@@ -15,7 +15,7 @@ const WORTH_A_THREAD: usize = 16 << 10;
 /// # Errors
 /// That of the first block which fails.
 pub fn decode_all<'a, T: Content + Send + Sync + 'a>(blocks: impl IntoIterator<Item = &'a Packed<T>>) -> Result<()> {
-    let blocks: Vec<_> = blocks.into_iter().filter(|block| block.value.get().is_none()).collect();
+    let blocks: Vec<_> = blocks.into_iter().filter(|block| block.value().is_none()).collect();
     let stored: usize = blocks.iter().filter_map(|block| block.stored()).map(|(_, stored)| stored.len()).sum();
     let wanted = blocks.len().min(stored / WORTH_A_THREAD);
     if wanted > 1 {
