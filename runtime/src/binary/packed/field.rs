@@ -82,14 +82,13 @@ impl PackedForm {
             Some(length) => length.take(cx)?,
             None => cx.pos()..cx.pos() + cx.rest(),
         };
-        let (offset, code) = (Some(range.start as u64), cx.code.get());
-        if let (Some(_), Some(size)) = (self.stored, size) {
-            self.codec.expect_possible(range.len(), size).map_err(|error| error.moved_to(offset).with_code(code))?;
-        }
-        let setting = Setting::at(cx, self.codec);
+        let (setting, offset, length) = (Setting::at(cx, self.codec), range.start as u64, range.len());
         let stored = Some(cx.data().slice(range));
-        let origin = Some(Origin::new(setting, size, offset, content.cloned()));
-        let mut packed = Packed { held: OnceLock::new(), stored, hint, origin };
+        let origin = Origin::new(setting, size, Some(offset), content.cloned());
+        if let (Some(_), Some(size)) = (self.stored, size) {
+            self.codec.expect_possible(length, size).map_err(|error| origin.place(error))?;
+        }
+        let mut packed = Packed { held: OnceLock::new(), stored, hint, origin: Some(origin) };
         let lazy = cx.decode.get() == Decode::Lazy;
         if self.stored.is_none() || !lazy {
             packed.decode_in_passing(cx, self.stored.is_none())?;
