@@ -10,6 +10,7 @@ use formwork_codegen::Schemas;
 use formwork_codegen::inspect::Interpreter;
 use formwork_runtime::{Format, FormatInfo, Options};
 use formwork_tests::differential::{Pair, rounds};
+use formwork_tests::promises::assert_safe;
 use formwork_tests::repository;
 
 /// Reads a file, having checked that it comes back byte for byte, also through its dump, and that it keeps its content
@@ -34,18 +35,11 @@ fn read_exactly<F: Format + PartialEq + Debug>(bytes: &[u8]) -> F {
 /// Changes each byte in turn, and cuts the file at each. What still reads must come back as it is, and the
 /// interpreter must read such files as the generated code does.
 fn damage_is_refused_or_kept<F: Format>(bytes: &[u8]) {
-    let options = Options::default();
     let mut refused = 0;
     for at in 0..bytes.len() {
         let changed = |mask: u8| [&bytes[..at], &[bytes[at] ^ mask], &bytes[at + 1..]].concat();
         for damaged in [changed(0x01), changed(0x80), changed(bytes[at]), bytes[..at].to_vec()] {
-            match F::parse(damaged.clone().into(), &options) {
-                Ok(parsed) => assert_eq!(parsed.value.encode(&options).as_ref(), Ok(&damaged), "at byte {at}"),
-                Err(error) => {
-                    assert!(error.offset().is_some(), "at byte {at}: {error}");
-                    refused += 1;
-                }
-            }
+            refused += usize::from(!assert_safe::<F>(&damaged));
         }
     }
     assert!(refused > bytes.len() / 2);

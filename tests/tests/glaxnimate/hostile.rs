@@ -7,6 +7,7 @@ use formwork_formats::glaxnimate::{Document, Group};
 use formwork_media::glaxnimate::{summary, upgrade};
 use formwork_runtime::json::{Typed, Walk};
 use formwork_runtime::{Bytes, ErrorKind, Format, Limit, Options};
+use formwork_tests::differential::rounds;
 use formwork_tests::mutate::Rng;
 use formwork_tests::repository;
 use serde_json::{Value, json};
@@ -90,11 +91,6 @@ fn the_version_of_a_long_document_is_not_confused_with_its_look_alikes() {
     }
 }
 
-/// `FORMWORK_MUTATIONS` makes a longer run.
-fn rounds() -> usize {
-    std::env::var("FORMWORK_MUTATIONS").map_or(600, |count| count.parse().unwrap())
-}
-
 /// Numbers as `f64`, since `1.0` and `1` are the same JSON value.
 fn loose(value: Value) -> Value {
     match value {
@@ -119,8 +115,8 @@ fn check_comes_back(bytes: &[u8]) -> bool {
 fn damaged_text_is_refused_or_comes_back() {
     const BYTES: &[u8] = b"{}[]\",:\\-.0189eEtfnu \n\0\xC3\xFF";
     let sources = ["v1", "v2", "v8"].map(|name| json(text(name)).to_string().into_bytes());
-    let (mut random, mut read) = (Rng::with_seed(0x5EED), 0);
-    for _ in 0..rounds() {
+    let (mut random, mut read, rounds) = (Rng::with_seed(0x5EED), 0, rounds(600));
+    for _ in 0..rounds {
         let mut bytes = sources[random.usize(..sources.len())].clone();
         let at = random.usize(..bytes.len());
         match random.usize(..8) {
@@ -131,7 +127,7 @@ fn damaged_text_is_refused_or_comes_back() {
         }
         read += usize::from(check_comes_back(&bytes));
     }
-    assert!((rounds() / 10..rounds()).contains(&read), "{read} were read");
+    assert!((rounds / 10..rounds).contains(&read), "{read} were read");
 }
 
 /// The value that a random walk down from `value` ends at.
@@ -154,8 +150,8 @@ fn somewhere<'a>(value: &'a mut Value, random: &mut Rng) -> &'a mut Value {
 fn the_schemas_accept_a_mutated_document_exactly_when_the_reader_does() {
     let sources = ["v1", "v2", "v4", "v8"].map(|name| json(text(name)));
     let others = json!([null, true, -1, 2.5, 7, "", "Layer", "#abc", [], {}, { "value": 1 }, { "__type__": "New" }]);
-    let (mut random, mut read) = (Rng::with_seed(0xFACE), 0);
-    for _ in 0..rounds() {
+    let (mut random, mut read, rounds) = (Rng::with_seed(0xFACE), 0, rounds(600));
+    for _ in 0..rounds {
         let mut document = sources[random.usize(..sources.len())].clone();
         let graft = match random.usize(..2) {
             0 => others[random.usize(..12)].clone(),
@@ -173,5 +169,5 @@ fn the_schemas_accept_a_mutated_document_exactly_when_the_reader_does() {
         assert_eq!(verdicts(&document), [accepted; 3], "{document}");
         read += usize::from(accepted);
     }
-    assert!((rounds() / 10..rounds()).contains(&read), "{read} were read");
+    assert!((rounds / 10..rounds).contains(&read), "{read} were read");
 }
