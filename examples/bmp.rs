@@ -1,6 +1,6 @@
-//! Keeps the left half of a BMP: `cargo run -p formwork-examples --example bmp -- IN.bmp OUT.bmp`
+//! Keeps the left half of a BMP: `cargo run --example bmp -- IN.bmp OUT.bmp`
 
-use formwork_examples::bmp::{Bitmap, Pixels};
+use formwork_gallery::bmp::{Bitmap, Pixels};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

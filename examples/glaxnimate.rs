@@ -1,7 +1,7 @@
 //! Reads a Glaxnimate animation, lists what it paints with, doubles its strokes and saves it as version 8.
 //!
 //! ```sh
-//! cargo run -p formwork-tests --example glaxnimate -- fixtures/glaxnimate/v2.rawr bold.rawr
+//! cargo run --example glaxnimate -- fixtures/glaxnimate/v2.rawr bold.rawr
 //! ```
 
 use formwork_formats::glaxnimate::{Animated, BrushStyleRef, Document, Fill, Stroke};

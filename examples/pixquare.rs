@@ -1,7 +1,7 @@
 //! Lists a Pixquare file's layers, tags the whole animation, and saves it.
 //!
 //! ```sh
-//! cargo run -p formwork-tests --example pixquare -- fixtures/pixquare/complete.px tagged.px
+//! cargo run --example pixquare -- fixtures/pixquare/complete.px tagged.px
 //! ```
 
 use formwork_formats::pixquare::{Artwork, Direction, Tag};

@@ -1,6 +1,6 @@
-//! Gives a PNG a title: `cargo run -p formwork-examples --example png -- IN.png OUT.png TITLE`
+//! Gives a PNG a title: `cargo run --example png -- IN.png OUT.png TITLE`
 
-use formwork_examples::png::{Body, BodyText, Chunk, Png};
+use formwork_gallery::png::{Body, BodyText, Chunk, Png};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

@@ -1,7 +1,7 @@
 //! Makes a compressed PXNT page whose right-hand pixel is a link.
 //!
 //! ```sh
-//! cargo run -p formwork-tests --example pxnt -- start.pxnt
+//! cargo run --example pxnt -- start.pxnt
 //! ```
 
 use formwork_formats::pxnt::{Behavior, Category, Compression, Page, Plane, Tail, TailInline};

@@ -1,7 +1,7 @@
 //! Makes a QGF animation that blinks, and that stores its dark frame once.
 //!
 //! ```sh
-//! cargo run -p formwork-tests --example qgf -- blink.qgf
+//! cargo run --example qgf -- blink.qgf
 //! ```
 
 use formwork_formats::qgf::{Compression, Frame, Image, PixelFormat};

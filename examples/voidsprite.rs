@@ -1,7 +1,7 @@
 //! Makes a voidsprite session of one red pixel, with a tile grid.
 //!
 //! ```sh
-//! cargo run -p formwork-tests --example voidsprite -- dot.voidsn
+//! cargo run --example voidsprite -- dot.voidsn
 //! ```
 
 use formwork_formats::voidsprite::{Entry, EntryLayer, Frame, Property, PropertyVariant, Session};

@@ -1,6 +1,6 @@
-//! Adds a file to a ZIP: `cargo run -p formwork-examples --example zip -- IN.zip OUT.zip FILE`
+//! Adds a file to a ZIP: `cargo run --example zip -- IN.zip OUT.zip FILE`
 
-use formwork_examples::zip::{Archive, Entry};
+use formwork_gallery::zip::{Archive, Entry};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

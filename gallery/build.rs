@@ -1,5 +1,5 @@
 //! Generates a module for each schema.
 
 fn main() {
-    formwork_codegen::build(["schemas"]);
+    formwork_codegen::build(["."]);
 }

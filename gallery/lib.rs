@@ -1,3 +1,3 @@
-//! Readers and writers for PNG, BMP and ZIP, generated from the three files in `schemas/`.
+//! A reader and a writer for each schema in this folder.
 
 include!(concat!(env!("OUT_DIR"), "/formwork.rs"));

@@ -6,7 +6,7 @@ use formwork_runtime::{Bytes, Codec, Error, Options, Packed, Result};
 use rayon::prelude::*;
 
 use crate::budget::Budget;
-use crate::picture::enlarge;
+use crate::pictures::picture::enlarge;
 
 /// Changes blocks on all cores, and tells `progress` how many are done out of how many.
 pub(crate) fn change_all(

@@ -6,7 +6,7 @@ use formwork_runtime::{Decode, Error, Format, Result};
 
 use crate::document::Content;
 use crate::{Animation, Document, FileFormat, Losses, Rgb};
-use crate::{gif, glaxnimate, glaxnimate_tools, pixquare, png, pxnt, qgf, voidsprite};
+use crate::{gif, glaxnimate, pixquare, png, pxnt, qgf, voidsprite};
 
 /// What to change on the way to another file. The default changes nothing.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -119,7 +119,7 @@ impl Document {
             }
             Content::Glaxnimate(document) => {
                 let version = conversion.version.filter(|_| !conversion.changes_frames());
-                let version = version.ok_or_else(glaxnimate_tools::not_drawn)?;
+                let version = version.ok_or_else(glaxnimate::tools::not_drawn)?;
                 let (upgraded, warnings) = glaxnimate::upgrade_with((**document).clone(), version, &self.options)?;
                 Ok(Converted { warnings, ..self.write((upgraded, Losses::default()), out)? })
             }

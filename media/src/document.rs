@@ -6,7 +6,7 @@ use std::path::Path;
 use formwork_formats as formats;
 use formwork_runtime::{Bytes, Error, Format, IntoBytes, Options, Parsed, Result, file};
 
-use crate::{Animation, Extraction, Summary, gif, glaxnimate_tools, pixquare, png, pxnt, qgf, voidsprite};
+use crate::{Animation, Extraction, Summary, gif, glaxnimate, pixquare, png, pxnt, qgf, voidsprite};
 
 /// The formats that the tools read and write.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -171,7 +171,7 @@ impl Document {
             Content::Voidsprite(session) => voidsprite::summary(session),
             Content::Qgf(image) => qgf::summary(image),
             Content::Pxnt(page) => pxnt::summary(page, self.options.checksums),
-            Content::Glaxnimate(document) => glaxnimate_tools::summary(document)?,
+            Content::Glaxnimate(document) => glaxnimate::tools::summary(document)?,
             Content::Flat => Summary::of_flat(self.format, &self.animation()?),
         };
         summary.fact("file_size", self.bytes.len()).row("File", crate::loss::count(self.bytes.len(), "byte"));
@@ -190,7 +190,7 @@ impl Document {
             Content::Voidsprite(session) => voidsprite::animation(session, limits),
             Content::Qgf(image) => qgf::animation(image, limits),
             Content::Pxnt(page) => pxnt::animation(page, limits),
-            Content::Glaxnimate(_) => Err(glaxnimate_tools::not_drawn()),
+            Content::Glaxnimate(_) => Err(glaxnimate::tools::not_drawn()),
             Content::Flat if self.format == FileFormat::Gif => gif::read(&self.bytes, limits),
             Content::Flat => png::read(&self.bytes, limits),
         }
@@ -206,7 +206,7 @@ impl Document {
             Content::Pixquare(artwork) => pixquare::extraction(artwork, limits),
             Content::Voidsprite(session) => voidsprite::extraction(session, limits),
             Content::Pxnt(page) => pxnt::extraction(page, limits),
-            Content::Glaxnimate(document) => glaxnimate_tools::extraction(document, limits),
+            Content::Glaxnimate(document) => glaxnimate::tools::extraction(document, limits),
             Content::Qgf(_) | Content::Flat => Extraction::of_frames(self.animation()?),
         }
     }

@@ -22,7 +22,6 @@
 
 #![cfg_attr(not(feature = "full"), allow(dead_code, reason = "the shared helpers also serve the other formats"))]
 
-mod animation;
 #[cfg(feature = "full")]
 mod blocks;
 mod budget;
@@ -33,32 +32,21 @@ mod document;
 #[cfg(feature = "full")]
 mod extract;
 #[cfg(feature = "full")]
-pub mod gif;
-#[cfg(feature = "full")]
 pub mod glaxnimate;
-#[cfg(feature = "full")]
-mod glaxnimate_tools;
 mod loss;
 #[cfg(feature = "full")]
 mod names;
-mod picture;
+mod pictures;
 #[cfg(feature = "full")]
 pub mod pixquare;
-#[cfg(feature = "full")]
-pub mod png;
 pub mod pxnt;
 #[cfg(feature = "full")]
 pub mod qgf;
-#[cfg(feature = "full")]
-mod quantize;
-#[cfg(feature = "full")]
-pub mod sheet;
 #[cfg(feature = "full")]
 mod summary;
 #[cfg(feature = "full")]
 pub mod voidsprite;
 
-pub use animation::{Animation, Direction, Tag};
 #[cfg(feature = "full")]
 pub use convert::{Conversion, Converted};
 #[cfg(feature = "full")]
@@ -66,6 +54,9 @@ pub use document::{Document, FileFormat};
 #[cfg(feature = "full")]
 pub use extract::Extraction;
 pub use loss::{Loss, LossKind, Losses};
-pub use picture::{Picture, Rect, Rgb, Rgba};
+pub use pictures::animation::{Animation, Direction, Tag};
+pub use pictures::picture::{Picture, Rect, Rgb, Rgba};
+#[cfg(feature = "full")]
+pub use pictures::{gif, png, sheet};
 #[cfg(feature = "full")]
 pub use summary::Summary;

@@ -1,4 +1,4 @@
-"""A small file in each format of `examples/schemas`."""
+"""A small file in each format of `gallery`."""
 
 import io
 import struct

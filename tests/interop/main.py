@@ -66,7 +66,7 @@ def main(wanted: Sequence[str]) -> int:
         return 2
     shutil.rmtree(WORK, ignore_errors=True)
     WORK.mkdir(parents=True)
-    generated = run(PROGRAMS / "formwork", "generate", "tests/language/schemas", "examples/schemas", "-o", FRESH)
+    generated = run(PROGRAMS / "formwork", "generate", "tests/language/schemas", "gallery", "-o", FRESH)
     if generated.returncode:
         print(generated.stdout, file=sys.stderr)
         return 1

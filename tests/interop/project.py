@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 HERE = ROOT / "tests/interop"
 TOOLS = ROOT / "target/interop"
 WORK = TOOLS / "work"
-# The exports of the examples and of the test schemas, which are not committed.
+# The exports of the gallery and of the test schemas, which are not committed.
 FRESH = WORK / "generated"
 PROGRAMS = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "debug"
 CORPUS = ROOT.parent / "shared/corpus"

@@ -1,4 +1,4 @@
-//! Dumps many files in one process, for `tests/interop`. It also knows the examples and the test schemas.
+//! Dumps many files in one process, for `tests/interop`. It also knows the gallery and the test schemas.
 //!
 //! Each line of input is a format's name, a space and a file in hex. Each line of output is that file's dump, or
 //! `null` if it does not read.
@@ -9,7 +9,7 @@ use std::io::{BufRead, Write};
 use formwork_runtime::{FormatInfo, Options};
 
 const FORMATS: [&[FormatInfo]; 3] =
-    [formwork_formats::FORMATS, formwork_examples::FORMATS, formwork_language_tests::FORMATS];
+    [formwork_formats::FORMATS, formwork_gallery::FORMATS, formwork_language_tests::FORMATS];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());

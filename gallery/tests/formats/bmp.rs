@@ -1,4 +1,4 @@
-use formwork_examples::bmp::*;
+use formwork_gallery::bmp::*;
 use image::codecs::bmp::BmpEncoder;
 use image::{ColorType, GenericImageView, ImageFormat, RgbaImage, imageops};
 

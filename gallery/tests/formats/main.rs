@@ -47,7 +47,7 @@ fn damage_is_refused_or_kept<F: Format>(bytes: &[u8]) {
 }
 
 fn the_interpreter_agrees(generated: &FormatInfo, bytes: &[u8]) {
-    let schemas = Schemas::load([repository(format!("examples/schemas/{}.form", generated.name))]).unwrap();
+    let schemas = Schemas::load([repository(format!("gallery/{}.form", generated.name))]).unwrap();
     let pair = Pair::new(generated, Interpreter::new(&schemas.formats[0]));
     assert!(pair.assert_agree("the sample", bytes));
     pair.assert_agree_when_damaged("the sample", bytes, rounds(200));

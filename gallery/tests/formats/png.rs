@@ -1,6 +1,6 @@
 use std::io::Cursor;
 
-use formwork_examples::png::*;
+use formwork_gallery::png::*;
 use formwork_runtime::{Codec, ErrorKind};
 
 use crate::{damage_is_refused_or_kept, noise, read_exactly};

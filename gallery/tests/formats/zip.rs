@@ -1,6 +1,6 @@
 use std::io::{Cursor, Read, Seek, Write};
 
-use formwork_examples::zip::*;
+use formwork_gallery::zip::*;
 use formwork_runtime::ErrorKind;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};

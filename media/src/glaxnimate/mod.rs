@@ -5,6 +5,7 @@
 mod assets;
 mod steps;
 mod summary;
+pub(crate) mod tools;
 mod upgrade;
 
 pub use assets::{Embedded, EmbeddedKind, embedded};

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::budget::{batch_size, check_total, picture_bytes};
 use crate::loss::count;
-use crate::picture::over;
+use crate::pictures::picture::over;
 use crate::{LossKind, Losses, Picture, Rgb};
 
 /// Takes frames one by one.

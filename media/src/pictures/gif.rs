@@ -6,9 +6,9 @@ use std::ops::Range;
 use formwork_runtime::{Error, ErrorKind, Limits, Result};
 use gif::{DecodeOptions, Decoder, DisposalMethod, Frame, MemoryLimit, Repeat};
 
-use crate::animation::Show;
 use crate::budget::Budget;
-use crate::quantize::Census;
+use crate::pictures::animation::Show;
+use crate::pictures::quantize::Census;
 use crate::{Animation, LossKind, Losses, Picture, Rect, Rgba};
 
 /// Pixels with less alpha than this become transparent, and the rest opaque.

@@ -6,9 +6,9 @@ use std::ops::Range;
 use formwork_runtime::{Error, ErrorKind, Limit, Limits, Result};
 use png::{BitDepth, BlendOp, ColorType, Compression, DisposeOp, FrameControl, Transformations};
 
-use crate::animation::Show;
 use crate::budget::{Budget, picture_bytes};
-use crate::picture::{narrow, over};
+use crate::pictures::animation::Show;
+use crate::pictures::picture::{narrow, over};
 use crate::{Animation, LossKind, Losses, Picture, Rect, Rgba};
 
 type Reader<'a> = png::Reader<Cursor<&'a [u8]>>;

@@ -1,7 +1,7 @@
 //! Arithmetic on premultiplied pixels, rounded to 8 bits after each step as Pixquare's is.
 
 use crate::Rgba;
-use crate::picture::multiply;
+use crate::pictures::picture::multiply;
 
 /// Red, green and blue from 0 to 1.
 type Color = [f64; 3];

@@ -6,8 +6,8 @@ use formwork_formats::pixquare::{Artwork, Frame, Size};
 use formwork_runtime::{Limits, Packed, Result};
 
 use super::scene::{durations, timelines};
-use crate::animation::check_frame;
 use crate::budget::Budget;
+use crate::pictures::animation::check_frame;
 use crate::{Conversion, LossKind, Losses, blocks};
 
 /// The artwork with every cel and tile compressed as tightly as we can. `progress` is told how many are done out of

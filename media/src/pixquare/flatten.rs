@@ -7,9 +7,9 @@ use super::blend::to_straight;
 use super::cels::rgba;
 use super::render::{Renderer, memory_needed};
 use super::scene::{Kind, Scene, durations};
-use crate::animation::show_in_parallel;
 use crate::budget::Budget;
 use crate::loss::count;
+use crate::pictures::animation::show_in_parallel;
 use crate::{Animation, Direction, LossKind, Losses, Tag};
 
 /// The frames as the app composites them, at canvas size, with the artwork's timing and tags.

@@ -4,8 +4,8 @@ use formwork_formats::pxnt::{Compression, Flags, Page, Plane, Tail};
 use formwork_runtime::{Codec, Error, ErrorKind, Limits, Options, Packed, Result};
 
 use super::tail::Payloads;
-use crate::animation::check_frame;
 use crate::budget::Budget;
+use crate::pictures::animation::check_frame;
 use crate::{Animation, Conversion, LossKind, Losses, Picture, blocks};
 
 /// An RGBA8 page with no text and no categories, compressed with zlib.

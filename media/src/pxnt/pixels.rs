@@ -5,7 +5,7 @@ use formwork_runtime::{Error, Limits, Result};
 
 use super::tail::Payloads;
 use crate::budget::picture_bytes;
-use crate::picture::{narrow, widen_888};
+use crate::pictures::picture::{narrow, widen_888};
 use crate::{Animation, LossKind, Picture, Rect, Rgba};
 
 /// Fills pixels from a row as it is stored.

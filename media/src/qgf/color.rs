@@ -1,7 +1,7 @@
 //! The firmware's HSV palette entries, and the way back to them.
 
 use crate::Rgb;
-use crate::quantize::distance;
+use crate::pictures::quantize::distance;
 
 /// The colour that QMK's firmware shows for a hue, saturation and value.
 pub fn hsv_to_rgb([hue, saturation, value]: [u8; 3]) -> Rgb {
@@ -88,7 +88,7 @@ fn ideal_hue(color: Rgb) -> u8 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::quantize::channel_error;
+    use crate::pictures::quantize::channel_error;
 
     fn some_triples() -> impl Iterator<Item = [u8; 3]> {
         (0..1u32 << 24).step_by(251).map(|n| [(n >> 16) as u8, (n >> 8) as u8, n as u8])

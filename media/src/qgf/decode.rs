@@ -6,8 +6,8 @@ use formwork_formats::qgf::{Delta, Frame, Image};
 use formwork_runtime::{Error, Limits, Result};
 
 use super::pixels::{packed_length, unpack};
-use crate::animation::Show;
 use crate::budget::Budget;
+use crate::pictures::animation::Show;
 use crate::{Animation, Picture, Rect, Rgba};
 
 /// Whether the `right` and `bottom` of a delta are part of its rectangle. No flag in the file says.

@@ -5,7 +5,7 @@ use formwork_runtime::Result;
 
 use super::color::{exact_hsv, hsv_to_rgb, rgb_to_hsv};
 use super::pixels::{Family, PIXEL_FORMATS, PixelFacts, grey_level, nearest, pack, packed_length, to_565};
-use crate::quantize::{Census, ColorSet, channel_error};
+use crate::pictures::quantize::{Census, ColorSet, channel_error};
 use crate::{Animation, Picture, Rect, Rgb, Rgba};
 
 /// The bytes of a delta block, with its header.

@@ -3,7 +3,7 @@
 use formwork_formats::qgf::PixelFormat::{self, *};
 
 use super::color::hsv_to_rgb;
-use crate::picture::widen_888;
+use crate::pictures::picture::widen_888;
 use crate::{Rgb, Rgba};
 
 /// Every pixel format, smallest first. Greys come before palettes of the same depth, which have entries to store.

@@ -8,8 +8,8 @@ use super::keys;
 use super::layers::{frame_count, plane_size, variant_in_other_case};
 use super::values::{Comment, Guideline};
 use super::version::to_version_within;
-use crate::animation::check_frame;
 use crate::budget::Budget;
+use crate::pictures::animation::check_frame;
 use crate::{Conversion, LossKind, Losses, blocks};
 
 /// The session with every compressed plane compressed as tightly as we can. The version stays, because an older app

@@ -11,7 +11,7 @@ use formwork_runtime::{Codec, Error, Packed, Result, Text};
 use super::extended::{ExtendedData, palette};
 use super::keys;
 use super::values::{from_argb, to_argb};
-use crate::animation::check_frame;
+use crate::pictures::animation::check_frame;
 use crate::summary::hex_color;
 use crate::{Picture, Rgba, blocks};
 

@@ -8,8 +8,8 @@ use super::extended::{ExtendedData, palette};
 use super::keys;
 use super::layers::{Layer, Variant, frame_count, layers};
 use super::values::from_argb;
-use crate::animation::show_in_parallel;
 use crate::budget::{Budget, picture_bytes};
+use crate::pictures::animation::show_in_parallel;
 use crate::{Animation, LossKind, Losses, Picture, Rgba};
 
 /// What turns one session's planes into pictures.
