@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-/// What a row should come to.
+/// What a row should come to. In `bench.json`, its `ratio` is the quotient that the variant names.
 #[derive(Debug, Clone, Copy)]
 pub enum Goal {
     /// Our figure divided by the other is at most this.
