@@ -26,6 +26,8 @@ pub enum ErrorKind {
     Unwritable,
     /// The operating system refused to read or write.
     Io,
+    /// The program was built without something that this needs, such as a codec's cargo feature.
+    Unsupported,
 }
 
 /// A fault in a file or a value, with its place. Warnings have the same type.
@@ -73,6 +75,7 @@ impl Error {
     }
 
     /// An error of kind [`ErrorKind::Unwritable`].
+    #[doc(hidden)]
     pub fn unwritable(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Unwritable, message)
     }
@@ -127,6 +130,7 @@ impl Error {
 
     /// Sets the byte offset, unless a more exact one is already known.
     #[must_use]
+    #[doc(hidden)]
     pub fn at(mut self, offset: u64) -> Self {
         self.0.offset.get_or_insert(offset);
         self
@@ -134,6 +138,7 @@ impl Error {
 
     /// Replaces the byte offset, for an error whose offset counted from something other than the file.
     #[must_use]
+    #[doc(hidden)]
     pub fn moved_to(mut self, offset: Option<u64>) -> Self {
         self.0.offset = offset;
         self
@@ -141,6 +146,7 @@ impl Error {
 
     /// Sets the line and column, unless they are already known.
     #[must_use]
+    #[doc(hidden)]
     pub fn at_line(mut self, line: usize, column: usize) -> Self {
         self.0.line_column.get_or_insert((line, column));
         self
@@ -149,6 +155,7 @@ impl Error {
     /// Puts a field name in front of the path, unless it is empty.
     #[must_use]
     #[cold]
+    #[doc(hidden)]
     pub fn in_field(mut self, name: impl Into<String>) -> Self {
         self.0.path.extend(Some(name.into()).filter(|name| !name.is_empty()).map(Segment::Field));
         self
@@ -157,16 +164,18 @@ impl Error {
     /// Puts an array index in front of the path.
     #[must_use]
     #[cold]
+    #[doc(hidden)]
     pub fn in_item(mut self, index: usize) -> Self {
         self.0.path.push(Segment::Index(index));
         self
     }
 
-    /// Sets the code, unless there already is one. A limit or an I/O fault says nothing about the file, so it
-    /// takes none.
+    /// Sets the code, unless there already is one. A limit, an I/O fault or a missing feature says nothing about the
+    /// file, so it takes none.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_code(mut self, code: impl Into<Option<u32>>) -> Self {
-        if !matches!(self.0.kind, ErrorKind::Limit(_) | ErrorKind::Io) {
+        if !matches!(self.0.kind, ErrorKind::Limit(_) | ErrorKind::Io | ErrorKind::Unsupported) {
             self.0.code = self.0.code.or(code.into());
         }
         self
@@ -174,6 +183,7 @@ impl Error {
 
     /// Records the right value and the one that was met.
     #[must_use]
+    #[doc(hidden)]
     pub fn expecting(mut self, expected: impl fmt::Display, found: impl fmt::Display) -> Self {
         self.0.mismatch = Some((expected.to_string(), found.to_string()));
         self
@@ -233,6 +243,7 @@ impl From<std::io::Error> for Error {
     }
 }
 
+#[cfg(feature = "dump")]
 impl From<serde_json::Error> for Error {
     #[cold]
     fn from(error: serde_json::Error) -> Self {

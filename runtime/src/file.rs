@@ -1,13 +1,11 @@
 //! Loading files, and saving them so that a failure loses nothing.
 
 use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::{Bytes, Error, Options, Result};
-
-/// Below this size reading is as cheap as mapping.
-const MAP_FROM: u64 = 4 << 20;
 
 /// The bytes of a file. A large one is mapped, if `options` allow it.
 ///
@@ -17,10 +15,9 @@ pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Bytes> {
     let path = path.as_ref();
     let load = || -> io::Result<Bytes> {
         let mut file = File::open(path)?;
-        let metadata = file.metadata()?;
-        // Windows cannot rename over a mapped file, which saving needs.
-        let mappable = options.map && cfg!(unix) && metadata.is_file() && metadata.len() >= MAP_FROM;
-        if mappable && let Ok(bytes) = map(&file) {
+        if options.map
+            && let Some(bytes) = map(&file)
+        {
             return Ok(bytes);
         }
         let mut bytes = Vec::new();
@@ -30,13 +27,23 @@ pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Bytes> {
     load().map_err(|error| Error::from(error).context(format!("cannot read {}", path.display())))
 }
 
+#[cfg(not(feature = "mmap"))]
+fn map(_: &File) -> Option<Bytes> {
+    None
+}
+
+/// The file's map, if it is worth one and can have one.
+#[cfg(feature = "mmap")]
 #[allow(unsafe_code)]
-fn map(file: &File) -> io::Result<Bytes> {
+fn map(file: &File) -> Option<Bytes> {
+    /// Below this size reading is as cheap as mapping.
+    const MAP_FROM: u64 = 4 << 20;
+    // Windows cannot rename over a mapped file, which saving needs.
+    file.metadata().ok().filter(|metadata| cfg!(unix) && metadata.is_file() && metadata.len() >= MAP_FROM)?;
     // SAFETY: a map is sound while nothing changes the file in place. `save` never does: it renames a new file over
     // the old one, which leaves the mapped content alone. Callers who cannot trust other programs to do the same
     // turn off `Options::map`.
-    let map = unsafe { memmap2::Mmap::map(file)? };
-    Ok(Bytes::from_owner(map))
+    unsafe { memmap2::Mmap::map(file) }.ok().map(Bytes::from_owner)
 }
 
 /// Saves `bytes` as [`save_with`] does.
@@ -68,15 +75,36 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Res
         return write_buffered(&File::options().write(true).open(path)?, write);
     }
     let folder = path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Creating the file ourselves gives it the usual permissions, and keeps its random name out of errors.
-    let temporary = tempfile::Builder::new().prefix(".formwork-").make_in(folder, |path| File::create_new(path))?;
+    let (file, temporary) = Temporary::create_in(folder)?;
     if let Some(old) = old {
-        temporary.as_file().set_permissions(old.permissions())?;
+        file.set_permissions(old.permissions())?;
     }
-    write_buffered(temporary.as_file(), write)?;
-    temporary.as_file().sync_all()?;
-    temporary.persist(path).map_err(|failure| failure.error)?;
-    Ok(())
+    write_buffered(&file, write)?;
+    file.sync_all()?;
+    Ok(temporary.rename(path)?)
+}
+
+/// A file that is removed unless it is renamed. The `tempfile` crate would add five crates to every user's build.
+struct Temporary(Option<PathBuf>);
+
+impl Temporary {
+    fn create_in(folder: &Path) -> io::Result<(File, Self)> {
+        // Absolute, so that a change of the current folder cannot leave it behind.
+        let path = std::path::absolute(folder)?.join(format!(".formwork-{:016x}", RandomState::new().hash_one(())));
+        Ok((File::create_new(&path)?, Self(Some(path))))
+    }
+
+    fn rename(mut self, to: &Path) -> io::Result<()> {
+        self.0.iter().try_for_each(|path| fs::rename(path, to))?;
+        self.0 = None;
+        Ok(())
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        _ = self.0.as_ref().map(fs::remove_file);
+    }
 }
 
 fn write_buffered(file: &File, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {

@@ -16,6 +16,7 @@ pub struct Parsed<T> {
 
 impl<T> Parsed<T> {
     /// Pairs a value with its warnings.
+    #[doc(hidden)]
     pub fn new(value: T, warnings: Vec<Error>) -> Self {
         Self { value, warnings }
     }
@@ -111,22 +112,8 @@ impl FormatInfo {
     }
 }
 
-/// The `"$format"` of a dump.
-///
-/// # Errors
-/// The text is not a JSON object with that key.
-pub fn format_of_dump(json: &str) -> Result<String> {
-    #[derive(serde::Deserialize)]
-    #[serde(expecting = "a dump, which is a JSON object")]
-    struct Dump {
-        #[serde(rename = "$format")]
-        format: Option<String>,
-    }
-    let dump: Dump = serde_json::from_str(json)?;
-    dump.format.ok_or_else(|| Error::invalid("this is not a dump: it has no \"$format\" key"))
-}
-
 /// Gives a type that implements [`Format`] its everyday methods.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! entry_points {
     ($root:ty) => {

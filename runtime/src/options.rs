@@ -40,6 +40,7 @@ impl Limits {
     /// The error for going past `limit`, which names it and says how to raise it. `what` is a clause such as
     /// "the picture needs 5000 bytes".
     #[cold]
+    #[doc(hidden)]
     pub fn exceeded(&self, limit: Limit, what: impl std::fmt::Display) -> Error {
         let (name, value) = match limit {
             Limit::Block => ("max_block", self.max_block),
@@ -79,7 +80,7 @@ pub struct Options {
     /// Whether checksums are compared, which reads every byte that they cover. Default: `true`.
     pub checksums: bool,
     /// Whether a large file is mapped into memory instead of being read. Default: `true`. Turn it off where
-    /// another program may change the file in place while it is open.
+    /// another program may change the file in place while it is open. It has no effect without the feature `mmap`.
     pub map: bool,
 }
 

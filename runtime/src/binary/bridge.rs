@@ -3,11 +3,11 @@
 use std::fmt;
 use std::io::{Read, Seek, SeekFrom, Write};
 
-use binrw::error::BacktraceFrame;
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 
+use super::backtrace::{add_frame, is_in_unnamed_field};
 use super::{AsInt, Footer, Form, Heap, Int, Jump, Mark, Reader, Region, Slot, Word, Writer, first_fit};
-use crate::{Bytes, Decode, Error, ErrorKind, Options, Parsed, Result, f16};
+use crate::{Bytes, Decode, Error, ErrorKind, Options, Parsed, Result};
 
 /// The first argument of a generated type's `BinRead`. In binrw code of your own, pass the default.
 #[derive(Clone, Copy, Default)]
@@ -178,6 +178,7 @@ impl Reader {
 }
 
 /// Gives a generated struct its [`Reader`]. On a caller's own stream, it starts a read and returns from there.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! reader {
     ($cx:ident, $stream:ident $(, $argument:ident)*) => {
@@ -189,6 +190,7 @@ macro_rules! reader {
 }
 
 /// Gives a generated struct its [`Writer`]. On a caller's own stream, it starts a write and returns from there.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! writer {
     ($value:expr, $cx:ident, $stream:ident $(, $argument:ident)*) => {
@@ -202,6 +204,7 @@ macro_rules! writer {
 }
 
 /// Hides `self` from binrw, which renames it in an `assert` to something that it declares only for structs.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! this {
     ($value:expr) => {
@@ -236,8 +239,9 @@ macro_rules! not_written {
 not_written!(@T Done<T>, Footer, Heap, Int, Jump, Mark, Region, Slot, Word, &Writer);
 
 /// The `map` for writing an `f16`.
+#[cfg(feature = "f16")]
 #[inline(always)]
-pub fn f16_bits(value: &f16) -> u16 {
+pub fn f16_bits(value: &half::f16) -> u16 {
     value.to_bits()
 }
 
@@ -248,16 +252,6 @@ pub fn read_bool<R: Read + Seek>(stream: &mut R, endian: Endian, (): ()) -> BinR
         Ok(byte @ (0 | 1)) => Ok(byte == 1),
         Ok(other) => Err(super::form::no_such_value::<bool>(other.int()).at(stream.stream_position()? - 1).into()),
         Err(error) => Err(raise(error)),
-    }
-}
-
-/// The `err_context` of a field whose name in the schema is not its name in Rust.
-#[derive(Debug)]
-pub struct Named(pub &'static str);
-
-impl fmt::Display for Named {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "in the field `{}`", self.0)
     }
 }
 
@@ -330,7 +324,7 @@ impl From<binrw::Error> for Error {
             binrw::Error::EnumErrors { variant_errors, .. } => {
                 let count = variant_errors.len();
                 let tried = variant_errors.into_iter().filter(|(_, error)| !is_skip(error));
-                let mut errors: Vec<(_, Self)> = tried.map(|(name, error)| (name, error.into())).collect();
+                let mut errors: Vec<(_, Self)> = tried.map(|(name, error)| (name, of_variant(error))).collect();
                 match errors.len() {
                     1 if count == 1 || errors.len() < count => errors.remove(0).1,
                     _ => first_fit(errors),
@@ -341,26 +335,12 @@ impl From<binrw::Error> for Error {
     }
 }
 
+/// Paths follow the dump, in which a union's variant holds its `value`.
+fn of_variant(error: binrw::Error) -> Error {
+    let name = if is_in_unnamed_field(&error) { "value" } else { "" };
+    Error::from(error).in_field(name)
+}
+
 fn is_skip(error: &binrw::Error) -> bool {
     matches!(error, binrw::Error::Custom { err, .. } if err.is::<Skip>())
 }
-
-/// binrw says which field it was reading, and which number no variant of an enum has, only in words.
-fn add_frame(error: Error, frame: &BacktraceFrame) -> Error {
-    match frame {
-        BacktraceFrame::Custom(context) => error.in_field(context.downcast_ref::<Named>().map_or("", |name| name.0)),
-        BacktraceFrame::Full { message, .. } => match message.split('\'').nth(1).unwrap_or_default() {
-            // The one field of a union's variant, or else the integer inside some flags.
-            "self_0" if message.contains("::") => error.in_field("value"),
-            "self_0" => error,
-            name => error.in_field(name.trim_start_matches("r#")),
-        },
-        BacktraceFrame::Message(message) => match message.strip_prefix("Unexpected value for enum: ") {
-            Some(number) => error.expecting(LISTED, number),
-            None => error,
-        },
-    }
-}
-
-/// What the number of a closed enum must be.
-pub const LISTED: &str = "one that the schema lists";

@@ -1,6 +1,7 @@
 //! The conversions of generated enums and flags, which would otherwise be written out for each.
 
 /// Gives a generated enum its numbers and its names. An open one has the variant `Unlisted`, and ends in `..`.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! enumeration {
     ($type:ident: $raw:ty { $($variant:ident = $number:literal $name:literal,)* }) => {
@@ -64,11 +65,11 @@ macro_rules! enumeration {
 
         $crate::enumeration!(@names $type: $raw, raw, $from_raw,
             if $open { <$raw as $crate::FromInt>::EXPECTED } else { $crate::LISTED },
-            $crate::dump::Names::enumeration($open, &[$(($name, $number)),*]));
+            $crate::Names::enumeration($open, &[$(($name, $number)),*]));
     };
     (@names $type:ident: $raw:ty, $to_raw:ident, $from_raw:expr, $expected:expr, $names:expr) => {
         impl $type {
-            const NAMES_: $crate::dump::Names<'static> = $names.within(<$raw>::MIN as i128, <$raw>::MAX as i128);
+            const NAMES_: $crate::Names<'static> = $names.within(<$raw>::MIN as i128, <$raw>::MAX as i128);
         }
 
         impl $crate::AsInt for $type {
@@ -93,31 +94,36 @@ macro_rules! enumeration {
             }
         }
 
-        impl $crate::serde::Serialize for $type {
-            fn serialize<S: $crate::serde::Serializer>(&self, to: S) -> ::core::result::Result<S::Ok, S::Error> {
-                Self::NAMES_.serialize($crate::int(self), to)
-            }
-        }
-
-        impl<'de> $crate::serde::Deserialize<'de> for $type {
-            fn deserialize<D: $crate::serde::Deserializer<'de>>(from: D) -> ::core::result::Result<Self, D::Error> {
-                $crate::dump::Names::deserialize(Self::NAMES_, from)
-            }
-        }
-
-        impl $crate::schemars::JsonSchema for $type {
-            fn schema_name() -> ::std::borrow::Cow<'static, str> {
-                ::core::convert::Into::into(stringify!($type))
+        $crate::feature::dump! {{
+            impl $crate::serde::Serialize for $type {
+                fn serialize<S: $crate::serde::Serializer>(&self, to: S) -> ::core::result::Result<S::Ok, S::Error> {
+                    Self::NAMES_.serialize($crate::int(self), to)
+                }
             }
 
-            fn json_schema(_: &mut $crate::schemars::SchemaGenerator) -> $crate::schemars::Schema {
-                Self::NAMES_.schema()
+            impl<'de> $crate::serde::Deserialize<'de> for $type {
+                fn deserialize<D: $crate::serde::Deserializer<'de>>(from: D) -> ::core::result::Result<Self, D::Error> {
+                    $crate::Names::deserialize(Self::NAMES_, from)
+                }
             }
-        }
+        }}
+
+        $crate::feature::schemars! {{
+            impl $crate::schemars::JsonSchema for $type {
+                fn schema_name() -> ::std::borrow::Cow<'static, str> {
+                    ::core::convert::Into::into(stringify!($type))
+                }
+
+                fn json_schema(_: &mut $crate::schemars::SchemaGenerator) -> $crate::schemars::Schema {
+                    Self::NAMES_.schema()
+                }
+            }
+        }}
     };
 }
 
 /// Gives generated flags their operations and their names. Bits that have no name are kept.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! flags {
     ($type:ident: $raw:ty { $($(#[$($doc:tt)*])* $flag:ident = $mask:literal $name:literal,)* }) => {
@@ -135,14 +141,18 @@ macro_rules! flags {
         }
 
         $crate::enumeration!(@names $type: $raw, bits, |raw| ::core::option::Option::Some(Self(raw)),
-            <$raw as $crate::FromInt>::EXPECTED, $crate::dump::Names::flags(&[$(($name, $mask)),*]));
+            <$raw as $crate::FromInt>::EXPECTED, $crate::Names::flags(&[$(($name, $mask)),*]));
     };
 }
 
 /// Implements [`Format`](crate::Format) for the root of a binary format, and gives it its everyday methods.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! binary_format {
-    ($root:ident { name: $name:literal, extensions: $extensions:expr, form: $form:expr, detect: $detect:expr, }) => {
+    ($root:ident {
+        name: $name:literal, extensions: $extensions:expr, form: $form:expr, detect: $detect:expr,
+        $(dump: $dump:ident,)?
+    }) => {
         impl $crate::Format for $root {
             const NAME: &'static str = $name;
             const EXTENSIONS: &'static [&'static str] = &$extensions;
@@ -160,15 +170,51 @@ macro_rules! binary_format {
                 $crate::serialize(self, &$form, options)
             }
 
-            fn write_dump(&self, out: &mut dyn ::std::io::Write) -> $crate::Result<()> {
-                $crate::dump::write($name, self, out)
-            }
-
-            fn from_dump(json: &str, options: &$crate::Options) -> $crate::Result<Self> {
-                $crate::dump::read($name, json, &options.limits)
-            }
+            $crate::binary_format!(@dump $name $($dump)?);
         }
 
         $crate::entry_points!($root);
+    };
+    (@dump $name:literal) => {
+        fn write_dump(&self, out: &mut dyn ::std::io::Write) -> $crate::Result<()> {
+            $crate::dump::write($name, self, out)
+        }
+
+        fn from_dump(json: &str, options: &$crate::Options) -> $crate::Result<Self> {
+            $crate::dump::read($name, json, &options.limits)
+        }
+    };
+    (@dump $name:literal none) => {
+        fn write_dump(&self, _: &mut dyn ::std::io::Write) -> $crate::Result<()> {
+            ::core::result::Result::Err($crate::feature::no_dump($name))
+        }
+
+        fn from_dump(_: &str, _: &$crate::Options) -> $crate::Result<Self> {
+            ::core::result::Result::Err($crate::feature::no_dump($name))
+        }
+    };
+}
+
+/// Lets structs and unions that derive serde's traits, but not `JsonSchema`, stand in a dump even when another crate
+/// of the build turns on the feature `schemars`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! undescribed {
+    ($($type:ident),* $(,)?) => {
+        $crate::feature::schemars! {{$(
+            impl $crate::dump::Repr for $type {
+                fn dump<S: $crate::serde::Serializer>(&self, to: S) -> ::core::result::Result<S::Ok, S::Error> {
+                    $crate::serde::Serialize::serialize(self, to)
+                }
+
+                fn load<'de, D: $crate::serde::Deserializer<'de>>(from: D) -> ::core::result::Result<Self, D::Error> {
+                    $crate::serde::Deserialize::deserialize(from)
+                }
+
+                fn schema(_: &mut $crate::schemars::SchemaGenerator) -> $crate::schemars::Schema {
+                    ::core::convert::Into::into(true)
+                }
+            }
+        )*}}
     };
 }

@@ -33,6 +33,7 @@ impl Text {
     }
 
     /// Text from a dump. Its stored bytes count only while they still stand for it.
+    #[cfg(feature = "dump")]
     pub(super) fn from_dump(text: String, stored: Option<&[u8]>) -> Self {
         let agrees = |stored: &&[u8]| shown(stored, false) == text || shown(stored, true) == text;
         Self { odd: stored.filter(agrees).map(Into::into), text }

@@ -87,6 +87,7 @@ impl<T> Wire<T> {
 
     /// What is kept under `key`.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn get(&self, key: &str) -> Option<&Kept> {
         match &self.kept {
             Some(entries) => find(entries, key),
@@ -95,12 +96,14 @@ impl<T> Wire<T> {
     }
 
     /// Everything that is kept, with its key.
+    #[doc(hidden)]
     pub fn entries(&self) -> &[(&'static str, Kept)] {
         self.kept.as_ref().map_or(&[], |kept| kept)
     }
 
     /// Keeps something under `key`, if there is something.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn keep(&mut self, key: &'static str, kept: Option<Kept>) {
         if let Some(kept) = kept {
             self.insert(key, kept);
@@ -113,7 +116,7 @@ impl<T> Wire<T> {
         self.kept.get_or_insert_default().push((key, kept));
     }
 
-    /// Forgets what is kept under `key`.
+    /// Forgets what is kept under `key`, which is a key of `_wire` in a dump.
     pub fn remove(&mut self, key: &str) {
         if let Some(kept) = &mut self.kept {
             kept.retain(|(name, _)| *name != key);
@@ -123,6 +126,7 @@ impl<T> Wire<T> {
 
     /// Reads a `let` field, and keeps its number if that is tolerated in place of its formula's.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn expect<V: AsInt>(
         &mut self,
         cx: &Reader,
@@ -138,6 +142,7 @@ impl<T> Wire<T> {
 
     /// Whether the file has the trailing field at `index`. If not, that is noted.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn reads(&mut self, cx: &Reader, index: usize) -> bool {
         let present = cx.has_more();
         if !present {
@@ -149,6 +154,7 @@ impl<T> Wire<T> {
     /// The index of the first trailing field not to write, in the run that begins at `first`. A field is written if
     /// the file had it, or if `changed` says that it or a later one differs from its default.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn written<const N: usize>(&self, first: usize, changed: impl FnOnce() -> [bool; N]) -> usize {
         if self.absent == 0 {
             return first + N;

@@ -39,6 +39,7 @@ impl Schema<'_> {
     }
 
     /// The schema of one type, for `schemars`. What it refers to is added to the generator's definitions.
+    #[cfg(feature = "schemars")]
     pub fn schemars(&self, id: TypeId, generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
         let path = generator.settings().definitions_path.trim_matches(['#', '/']);
         let mut describer = Describer::new(self, None, &|_, _, _| {}, format!("#/{path}/{}.", self.name));

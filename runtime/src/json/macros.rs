@@ -239,19 +239,21 @@ macro_rules! json_typed {
             }
         }
 
-        impl $crate::schemars::JsonSchema for $ty {
-            fn schema_name() -> ::std::borrow::Cow<'static, str> {
-                $schema.name_of($id).unwrap_or_default().into()
-            }
+        $crate::feature::schemars! {{
+            impl $crate::schemars::JsonSchema for $ty {
+                fn schema_name() -> ::std::borrow::Cow<'static, str> {
+                    $schema.name_of($id).unwrap_or_default().into()
+                }
 
-            fn inline_schema() -> bool {
-                true
-            }
+                fn inline_schema() -> bool {
+                    true
+                }
 
-            fn json_schema(generator: &mut $crate::schemars::SchemaGenerator) -> $crate::schemars::Schema {
-                $schema.schemars($id, generator)
+                fn json_schema(generator: &mut $crate::schemars::SchemaGenerator) -> $crate::schemars::Schema {
+                    $schema.schemars($id, generator)
+                }
             }
-        }
+        }}
     )*};
 }
 

@@ -1,10 +1,11 @@
 //! Formats made of JSON.
 //!
-//! A generated module holds plain structs and enums, and one [`Schema`] table that describes them. One reader and one
-//! writer follow that table and reach the structs through [`Data`], so the generated code stays small and a schema
-//! that is loaded at run time behaves exactly as a compiled one.
-//!
-//! A user of a format meets [`Wire`], [`Uuid`], [`Ref`], [`Walk`] and [`Typed`]. The rest is for generated code.
+//! Every generated object has a [`Wire`], which holds what only an exact rewrite needs. [`Walk`] visits what is inside
+//! a value, and makes the [`Index`] that resolves a [`Ref`]. [`Typed`] turns a value into JSON and back.
+
+// A generated module holds plain structs and enums, and one `Schema` table that describes them. One reader and one
+// writer follow that table and reach the structs through `Data`, so the generated code stays small and a schema that
+// is loaded at run time behaves exactly as a compiled one.
 
 mod constraints;
 mod data;
@@ -25,23 +26,26 @@ mod walk;
 mod wire;
 mod write;
 
+pub use reference::{Index, Ref, Uuid};
 #[doc(no_inline)]
-pub use std::ops::Bound;
-
-pub use constraints::{Bounds, Patterns, Versions};
-pub use data::{Data, Members, Scalar, View};
-pub use describe::{Annotate, definition_name};
-pub use inspect::{Field, Inspection};
-pub use reference::{Index, Ref, Target, Uuid};
-pub use schema::{Case, Kind, Layout, Literal, Object, Presence, Property, Schema, Type, TypeId, Variant, Version};
 pub use serde_json::Value;
 pub use typed::Typed;
 pub use walk::{Node, Walk};
 pub use wire::Wire;
 
-pub use crate::{
-    json_choice as choice, json_enumeration as enumeration, json_family as family, json_format as format,
-    json_object as object, json_target as target, json_typed as typed,
+#[doc(hidden)]
+pub use {
+    crate::{
+        json_choice as choice, json_enumeration as enumeration, json_family as family, json_format as format,
+        json_object as object, json_target as target, json_typed as typed,
+    },
+    constraints::{Bounds, Patterns, Versions},
+    data::{Data, Members, Scalar, View},
+    describe::{Annotate, definition_name},
+    inspect::{Field, Inspection},
+    reference::Target,
+    schema::{Case, Kind, Layout, Literal, Object, Presence, Property, Schema, Type, TypeId, Variant, Version},
+    std::ops::Bound,
 };
 
 /// A JSON object whose keys are free, in the order of the file.

@@ -9,6 +9,7 @@ use crate::{Options, Result};
 /// A generated type, which can be turned into a JSON value and back on its own.
 pub trait Typed: Data + Default {
     /// Its format, and its place in that.
+    #[doc(hidden)]
     fn schema() -> (&'static Schema<'static>, TypeId);
 
     /// The JSON value that would be written.

@@ -1,12 +1,20 @@
 //! The codecs that a `packed` field can name.
 
+// Which arms and arguments are used depends on which codecs are compiled in.
+#![cfg_attr(not(all(feature = "lz4", feature = "qmk_rle", feature = "zlib")), allow(dead_code, unused_variables))]
+
+#[cfg(feature = "deflate")]
 mod deflate;
+#[cfg(feature = "lz4")]
 mod lz4;
+#[cfg(feature = "qmk_rle")]
 mod qmk_rle;
+#[cfg(feature = "zlib")]
+mod zlib;
 
 use crate::{Error, ErrorKind, Limit, Limits, Result};
 
-/// A way of compressing bytes.
+/// A way of compressing bytes. A built-in one needs the cargo feature of its name, or `zlib` for `ZlibNoAdler`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Codec {
@@ -66,6 +74,7 @@ fn damaged<T>(why: impl Into<String>) -> Result<T, Fault> {
 
 impl Codec {
     /// The built-in codecs.
+    #[doc(hidden)]
     pub const ALL: &[Self] = &[Self::None, Self::Zlib, Self::ZlibNoAdler, Self::Deflate, Self::Lz4, Self::QmkRle];
 
     /// Its name in a schema.
@@ -96,30 +105,34 @@ impl Codec {
     /// Compresses `bytes`.
     ///
     /// # Errors
-    /// Only a custom codec can fail.
+    /// The codec's feature is off, or a custom codec fails.
     pub fn encode(self, bytes: &[u8]) -> Result<Vec<u8>> {
-        self.encode_at(bytes, flate2::Compression::default())
+        self.encode_at(bytes, false)
     }
 
     /// Compresses `bytes` as tightly as the codec can, which takes longer.
     ///
     /// # Errors
-    /// Only a custom codec can fail.
+    /// The codec's feature is off, or a custom codec fails.
     pub fn encode_best(self, bytes: &[u8]) -> Result<Vec<u8>> {
-        match self {
-            Self::QmkRle => Ok(qmk_rle::encode_shortest(bytes)),
-            _ => self.encode_at(bytes, flate2::Compression::best()),
-        }
+        self.encode_at(bytes, true)
     }
 
-    fn encode_at(self, bytes: &[u8], level: flate2::Compression) -> Result<Vec<u8>> {
+    fn encode_at(self, bytes: &[u8], best: bool) -> Result<Vec<u8>> {
         match self {
             Self::None => Ok(bytes.to_vec()),
-            Self::Zlib | Self::ZlibNoAdler | Self::Deflate => deflate::encode(self, bytes, level),
+            #[cfg(feature = "zlib")]
+            Self::Zlib | Self::ZlibNoAdler => zlib::encode(self, bytes, best),
+            #[cfg(feature = "deflate")]
+            Self::Deflate => deflate::encode(bytes, best),
+            #[cfg(feature = "lz4")]
             Self::Lz4 => Ok(lz4_flex::block::compress(bytes)),
-            Self::QmkRle => Ok(qmk_rle::encode(bytes)),
+            #[cfg(feature = "qmk_rle")]
+            Self::QmkRle => Ok(if best { qmk_rle::encode_shortest(bytes) } else { qmk_rle::encode(bytes) }),
             Self::Custom(custom) => (custom.encode)(bytes)
                 .map_err(|why| Error::unwritable(format!("the {} codec cannot encode this: {why}", custom.name))),
+            #[allow(unreachable_patterns)]
+            _ => Err(self.missing()),
         }
     }
 
@@ -144,7 +157,11 @@ impl Codec {
         if let Some(size) = bounds.size {
             self.expect_possible(stored.len(), size)?;
             // What is no zlib stream at all is refused as that, so that `fits` can rule it out whatever its size.
-            let has_header = !matches!(self, Self::Zlib | Self::ZlibNoAdler) || deflate::after_header(stored).is_ok();
+            let has_header = match self {
+                #[cfg(feature = "zlib")]
+                Self::Zlib | Self::ZlibNoAdler => zlib::after_header(stored).is_ok(),
+                _ => true,
+            };
             if size > bounds.most && has_header {
                 return Err(exceeded(format!("the block decodes to {size} bytes")));
             }
@@ -156,14 +173,21 @@ impl Codec {
         let decoded = match self {
             Self::None if stored.len() > most => Err(Fault::TooLarge),
             Self::None => Ok(whole(stored.to_vec())),
-            Self::Zlib | Self::ZlibNoAdler | Self::Deflate => deflate::decode(self, stored, likely, most),
+            #[cfg(feature = "zlib")]
+            Self::Zlib | Self::ZlibNoAdler => zlib::decode(self, stored, likely, most),
+            #[cfg(feature = "deflate")]
+            Self::Deflate => deflate::decode(stored, likely, most),
             Self::Lz4 if bounds.size.is_none() => damaged("its decoded size is not known"),
+            #[cfg(feature = "lz4")]
             Self::Lz4 => lz4::decode(stored, most).map(whole),
+            #[cfg(feature = "qmk_rle")]
             Self::QmkRle => qmk_rle::decode(stored, likely, most).map(whole),
             Self::Custom(custom) => match (custom.decode)(stored, most) {
                 Ok(bytes) if bytes.len() > most => Err(Fault::TooLarge),
                 other => other.map(whole).map_err(Fault::Damaged),
             },
+            #[allow(unreachable_patterns)]
+            _ => return Err(self.missing()),
         };
         match (decoded, bounds.size) {
             (Ok((bytes, _)), Some(size)) if bytes.len() as u64 != size => Err(wrong_size(size, bytes.len())),
@@ -178,6 +202,7 @@ impl Codec {
     pub(super) fn measure(self, stored: &[u8]) -> Option<u64> {
         match self {
             Self::None => Some(stored.len() as u64),
+            #[cfg(feature = "qmk_rle")]
             Self::QmkRle => qmk_rle::measure(stored).ok().map(|size| size as u64),
             _ => None,
         }
@@ -203,6 +228,12 @@ impl Codec {
     }
 
     #[cold]
+    fn missing(self) -> Error {
+        let feature = if self == Self::ZlibNoAdler { Self::Zlib } else { self };
+        crate::feature::missing(&format!("the {} codec", self.name()), feature.name())
+    }
+
+    #[cold]
     fn fault(self, why: String) -> Error {
         Error::new(ErrorKind::Codec, format!("bad {} data: {why}", self.name()))
     }
@@ -213,7 +244,7 @@ pub(super) fn wrong_size(expected: u64, found: impl std::fmt::Display) -> Error 
     Error::new(ErrorKind::Codec, "the data has the wrong decoded size").expecting(format!("{expected} bytes"), found)
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "zlib"))]
 mod tests {
     use super::*;
 

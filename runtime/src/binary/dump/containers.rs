@@ -1,11 +1,11 @@
 //! Arrays, options, lenient text, compressed blocks and offset tables in a dump.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+#[cfg(feature = "schemars")]
+use schemars::{Schema, SchemaGenerator, json_schema};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, DeserializeOwned, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
@@ -14,7 +14,13 @@ use super::{As, Repr};
 use crate::Bytes;
 use crate::binary::{Codec, Content, Layout, Packed, Shared, SharedList, Text};
 
-impl<T: Layout + Serialize + DeserializeOwned + JsonSchema> Repr for T {
+// What `Repr` needs of a record besides serde's traits.
+#[cfg(feature = "schemars")]
+use schemars::JsonSchema as Described;
+#[cfg(not(feature = "schemars"))]
+use std::marker::Sized as Described;
+
+impl<T: Layout + Serialize + DeserializeOwned + Described> Repr for T {
     fn dump<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         self.serialize(to)
     }
@@ -23,6 +29,7 @@ impl<T: Layout + Serialize + DeserializeOwned + JsonSchema> Repr for T {
         Self::deserialize(from)
     }
 
+    #[cfg(feature = "schemars")]
     fn schema(generator: &mut SchemaGenerator) -> Schema {
         generator.subschema_for::<Self>()
     }
@@ -37,6 +44,7 @@ impl<T: Repr> Repr for Vec<T> {
         Ok(Vec::<As<T>>::deserialize(from)?.into_iter().map(|item| item.0).collect())
     }
 
+    #[cfg(feature = "schemars")]
     fn schema(generator: &mut SchemaGenerator) -> Schema {
         json_schema!({ "type": "array", "items": T::schema(generator) })
     }
@@ -52,6 +60,7 @@ impl<T: Repr, const N: usize> Repr for [T; N] {
         Vec::load(from)?.try_into().map_err(wrong)
     }
 
+    #[cfg(feature = "schemars")]
     fn schema(generator: &mut SchemaGenerator) -> Schema {
         json_schema!({ "type": "array", "items": T::schema(generator), "minItems": N, "maxItems": N })
     }
@@ -66,63 +75,33 @@ impl<T: Repr> Repr for Option<T> {
         Ok(Option::<As<T>>::deserialize(from)?.map(|value| value.0))
     }
 
+    #[cfg(feature = "schemars")]
     fn schema(generator: &mut SchemaGenerator) -> Schema {
         json_schema!({ "anyOf": [T::schema(generator), { "type": "null" }] })
     }
 }
 
-/// Implements `JsonSchema` as that of the type which stands for this one in a dump.
-macro_rules! described_as {
-    ($([$($bounds:tt)*] $type:ty => $dumped:ty;)*) => {$(
-        impl<$($bounds)*> JsonSchema for $type {
-            fn inline_schema() -> bool {
-                true
-            }
-
-            fn schema_name() -> Cow<'static, str> {
-                std::any::type_name::<Self>().into()
-            }
-
-            fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-                <$dumped>::json_schema(generator)
-            }
-        }
-    )*};
-}
-
-described_as! {
-    [] Text => AnyText;
-    [T: Repr] Packed<T> => Block<As<T>>;
-    [T: Repr] SharedList<T> => Vec<Entry<As<T>>>;
-}
-
 /// Text whose stored bytes are not its UTF-8.
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[schemars(inline)]
-struct OddText {
+#[cfg_attr(feature = "schemars", derive(schemars::JsonSchema), schemars(inline))]
+pub(super) struct OddText {
     text: String,
     #[serde(rename = "_wire", default)]
     wire: TextWire,
 }
 
-#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[schemars(inline)]
+#[cfg_attr(feature = "schemars", derive(schemars::JsonSchema), schemars(inline))]
 struct TextWire {
     #[serde(with = "super", default)]
-    #[schemars(with = "As<Option<Bytes>>")]
+    #[cfg_attr(feature = "schemars", schemars(with = "As<Option<Bytes>>"))]
     stored: Option<Bytes>,
 }
 
 /// Reads and describes a [`Text`].
-struct AnyText;
-
-impl AnyText {
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        json_schema!({ "anyOf": [{ "type": "string" }, generator.subschema_for::<OddText>()] })
-    }
-}
+pub(super) struct AnyText;
 
 impl<'de> Visitor<'de> for AnyText {
     type Value = Text;
@@ -155,24 +134,24 @@ impl<'de> Deserialize<'de> for Text {
 }
 
 /// A compressed block, decoded.
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a block, which is an object with `data`")]
-#[schemars(inline)]
-struct Block<T> {
+#[cfg_attr(feature = "schemars", derive(schemars::JsonSchema), schemars(inline))]
+pub(super) struct Block<T> {
     data: T,
     #[serde(rename = "_wire", default, skip_serializing_if = "BlockWire::is_empty")]
     wire: BlockWire,
 }
 
-#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[schemars(inline)]
+#[cfg_attr(feature = "schemars", derive(schemars::JsonSchema), schemars(inline))]
 struct BlockWire {
     #[serde(with = "super", default, skip_serializing_if = "Option::is_none")]
-    #[schemars(with = "As<Option<Bytes>>")]
+    #[cfg_attr(feature = "schemars", schemars(with = "As<Option<Bytes>>"))]
     stored: Option<Bytes>,
     #[serde(with = "super", default, skip_serializing_if = "Option::is_none")]
-    #[schemars(with = "As<Option<u64>>")]
+    #[cfg_attr(feature = "schemars", schemars(with = "As<Option<u64>>"))]
     hint: Option<u64>,
 }
 
@@ -190,6 +169,7 @@ impl<T: Content + Repr> Serialize for Packed<T> {
 
 impl<T: Content> Packed<T> {
     /// Writes the block as it stands in a dump, with `data` for what it holds.
+    #[doc(hidden)]
     pub fn dump_with<S: Serializer>(&self, data: impl Serialize, to: S) -> Result<S::Ok, S::Error> {
         let hint = self.hint.filter(|&hint| self.decoded_size() != Some(hint));
         let is_raw = self.stored().is_some_and(|(codec, _)| codec == Codec::None);
@@ -206,18 +186,18 @@ impl<'de, T: Repr> Deserialize<'de> for Packed<T> {
 }
 
 /// An entry of an offset table: a `value`, with an `id` if later entries are the `same_as` it.
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an entry, which is an object with `value` or `same_as`")]
-#[schemars(inline, extend("oneOf" = [
+#[cfg_attr(feature = "schemars", derive(schemars::JsonSchema), schemars(inline, extend("oneOf" = [
     { "required": ["value"], "properties": { "value": { "not": { "type": "null" } } } },
     { "required": ["same_as"] },
-], "not" = { "required": ["same_as", "id"] }))]
-struct Entry<T> {
+], "not" = { "required": ["same_as", "id"] })))]
+pub(super) struct Entry<T> {
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    #[schemars(with = "As<Option<u32>>")]
+    #[cfg_attr(feature = "schemars", schemars(with = "As<Option<u32>>"))]
     id: Option<u32>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    #[schemars(with = "As<Option<u32>>")]
+    #[cfg_attr(feature = "schemars", schemars(with = "As<Option<u32>>"))]
     same_as: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     value: Option<T>,
@@ -225,12 +205,12 @@ struct Entry<T> {
     wire: Option<EntryWire>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[schemars(inline)]
+#[cfg_attr(feature = "schemars", derive(schemars::JsonSchema), schemars(inline))]
 struct EntryWire {
     #[serde(with = "super")]
-    #[schemars(with = "As<u64>")]
+    #[cfg_attr(feature = "schemars", schemars(with = "As<u64>"))]
     offset: u64,
 }
 
@@ -242,6 +222,7 @@ impl<T: Repr> Serialize for SharedList<T> {
 
 impl<T> SharedList<T> {
     /// Writes the table as it stands in a dump, with what `dumped` gives for each stored value.
+    #[doc(hidden)]
     pub fn dump_with<'a, D: Serialize, S: Serializer>(
         &'a self,
         dumped: impl Fn(&'a T) -> D,

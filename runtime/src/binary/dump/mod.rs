@@ -3,23 +3,26 @@
 //! A field whose usual JSON would be wrong or lossy names this module in `#[serde(with)]`; see [`Repr`].
 
 mod containers;
+#[cfg(feature = "schemars")]
+mod describe;
 mod names;
 mod scalars;
 mod wire;
 
-use std::borrow::Cow;
 use std::fmt;
 use std::io::Write;
 use std::marker::PhantomData;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator};
+#[cfg(feature = "schemars")]
+use schemars::{Schema, SchemaGenerator};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_path_to_error::Segment;
 
-pub use names::Names;
-pub use scalars::{Within, integer_schema};
+pub use super::Names;
+#[cfg(feature = "schemars")]
+pub use describe::{Within, integer_schema};
 
 use crate::encoding::closest;
 use crate::{Error, Limit, Limits, Result};
@@ -34,6 +37,7 @@ pub trait Repr: Sized {
     fn load<'de, D: Deserializer<'de>>(from: D) -> Result<Self, D::Error>;
 
     /// Describes what [`load`](Self::load) accepts.
+    #[cfg(feature = "schemars")]
     fn schema(generator: &mut SchemaGenerator) -> Schema;
 }
 
@@ -60,20 +64,6 @@ impl<T: Repr> Serialize for As<&T> {
 impl<'de, T: Repr> Deserialize<'de> for As<T> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         T::load(from).map(As)
-    }
-}
-
-impl<T: Repr> JsonSchema for As<T> {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        std::any::type_name::<T>().into()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        T::schema(generator)
     }
 }
 
@@ -112,6 +102,21 @@ pub fn read<T: DeserializeOwned>(name: &str, json: &str, limits: &Limits) -> Res
     })?;
     parser.end()?;
     Ok(root)
+}
+
+/// The `"$format"` of a dump.
+///
+/// # Errors
+/// The text is not a JSON object with that key.
+pub fn format_of_dump(json: &str) -> Result<String> {
+    #[derive(Deserialize)]
+    #[serde(expecting = "a dump, which is a JSON object")]
+    struct Dump {
+        #[serde(rename = "$format")]
+        format: Option<String>,
+    }
+    let dump: Dump = serde_json::from_str(json)?;
+    dump.format.ok_or_else(|| Error::invalid("this is not a dump: it has no \"$format\" key"))
 }
 
 /// Shortens serde's list of known names to the one that was probably meant.

@@ -2,60 +2,15 @@
 
 use std::fmt;
 
-use schemars::{Schema, json_schema};
 use serde::de::{self, DeserializeSeed, SeqAccess, Visitor};
 use serde::ser::SerializeSeq;
 use serde::{Deserializer, Serializer};
 
 use super::scalars::{Integer, narrowed};
-use super::{As, Repr, integer_schema};
-use crate::binary::{FromInt, Int, int};
+use super::{As, Repr};
+use crate::binary::{FromInt, Int, Names, int};
 
-/// The names of an enum's values or of some flags.
-#[derive(Debug, Clone, Copy)]
-pub struct Names<'a> {
-    names: &'a [(&'a str, i128)],
-    is_flags: bool,
-    open: bool,
-    least: i128,
-    most: i128,
-}
-
-impl<'a> Names<'a> {
-    /// An enum, which stands as a name or, if it is `open`, as a number.
-    pub const fn enumeration(open: bool, names: &'a [(&'a str, i128)]) -> Self {
-        Self { names, is_flags: false, open, least: i64::MIN as i128, most: u64::MAX as i128 }
-    }
-
-    /// Flags, which stand as an array of names, and then a number for the bits that have none.
-    pub const fn flags(names: &'a [(&'a str, i128)]) -> Self {
-        Self { is_flags: true, ..Self::enumeration(true, names) }
-    }
-
-    /// With the range of the numbers.
-    #[must_use]
-    pub const fn within(self, least: i128, most: i128) -> Self {
-        Self { least, most, ..self }
-    }
-
-    /// The names in `number`, and what is left of it.
-    fn split(self, number: Int) -> (Vec<&'a str>, Option<Int>) {
-        let is_in = |mask: i128| if self.is_flags { number.has(mask) } else { number == mask };
-        let found = || self.names.iter().filter(|(_, mask)| is_in(*mask));
-        let rest = number ^ found().fold(0, |bits, (_, mask)| bits | mask);
-        let unnamed = if self.is_flags { rest != 0 } else { found().next().is_none() };
-        (found().map(|(name, _)| *name).collect(), unnamed.then_some(rest))
-    }
-
-    /// `number` for a person to read.
-    pub fn show(self, number: Int) -> String {
-        let (names, rest) = self.split(number);
-        let rest =
-            rest.and_then(Int::get).map(|rest| if self.is_flags { format!("{rest:#x}") } else { rest.to_string() });
-        let parts: Vec<_> = names.into_iter().chain(rest.as_deref()).collect();
-        if parts.is_empty() { "none".into() } else { parts.join(" | ") }
-    }
-
+impl Names<'_> {
     /// Writes `number`.
     pub fn serialize<S: Serializer>(self, number: Int, to: S) -> Result<S::Ok, S::Error> {
         let (names, rest) = self.split(number);
@@ -74,15 +29,6 @@ impl<'a> Names<'a> {
     /// Reads a value.
     pub fn deserialize<'de, T: FromInt, D: Deserializer<'de>>(self, from: D) -> Result<T, D::Error> {
         narrowed(if self.is_flags { from.deserialize_seq(Many(self)) } else { One(self).deserialize(from) }?)
-    }
-
-    /// Describes what [`deserialize`](Self::deserialize) accepts.
-    pub fn schema(self) -> Schema {
-        let names: Vec<_> = self.names.iter().map(|(name, _)| name).collect();
-        let named = json_schema!({ "enum": names });
-        let one =
-            if self.open { json_schema!({ "anyOf": [named, integer_schema(self.least, self.most)] }) } else { named };
-        if self.is_flags { json_schema!({ "type": "array", "items": one }) } else { one }
     }
 }
 

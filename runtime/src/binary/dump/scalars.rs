@@ -1,63 +1,23 @@
 //! Integers, floats and bytes in a dump.
 
-use std::borrow::Cow;
 use std::fmt;
-use std::marker::PhantomData;
 
 use base64::Engine;
 use base64::display::Base64Display;
 use base64::engine::general_purpose::STANDARD;
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+#[cfg(feature = "schemars")]
+use schemars::{Schema, SchemaGenerator, json_schema};
 use serde::de::{self, Unexpected, Visitor};
 use serde::{Deserializer, Serializer};
 
 use super::Repr;
+#[cfg(feature = "schemars")]
+use super::integer_schema;
 use crate::binary::{FromInt, Int, int};
 use crate::{Bytes, f16};
 
 /// JavaScript rounds integers past this.
-const MOST_EXACT: i128 = (1 << 53) - 1;
-
-/// The JSON Schema of an integer in `least..=most`.
-pub fn integer_schema(least: i128, most: i128) -> Schema {
-    let number = json_schema!({ "type": "integer", "minimum": least as i64, "maximum": most as u64 });
-    if most <= MOST_EXACT {
-        return number;
-    }
-    let negative = if least < 0 { format!("|-{}", digits_up_to(-least)) } else { String::new() };
-    let pattern = format!("^({}{negative})$", digits_up_to(most));
-    json_schema!({ "anyOf": [number, { "type": "string", "pattern": pattern }] })
-}
-
-/// For `#[schemars(with)]`: an integer, an enum or flags that is stored in fewer bits than its Rust type `T` has.
-#[derive(Debug)]
-pub struct Within<T, const LEAST: i128, const MOST: i128>(PhantomData<T>);
-
-impl<T: JsonSchema, const LEAST: i128, const MOST: i128> JsonSchema for Within<T, LEAST, MOST> {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        std::any::type_name::<Self>().into()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        let names = json_schema!({ "type": ["string", "array"], "pattern": "^[^-0-9]" });
-        let one = json_schema!({ "anyOf": [names, integer_schema(LEAST, MOST)] });
-        json_schema!({ "allOf": [generator.subschema_for::<T>(), one, { "items": one }] })
-    }
-}
-
-/// A regular expression for the decimal numbers from 0 to `most`, which has several digits.
-fn digits_up_to(most: i128) -> String {
-    let digits = most.to_string();
-    let mut choices = vec![format!("[0-9]{{1,{}}}", digits.len() - 1)];
-    for (index, digit) in digits.bytes().enumerate().filter(|(_, digit)| *digit > b'0') {
-        choices.push(format!("{}[0-{}][0-9]{{{}}}", &digits[..index], digit - b'1', digits.len() - index - 1));
-    }
-    format!("0*({}|{digits})", choices.join("|"))
-}
+pub(super) const MOST_EXACT: i128 = (1 << 53) - 1;
 
 /// Accepts an integer in a range. A range that goes past 2^53 also accepts one in a string.
 pub(super) struct Integer(pub i128, pub i128);
@@ -115,6 +75,7 @@ impl Repr for Int {
         from.deserialize_any(Integer(i64::MIN.into(), u64::MAX.into()))
     }
 
+    #[cfg(feature = "schemars")]
     fn schema(_: &mut SchemaGenerator) -> Schema {
         integer_schema(i64::MIN.into(), u64::MAX.into())
     }
@@ -131,6 +92,7 @@ macro_rules! integers {
                 narrowed(from.deserialize_any(Integer(Self::MIN.into(), Self::MAX.into()))?)
             }
 
+            #[cfg(feature = "schemars")]
             fn schema(_: &mut SchemaGenerator) -> Schema {
                 integer_schema(Self::MIN.into(), Self::MAX.into())
             }
@@ -197,6 +159,7 @@ macro_rules! floats {
                 from.deserialize_any(Float)
             }
 
+            #[cfg(feature = "schemars")]
             fn schema(_: &mut SchemaGenerator) -> Schema {
                 let most: f64 = $to_f64(<$type>::MAX);
                 let number = json_schema!({ "type": "number", "minimum": -most, "maximum": most });
@@ -245,6 +208,7 @@ impl Repr for Bytes {
         from.deserialize_str(Base64)
     }
 
+    #[cfg(feature = "schemars")]
     fn schema(_: &mut SchemaGenerator) -> Schema {
         json_schema!({ "type": "string", "contentEncoding": "base64", "pattern": "^[A-Za-z0-9+/]*={0,2}$" })
     }

@@ -1,31 +1,29 @@
 //! A record's `_wire` in a dump.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{self, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{As, Repr};
 use crate::Bytes;
-use crate::binary::{Int, Kept, KeptKind, Layout, Wire};
+use crate::binary::{Kept, KeptKind, Layout, Wire};
 
 /// The key that lists the trailing fields which the file lacked.
-const ABSENT: &str = "absent";
+pub(super) const ABSENT: &str = "absent";
 
 /// Bytes of a heap that no offset leads to.
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[schemars(inline)]
-struct Gap {
+#[cfg_attr(feature = "schemars", derive(schemars::JsonSchema), schemars(inline))]
+pub(super) struct Gap {
     #[serde(with = "super")]
-    #[schemars(with = "As<u64>")]
+    #[cfg_attr(feature = "schemars", schemars(with = "As<u64>"))]
     offset: u64,
     #[serde(with = "super")]
-    #[schemars(with = "As<Bytes>")]
+    #[cfg_attr(feature = "schemars", schemars(with = "As<Bytes>"))]
     data: Bytes,
 }
 
@@ -43,16 +41,6 @@ impl Serialize for Kept {
 }
 
 impl KeptKind {
-    /// Describes this kind of value in a dump.
-    pub fn schema(self, generator: &mut SchemaGenerator) -> Schema {
-        match self {
-            Self::Bytes => Bytes::schema(generator),
-            Self::Int => Int::schema(generator),
-            Self::Flag => json_schema!({ "type": "boolean" }),
-            Self::Gaps => generator.subschema_for::<Vec<Gap>>(),
-        }
-    }
-
     fn next_value<'de, M: MapAccess<'de>>(self, members: &mut M) -> Result<Option<Kept>, M::Error> {
         Ok(match self {
             Self::Bytes => Some(Kept::Bytes(members.next_value::<As<_>>()?.0)),
@@ -113,24 +101,5 @@ impl<'de, T: Layout> Deserialize<'de> for Wire<T> {
         }
 
         from.deserialize_map(Object(PhantomData))
-    }
-}
-
-impl<T: Layout> JsonSchema for Wire<T> {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        std::any::type_name::<Self>().into()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        let mut properties = serde_json::Map::new();
-        if !T::TRAILING.is_empty() {
-            properties.insert(ABSENT.into(), serde_json::json!({ "type": "array", "items": { "enum": T::TRAILING } }));
-        }
-        properties.extend(T::KEPT.iter().map(|(key, kind)| (key.to_string(), kind.schema(generator).into())));
-        json_schema!({ "type": "object", "properties": properties, "additionalProperties": false })
     }
 }

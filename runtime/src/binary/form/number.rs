@@ -3,13 +3,13 @@
 use std::fmt;
 use std::io::Cursor;
 
-use binrw::{BinRead, BinResult, BinWrite, Endian};
+use binrw::{BinResult, Endian};
 
 use super::{Form, list};
 use crate::binary::reader::Input;
 use crate::binary::writer::Output;
 use crate::binary::{AsInt, FromInt, Int, Reader, Writer, int};
-use crate::{Error, Result, f16};
+use crate::{Error, Result};
 
 /// An integer of one to eight bytes. As a [`Form`] it stores any integer, bool, enum or flags.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -133,6 +133,7 @@ pub trait Fixed: Sized {
 }
 
 /// Implements [`Fixed`] for a type that implements `BinRead` and `BinWrite`.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! fixed_size {
     ($($type:ty = $size:expr),*) => {$(
@@ -161,17 +162,18 @@ macro_rules! fixed_size {
 
 fixed_size!(u8 = 1, u16 = 2, u32 = 4, u64 = 8, i8 = 1, i16 = 2, i32 = 4, i64 = 8, f32 = 4, f64 = 8);
 
-impl Fixed for f16 {
+#[cfg(feature = "f16")]
+impl Fixed for half::f16 {
     const SIZE: usize = 2;
 
     #[inline(always)]
     fn read_fixed<R: std::io::Read + std::io::Seek>(stream: &mut R, endian: Endian) -> BinResult<Self> {
-        u16::read_options(stream, endian, ()).map(Self::from_bits)
+        u16::read_fixed(stream, endian).map(Self::from_bits)
     }
 
     #[inline(always)]
     fn write_fixed<W: std::io::Write + std::io::Seek>(&self, stream: &mut W, endian: Endian) -> BinResult<()> {
-        self.to_bits().write_options(stream, endian, ())
+        self.to_bits().write_fixed(stream, endian)
     }
 }
 

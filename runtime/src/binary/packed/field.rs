@@ -207,23 +207,27 @@ impl<T: Content> Packed<T> {
 /// For expressions and rules. `name` stands for the block in the path of an error.
 impl Packed {
     /// The decoded size.
+    #[doc(hidden)]
     pub fn length(&self, name: &str) -> Result<Int> {
         self.size().map(int).map_err(|error| error.in_field(name))
     }
 
     /// The checksum of the decoded data.
+    #[doc(hidden)]
     pub fn digest(&self, name: &str, algorithm: Checksum) -> Result<Int> {
-        self.get().map(|bytes| int(algorithm.of(bytes))).map_err(|error| error.in_field(name))
+        self.get().and_then(|bytes| algorithm.of_parts(&[bytes])).map(int).map_err(|error| error.in_field(name))
     }
 
     /// A `size` rule when reading: notes the size that the block must decode to.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn note_size(&mut self, cx: &Reader, name: &str, size: Int) -> Result<()> {
         exactly(size).size(cx).and_then(|size| self.expect_size(size)).map_err(|error| error.in_field(name))
     }
 
     /// A `size` rule when writing: refuses a block of another size.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn require_size(&self, cx: &Writer, name: &str, size: Int) -> Result<()> {
         let require =
             |actual| if size == actual { Ok(()) } else { cx.refuse(wrong_length(size, actual, "bytes when decoded")) };

@@ -1,11 +1,7 @@
 //! Reading the start of a block without decoding the rest.
 
-use std::io::Read;
-
-use flate2::bufread::ZlibDecoder;
-
-use super::{Codec, Packed};
-use crate::{Error, ErrorKind, Limit, Result};
+use super::Packed;
+use crate::{Error, Result};
 
 impl Packed {
     /// Gives `visit` each of the first `count` records of `size` bytes, such as the top rows of a picture.
@@ -18,34 +14,45 @@ impl Packed {
     /// The data is shorter than the records, is damaged or is past a limit.
     pub fn visit_front(&self, size: usize, count: usize, mut visit: impl FnMut(&[u8])) -> Result<()> {
         let wanted = (size as u64).saturating_mul(count as u64);
-        let streamed = self.pristine().filter(|(origin, _)| {
+        #[cfg(feature = "zlib")]
+        if let Some(streamed) = self.stream_front(size, count, wanted, &mut visit) {
+            return streamed;
+        }
+        let bytes = self.decode()?;
+        if (bytes.len() as u64) < wanted {
+            return Err(Error::invalid("the data is too short").expecting(format!("{wanted} bytes"), bytes.len()));
+        }
+        (0..count).for_each(|index| visit(&bytes[index * size..][..size]));
+        Ok(())
+    }
+
+    /// Inflates only the `wanted` bytes, if this is zlib data that goes on after them.
+    #[cfg(feature = "zlib")]
+    fn stream_front(&self, size: usize, count: usize, wanted: u64, mut visit: impl FnMut(&[u8])) -> Option<Result<()>> {
+        use std::io::Read;
+
+        use crate::{Codec, ErrorKind, Limit};
+
+        let (origin, stored) = self.pristine().filter(|(origin, _)| {
             let is_zlib = matches!(origin.codec(), Codec::Zlib | Codec::ZlibNoAdler);
             is_zlib && self.value().is_none() && origin.size.is_some_and(|whole| wanted < whole)
-        });
-        let Some((origin, stored)) = streamed else {
-            let bytes = self.decode()?;
-            if (bytes.len() as u64) < wanted {
-                return Err(Error::invalid("the data is too short").expecting(format!("{wanted} bytes"), bytes.len()));
-            }
-            (0..count).for_each(|index| visit(&bytes[index * size..][..size]));
-            return Ok(());
-        };
+        })?;
         let limits = &origin.options().limits;
         if size as u64 > limits.max_block || wanted > limits.max_total {
             let limit = if wanted > limits.max_total { Limit::Total } else { Limit::Block };
-            return Err(limits.exceeded(limit, format!("{count} records of {size} bytes are to be decoded")));
+            return Some(Err(limits.exceeded(limit, format!("{count} records of {size} bytes are to be decoded"))));
         }
-        let (mut inflater, mut record) = (ZlibDecoder::new(&stored[..]), vec![0; size]);
+        let (mut inflater, mut record) = (flate2::bufread::ZlibDecoder::new(&stored[..]), vec![0; size]);
         let fault =
             |why| origin.place(Error::new(ErrorKind::Codec, format!("bad {} data: {why}", origin.codec().name())));
-        (0..count).try_for_each(|_| inflater.read_exact(&mut record).map(|()| visit(&record))).map_err(fault)
+        Some((0..count).try_for_each(|_| inflater.read_exact(&mut record).map(|()| visit(&record))).map_err(fault))
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "zlib"))]
 mod tests {
     use super::*;
-    use crate::Options;
+    use crate::{Codec, ErrorKind, Limit, Options};
 
     fn front(block: &Packed, size: usize, count: usize) -> Result<Vec<Vec<u8>>> {
         let mut records = Vec::new();

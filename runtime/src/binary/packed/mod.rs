@@ -151,6 +151,7 @@ impl<T: Content> Packed<T> {
     }
 
     /// The decoded size, if it is known without any work.
+    #[cfg(feature = "dump")]
     pub(super) fn decoded_size(&self) -> Option<u64> {
         let plain = self.value().and_then(|value| T::as_plain(value)).map(|bytes| bytes.len() as u64);
         plain.or_else(|| {
@@ -196,6 +197,7 @@ impl Packed {
     ///
     /// # Errors
     /// As for [`get`](Self::get), or the record has a fault.
+    #[doc(hidden)]
     pub fn read_as<T>(&self, content: &impl Form<T>, cx: &Reader) -> Result<T> {
         self.origin.as_ref().ok_or_else(missing)?.read_inside(self.decode()?, content, Some(cx))
     }

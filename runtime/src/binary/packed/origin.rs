@@ -88,6 +88,7 @@ impl<T> Origin<T> {
         self.setting.codec
     }
 
+    #[cfg(feature = "zlib")]
     pub fn options(&self) -> &Options {
         &self.setting.budget.options
     }
