@@ -90,6 +90,16 @@ impl Codec {
         }
     }
 
+    /// The cargo feature that it needs.
+    #[doc(hidden)]
+    pub fn feature(self) -> Option<&'static str> {
+        match self {
+            Self::None | Self::Custom(_) => None,
+            Self::ZlibNoAdler => Some("zlib"),
+            Self::Zlib | Self::Deflate | Self::Lz4 | Self::QmkRle => Some(self.name()),
+        }
+    }
+
     /// The most that `stored` bytes can decode to.
     pub(super) fn most_from(self, stored: usize) -> u64 {
         let ratio = match self {
@@ -229,8 +239,7 @@ impl Codec {
 
     #[cold]
     fn missing(self) -> Error {
-        let feature = if self == Self::ZlibNoAdler { Self::Zlib } else { self };
-        crate::feature::missing(&format!("the {} codec", self.name()), feature.name())
+        crate::feature::missing(&format!("the {} codec", self.name()), self.feature().unwrap_or_default())
     }
 
     #[cold]
