@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
-use crate::emit::rust_text::{doc_comment, type_name, value_name};
+use crate::emit::rust::text::doc_comment;
+use crate::model::names::{type_name, value_name};
 use crate::{Schema, Schemas, Target};
 
 /// The file in `OUT_DIR` that a crate includes.

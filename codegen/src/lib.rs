@@ -14,21 +14,34 @@
 //! # Ok::<(), formwork_codegen::Report>(())
 //! ```
 
-pub mod binary;
 mod build_script;
+mod check;
 mod diagnostic;
 pub mod diff;
 mod emit;
-pub mod inspect;
-pub mod json;
-mod output;
-mod schemas;
+pub mod interpret;
+mod model;
 mod source;
 mod syntax;
 
 pub use build_script::build;
+pub use check::Schemas;
 pub use diagnostic::{Diagnostic, Report};
-pub use emit::Target;
-pub use output::{Change, Output};
-pub use schemas::{Header, Schema, Schemas};
+pub use emit::{Change, Output, Target};
+#[doc(hidden)]
+pub use interpret as inspect;
+pub use model::Schema;
 pub use source::{FileId, Sources, Span};
+pub use syntax::Header;
+
+/// The model of a format made of bytes.
+pub mod binary {
+    pub use crate::model::binary::Format;
+}
+
+/// The model of a format made of JSON.
+pub mod json {
+    pub use crate::model::json::{
+        Case, Decl, DeclId, DeclKind, Enum, Format, Int, Object, Property, Settings, Type, Variant, Version,
+    };
+}

@@ -1,48 +1,15 @@
-//! The pipeline: load, check, emit.
+//! Syntax to the checked model. Every mistake is found here, so the later stages cannot fail.
+
+mod binary;
+mod json;
 
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostics, Report};
-use crate::source::{Sources, Span};
+use crate::model::names::value_name;
+use crate::source::Sources;
 use crate::syntax::{Loader, Unit};
-use crate::{Output, Target, binary, emit, json};
-
-/// What a schema's `format` line says, whichever half of the language follows it.
-#[derive(Debug, Clone, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Header {
-    /// The format's name, which is also the stem of every file made from it.
-    pub name: String,
-    /// The doc comment.
-    pub docs: String,
-    /// Where the name is.
-    pub span: Span,
-    /// The file extensions, in lower case and without the dot.
-    pub extensions: Vec<String>,
-    /// The cargo feature that the generated `lib.rs` puts the format behind.
-    pub feature: Option<String>,
-    /// The name of the root type.
-    pub root: String,
-}
-
-/// The checked model of one format.
-#[derive(Debug, Clone)]
-pub enum Schema {
-    /// A format made of bytes.
-    Binary(binary::Format),
-    /// A format made of JSON.
-    Json(json::Format),
-}
-
-impl Schema {
-    /// What the `format` line says.
-    pub fn header(&self) -> &Header {
-        match self {
-            Self::Binary(format) => &format.header,
-            Self::Json(format) => &format.header,
-        }
-    }
-}
+use crate::{Header, Schema};
 
 /// Schemas that have passed every check.
 #[derive(Debug, Clone)]
@@ -122,32 +89,13 @@ impl Schemas {
         }
         Ok(())
     }
-
-    /// The files for these targets.
-    pub fn emit(&self, targets: &[Target]) -> Output {
-        let mut output = Output::new(targets);
-        for &target in targets {
-            for schema in &self.formats {
-                match schema {
-                    Schema::Binary(format) => binary::emit(format, &self.sources, target, &mut output),
-                    Schema::Json(format) => json::emit(format, &self.sources, target, &mut output),
-                }
-            }
-        }
-        if targets.contains(&Target::Rust) {
-            output.add(Target::Rust, "lib.rs", emit::crate_root(&self.formats));
-        }
-        output
-    }
 }
 
 /// A format's name becomes a module and the stem of several files.
 fn check_names(formats: &[Schema], diagnostics: &mut Diagnostics) {
     for (index, schema) in formats.iter().enumerate() {
         let Header { name, span, .. } = schema.header();
-        if emit::rust_text::value_name(name).trim_start_matches("r#") != name
-            || matches!(&**name, "lib" | "mod" | "runtime" | "f16")
-        {
+        if value_name(name).trim_start_matches("r#") != name || matches!(&**name, "lib" | "mod" | "runtime" | "f16") {
             diagnostics
                 .error(*span, format!("`{name}` cannot name a format"))
                 .help("the name becomes a Rust module and a file name: use lower case, as in `my_format`");

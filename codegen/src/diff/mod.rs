@@ -13,12 +13,14 @@
 //! # Ok::<(), formwork_codegen::Report>(())
 //! ```
 
+mod binary;
 mod breaks;
+mod json;
 mod show;
 
 pub use breaks::{Breaks, Difference, Files};
 
-use crate::{Schema, Schemas, Sources, binary, json};
+use crate::{Schema, Schemas, Sources};
 
 /// Everything that differs between two sets of schemas. `Display` gives the report for a person.
 #[derive(Debug, Clone)]

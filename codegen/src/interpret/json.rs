@@ -5,7 +5,7 @@ use formwork_runtime::{Bytes, Error, Options};
 
 use super::{Fault, Inspection, Label, Node, Outline, View, counted, quoted};
 use crate::Span;
-use crate::json::Format;
+use crate::model::json::Format;
 
 pub(super) fn inspect(format: &Format, bytes: &Bytes, options: &Options, view: &View) -> Inspection {
     let (found, outcome) =

@@ -2,7 +2,7 @@
 //!
 //! ```
 //! use formwork_codegen::Schemas;
-//! use formwork_codegen::inspect::{Interpreter, View};
+//! use formwork_codegen::interpret::{Interpreter, View};
 //!
 //! let text = "format note { endian: little, root: Note }  struct Note { id: u16, text: str[prefix u8] }";
 //! let schemas = Schemas::from_text("note.form", text)?;
@@ -13,6 +13,7 @@
 //! # Ok::<(), formwork_codegen::Report>(())
 //! ```
 
+mod binary;
 mod json;
 mod outline;
 mod tree;
@@ -28,7 +29,7 @@ pub(crate) use tree::{counted, quoted};
 pub use view::{Label, Path, View};
 
 use crate::Schema;
-use crate::binary::Pass;
+use binary::Pass;
 
 /// Reads the files of one format as its generated code would: with the same results, errors and limits.
 ///

@@ -1,7 +1,25 @@
 //! The `format` line, as far as both halves of the language agree on it.
 
 use super::{Cursor, Name, Parse};
-use crate::Header;
+use crate::Span;
+
+/// What a schema's `format` line says, whichever half of the language follows it.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Header {
+    /// The format's name, which is also the stem of every file made from it.
+    pub name: String,
+    /// The doc comment.
+    pub docs: String,
+    /// Where the name is.
+    pub span: Span,
+    /// The file extensions, in lower case and without the dot.
+    pub extensions: Vec<String>,
+    /// The cargo feature that the generated `lib.rs` puts the format behind.
+    pub feature: Option<String>,
+    /// The name of the root type.
+    pub root: String,
+}
 
 /// Parses `NAME [json] { key: value, ... }`, after the word `format`, and gives the root's name with its place.
 ///

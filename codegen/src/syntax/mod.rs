@@ -1,11 +1,14 @@
-//! What the binary and the JSON halves of the language share: tokens, a cursor over them, and imports.
+//! Text to syntax. The binary and the JSON halves of the language share tokens, a cursor over them, and imports.
 
+pub(crate) mod binary;
 mod cursor;
 mod header;
+pub(crate) mod json;
 mod lexer;
 mod loader;
 
 pub(crate) use cursor::{Cursor, Failed, Name, Parse};
+pub use header::Header;
 pub(crate) use header::format_header;
 pub(crate) use lexer::{Token, TokenKind, lex};
 pub(crate) use loader::{Loader, Unit};

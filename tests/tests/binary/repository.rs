@@ -1,5 +1,7 @@
 //! What must hold of the repository itself.
 
+use std::path::PathBuf;
+
 use formwork_codegen::{Schemas, Target};
 use formwork_tests::repository;
 
@@ -10,17 +12,53 @@ fn generated_is_up_to_date() {
     assert!(stale.is_empty(), "generated/ is stale, so run `cargo regen`: {stale:?}");
 }
 
+/// Each file under a folder of the repository, with its text.
+fn sources(folder: &str) -> Vec<(PathBuf, String)> {
+    let (mut paths, mut files) = (vec![repository(folder)], Vec::new());
+    while let Some(path) = paths.pop() {
+        match path.read_dir() {
+            Ok(entries) => paths.extend(entries.map(|entry| entry.unwrap().path())),
+            Err(_) => files.push((path.clone(), std::fs::read_to_string(path).unwrap())),
+        }
+    }
+    files
+}
+
 #[test]
 fn the_generator_and_the_runtime_name_no_format() {
-    let mut paths = vec![repository("codegen/src"), repository("runtime/src")];
-    while let Some(path) = paths.pop() {
-        if path.is_dir() {
-            paths.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
-            continue;
-        }
-        let text = std::fs::read_to_string(&path).unwrap().to_lowercase();
+    for (path, text) in [sources("codegen/src"), sources("runtime/src")].concat() {
         for format in formwork_formats::FORMATS {
-            assert!(!text.contains(format.name), "{} names {}", path.display(), format.name);
+            assert!(!text.to_lowercase().contains(format.name), "{} names {}", path.display(), format.name);
+        }
+    }
+}
+
+#[test]
+fn a_stage_imports_only_earlier_stages() {
+    // Each stage with what the crate's root re-exports from it. The last three do not use one another.
+    let stages: [&[&str]; 6] = [
+        &["syntax", "Header"],
+        &["model", "Schema", "binary", "json"],
+        &["check", "Schemas"],
+        &["emit", "Change", "Output", "Target"],
+        &["interpret", "inspect"],
+        &["diff"],
+    ];
+    for (index, stage) in stages.iter().enumerate() {
+        let later: Vec<_> = (stages.iter().enumerate().skip(index.min(3)).filter(|(other, _)| *other != index))
+            .flat_map(|(_, names)| names.iter())
+            .collect();
+        for (path, text) in sources(&format!("codegen/src/{}", stage[0])) {
+            let code: String = text.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+            for rest in code.split("crate::").skip(1) {
+                let names = match rest.strip_prefix('{') {
+                    Some(list) => list.split('}').next(),
+                    None => rest.split(|c: char| !c.is_alphanumeric()).next(),
+                };
+                for name in names.unwrap().split(',').map(str::trim) {
+                    assert!(!later.contains(&&name), "{} imports `{name}`", path.display());
+                }
+            }
         }
     }
 }

@@ -5,7 +5,7 @@ use formwork_runtime::KeptKind;
 use super::Checker;
 use super::names::unique;
 use super::scope::Context;
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// One bit each in the `wire` member.
 const MAX_TRAILING: usize = 64;

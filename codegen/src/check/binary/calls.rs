@@ -8,9 +8,9 @@ use super::Checker;
 use super::expr::{Kind, NUMBER};
 use super::scope::{Binding, Context, Mode, Scope};
 use crate::Span;
-use crate::binary::ast::{self, Argument, ExprKind};
-use crate::binary::model::*;
+use crate::model::binary::*;
 use crate::syntax::Name;
+use crate::syntax::binary::ast::{self, Argument, ExprKind};
 
 const BUILTIN: &[&str] = &[
     "len", "has", "tag", "start", "end", "sizeof", "min", "max", "abs", "all", "any", "sum", "peek", "fits", "decoded",

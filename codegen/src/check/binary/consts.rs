@@ -8,9 +8,9 @@ use super::Checker;
 use super::expr::{Kind, NUMBER};
 use super::scope::{Context, Scope};
 use crate::Span;
-use crate::binary::ast::{self, ConstKind, ExprKind};
-use crate::binary::model::*;
+use crate::model::binary::*;
 use crate::syntax::Name;
+use crate::syntax::binary::ast::{self, ConstKind, ExprKind};
 
 impl<'a> Checker<'a> {
     /// The value of a number or a bool, given what `known` says of any of its parts.

@@ -9,10 +9,10 @@ use super::names::unique;
 use super::scope::{Binding, Scope};
 use super::shapes::Head;
 use crate::Span;
-use crate::binary::ast::{self, ItemKind, Placement};
-use crate::binary::model::*;
-use crate::emit::rust_text::value_name;
+use crate::model::binary::*;
+use crate::model::names::value_name;
 use crate::syntax::Name;
+use crate::syntax::binary::ast::{self, ItemKind, Placement};
 
 /// Where items are being flattened to.
 #[derive(Clone)]

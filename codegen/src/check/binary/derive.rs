@@ -1,7 +1,7 @@
 //! Finds how the writer gets the value of each `let` field.
 
 use super::Checker;
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// Formulas that use one another can double in size at each level.
 const MAX_FORMULA_SIZE: usize = 500;

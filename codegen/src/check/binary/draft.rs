@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::scope::Scope;
 use crate::Span;
-use crate::binary::ast::{self, ItemKind, Placement};
-use crate::binary::model::*;
+use crate::model::binary::*;
 use crate::syntax::Name;
+use crate::syntax::binary::ast::{self, ItemKind, Placement};
 
 /// What a declaration was made from.
 #[derive(Clone, Copy)]

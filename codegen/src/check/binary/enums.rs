@@ -5,9 +5,9 @@ use std::rc::Rc;
 use super::Checker;
 use super::scope::Context;
 use super::shapes::Head;
-use crate::binary::ast;
-use crate::binary::model::*;
-use crate::emit::rust_text::{const_name, variant_name};
+use crate::model::binary::*;
+use crate::model::names::{const_name, variant_name};
+use crate::syntax::binary::ast;
 
 impl<'a> Checker<'a> {
     pub(super) fn declare_enum(

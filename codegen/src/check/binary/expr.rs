@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::Checker;
 use super::scope::Scope;
 use crate::Span;
-use crate::binary::ast::{self, ExprKind};
-use crate::binary::model::*;
+use crate::model::binary::*;
+use crate::syntax::binary::ast::{self, ExprKind};
 
 /// A `match` or an `in` becomes a chain of this depth.
 const MAX_PATTERNS: usize = 256;

@@ -1,7 +1,7 @@
 //! What follows from how declarations contain one another: recursion, sizes and the values of a new struct.
 
 use super::Checker;
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// Every type that a declaration stores.
 pub(super) fn types_in(decl: &Decl) -> impl Iterator<Item = &Type> {

@@ -29,9 +29,10 @@ mod writable;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
-use super::ast;
-use super::model::*;
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::model::binary::*;
+use crate::syntax::Unit;
+use crate::syntax::binary::{self as parse, ast};
 use crate::{Sources, Span};
 use draft::Draft;
 use scope::{Context, Mode};
@@ -41,6 +42,12 @@ const FUEL: usize = 200_000;
 /// How deeply those may nest.
 const MAX_DEPTH: usize = 96;
 const MAX_DECLS: usize = 2000;
+
+/// The unit's format, if it has one. The model is sound only if no mistake was reported.
+pub(super) fn check(unit: &Unit, sources: &Sources, diagnostics: &mut Diagnostics) -> Option<Format> {
+    let files: Vec<_> = unit.files.iter().map(|tokens| parse::file(tokens, diagnostics)).collect();
+    format(&files, sources, diagnostics)
+}
 
 struct Checker<'a> {
     sources: &'a Sources,
@@ -67,11 +74,7 @@ struct Checker<'a> {
     depth: usize,
 }
 
-pub(super) fn format<'a>(
-    files: &'a [Vec<ast::Decl>],
-    sources: &'a Sources,
-    diagnostics: &'a mut Diagnostics,
-) -> Option<Format> {
+fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'a mut Diagnostics) -> Option<Format> {
     let mut lines = files[0].iter().filter_map(|decl| match &decl.kind {
         ast::DeclKind::Format(line) => Some((decl, &**line)),
         _ => None,

@@ -8,10 +8,10 @@ use super::Checker;
 use super::calls::is_builtin_function;
 use super::shapes::{BUILTIN_TYPES, is_builtin_type};
 use crate::Span;
-use crate::binary::ast;
-use crate::binary::model::*;
-use crate::emit::rust_text::{type_name, value_name};
+use crate::model::binary::*;
+use crate::model::names::{type_name, value_name};
 use crate::syntax::Name;
+use crate::syntax::binary::ast;
 
 /// `base`, or the first of `base_2`, `base_3` and so on that is not taken.
 pub(super) fn unique(base: &str, is_taken: impl Fn(&str) -> bool) -> String {

@@ -10,10 +10,10 @@ use super::expr::{Kind, NUMBER};
 use super::names::unique;
 use super::scope::{Binding, Mode, Scope};
 use crate::Span;
-use crate::binary::ast::{self, ExprKind};
-use crate::binary::model::*;
-use crate::emit::rust_text::value_name;
+use crate::model::binary::*;
+use crate::model::names::value_name;
 use crate::syntax::Name;
+use crate::syntax::binary::ast::{self, ExprKind};
 
 enum Operand {
     Place(Place),

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::Checker;
 use super::scope::Scope;
-use crate::binary::ast::{self, ItemKind};
-use crate::binary::model::*;
+use crate::model::binary::*;
+use crate::syntax::binary::ast::{self, ItemKind};
 
 /// More would bury the message.
 const MOST_VALUES: usize = 6;

@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crate::binary::ast;
-use crate::binary::model::*;
+use crate::model::binary::*;
+use crate::syntax::binary::ast;
 
 /// The names of a struct, or of one use of an alias or a layout, or of a loop's item.
 #[derive(Default)]

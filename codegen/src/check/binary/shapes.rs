@@ -8,9 +8,9 @@ use super::draft::{Draft, Source};
 use super::scope::{Binding, Scope};
 use super::{Checker, MAX_DECLS};
 use crate::Span;
-use crate::binary::ast::{self, ExtentKind, RunKind, TypeKind};
-use crate::binary::model::*;
-use crate::emit::rust_text::variant_name;
+use crate::model::binary::*;
+use crate::model::names::variant_name;
+use crate::syntax::binary::ast::{self, ExtentKind, RunKind, TypeKind};
 
 /// For suggestions. Integers of every width up to 64 exist, each also with `le` or `be` after it.
 pub(super) const BUILTIN_TYPES: &[&str] = &[
@@ -300,7 +300,7 @@ impl<'a> Checker<'a> {
         };
         let declared = params.iter().enumerate().map(declare).collect();
         let names = params.iter().map(|param| (param.name.text.clone(), param.name.span));
-        self.check_distinct(names, crate::emit::rust_text::value_name);
+        self.check_distinct(names, crate::model::names::value_name);
         declared
     }
 }

@@ -8,9 +8,9 @@ use super::draft::{DraftKind, DraftStep};
 use super::expr::Kind;
 use super::scope::{Binding, Mode, Scope};
 use crate::Span;
-use crate::binary::ast::{self, ExprKind, Given, ItemKind, Placement};
-use crate::binary::model::*;
+use crate::model::binary::*;
 use crate::syntax::Name;
+use crate::syntax::binary::ast::{self, ExprKind, Given, ItemKind, Placement};
 
 impl<'a> Checker<'a> {
     pub(super) fn resolve_struct(&mut self, decl: DeclId) {

@@ -9,8 +9,8 @@ use super::expr::Kind;
 use super::scope::{Binding, Scope};
 use super::shapes::Head;
 use crate::Span;
-use crate::binary::ast::{self, ExtentKind, TypeKind};
-use crate::binary::model::*;
+use crate::model::binary::*;
+use crate::syntax::binary::ast::{self, ExtentKind, TypeKind};
 
 impl<'a> Checker<'a> {
     pub(super) fn ty(&mut self, ty: &'a ast::Type, scope: &Rc<Scope<'a>>) -> Type {

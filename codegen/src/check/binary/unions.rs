@@ -6,9 +6,9 @@ use super::Checker;
 use super::draft::{Draft, Source};
 use super::expr::Kind;
 use super::scope::{Binding, Scope};
-use crate::binary::ast::{self, ArmBody, PatternKind};
-use crate::binary::model::*;
-use crate::emit::rust_text::{value_name, variant_name};
+use crate::model::binary::*;
+use crate::model::names::{value_name, variant_name};
+use crate::syntax::binary::ast::{self, ArmBody, PatternKind};
 
 impl<'a> Checker<'a> {
     fn union(&mut self, id: DeclId) -> &mut Union {

@@ -3,7 +3,7 @@
 use super::Checker;
 use super::facts::types_in;
 use crate::Span;
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 const CANNOT: &str = "could be read but not written back";
 

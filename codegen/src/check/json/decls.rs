@@ -4,9 +4,9 @@ use formwork_runtime::json::{Literal, Presence, Value, Versions};
 
 use super::Checker;
 use super::types::is_built_in;
-use crate::json::ast::{self, LiteralKind};
-use crate::json::{Case, Decl, DeclId, DeclKind, Enum, Int, Object, Property, Type, Variant};
+use crate::model::json::{Case, Decl, DeclId, DeclKind, Enum, Int, Object, Property, Type, Variant};
 use crate::syntax::Name;
+use crate::syntax::json::ast::{self, LiteralKind};
 
 fn places<'n>(names: impl IntoIterator<Item = &'n Name>) -> impl Iterator<Item = (&'n str, crate::Span)> {
     names.into_iter().map(|name| (name.text.as_str(), name.span))

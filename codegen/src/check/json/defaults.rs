@@ -4,8 +4,8 @@ use formwork_runtime::json::{Literal as Stored, Patterns, Presence, Value};
 use serde_json::Map;
 
 use super::Checker;
-use crate::json::ast::{self, Literal, LiteralKind};
-use crate::json::{Case, DeclId, DeclKind, Format, Object, Type};
+use crate::model::json::{Case, DeclId, DeclKind, Format, Object, Type};
+use crate::syntax::json::ast::{self, Literal, LiteralKind};
 use crate::{Diagnostic, Span};
 
 type Evaluated = Result<Value, Box<Diagnostic>>;

@@ -4,11 +4,12 @@ use std::collections::HashMap;
 
 use super::recursion::dependency_order;
 use super::{Checker, MAX_CHAIN};
-use crate::json::{DeclId, DeclKind, Object, ast};
+use crate::model::json::{DeclId, DeclKind, Object};
+use crate::syntax::json::ast;
 
 impl Checker<'_> {
     pub(super) fn inherit(&mut self) {
-        let bases = |decl: &crate::json::Decl| decl.object().map_or(Vec::new(), |object| object.bases.clone());
+        let bases = |decl: &crate::model::json::Decl| decl.object().map_or(Vec::new(), |object| object.bases.clone());
         let (order, cycles) = dependency_order(&self.format.decls.iter().map(bases).collect::<Vec<_>>());
         for (id, base) in cycles {
             let decl = &mut self.format.decls[id];

@@ -10,14 +10,12 @@ use std::collections::HashMap;
 
 use formwork_runtime::json::{Presence, Versions};
 
-use super::table::Table;
-use super::{DeclId, Format, Object, Type, Version, ast, parse};
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::model::json::table::Table;
+use crate::model::json::{DeclId, Format, MAX_CHAIN, Object, Type, Version};
+use crate::syntax::json::{self as parse, ast};
 use crate::syntax::{Cursor, Name, Unit};
 use crate::{Sources, Span};
-
-/// How long a chain of bases, aliases or type arguments may be, which bounds the recursion of everything downstream.
-pub(super) const MAX_CHAIN: usize = 32;
 
 struct Checker<'a> {
     line: &'a ast::FormatLine,

@@ -3,8 +3,8 @@
 use formwork_runtime::json::{self as rt, Kind, Presence, Schema, TypeId, Value};
 
 use super::{Checker, MAX_CHAIN};
-use crate::json::table::Table;
-use crate::json::{Decl, DeclId, DeclKind, Format, Type};
+use crate::model::json::table::Table;
+use crate::model::json::{Decl, DeclId, DeclKind, Format, Type};
 
 /// How many types one alias may stand for, and how many values one default may be made of.
 const MOST_PARTS: usize = 10_000;

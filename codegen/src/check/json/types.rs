@@ -6,9 +6,9 @@ use formwork_runtime::json::{Bounds, Patterns};
 
 use super::Checker;
 use crate::Span;
-use crate::json::ast::{self, TypeKind};
-use crate::json::{DeclKind, Int, Type};
+use crate::model::json::{DeclKind, Int, Type};
 use crate::syntax::Name;
+use crate::syntax::json::ast::{self, TypeKind};
 
 const BUILT_IN: &[&str] = &["any", "bool", "f32", "f64", "str", "uuid", "bytes", "map", "ref"];
 

@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet};
 use std::mem::discriminant;
 
 use super::parts::{Part, Parts};
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// The indices of an old part and a new one.
 pub(super) type Link = (usize, usize);

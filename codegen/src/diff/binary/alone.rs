@@ -10,8 +10,8 @@ use super::scope::numbers;
 use super::shapes::{is_zero, reads_anything, reads_zeros};
 use super::structs::Records;
 use super::{Comparison, NEW, OLD, Stake};
-use crate::binary::model::*;
-use crate::diff::{Breaks, Files};
+use crate::diff::breaks::{Breaks, Files};
+use crate::model::binary::*;
 
 /// What a part's coming or going does.
 struct Judgement {

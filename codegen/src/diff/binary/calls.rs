@@ -9,8 +9,8 @@ use super::scope::{At, Scope, numbers};
 use super::set::Set;
 use super::term::Term;
 use super::{Comparison, NEW, OLD, SIDES, Side, Stake};
-use crate::binary::model::*;
-use crate::diff::Breaks;
+use crate::diff::breaks::Breaks;
+use crate::model::binary::*;
 
 /// After this many visits to one pair, as in recursion, nothing more is assumed about its arguments.
 const MOST_VISITS: usize = 32;

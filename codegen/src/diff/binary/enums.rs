@@ -2,8 +2,8 @@
 
 use super::findings::{Aspect, Subject};
 use super::{Comparison, NEW, OLD, SIDES};
-use crate::binary::model::*;
-use crate::diff::{Breaks, Files};
+use crate::diff::breaks::{Breaks, Files};
+use crate::model::binary::*;
 
 /// Pairs the items of two lists: those that have the same name, and then those that `is_renamed` says are the same.
 pub(super) fn pair_up<T>(

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::text::{Text, cause};
 use super::{NEW, OLD};
 use crate::Span;
-use crate::diff::{Breaks, Difference};
+use crate::diff::breaks::{Breaks, Difference};
 
 /// Something that may have changed.
 #[derive(Debug, Clone)]

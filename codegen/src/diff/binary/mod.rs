@@ -26,8 +26,8 @@ use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
-use super::model::*;
-use crate::diff::{Breaks, Difference, Files};
+use crate::diff::breaks::{Breaks, Difference, Files};
+use crate::model::binary::*;
 use crate::{Sources, Span};
 use calls::{Site, Visit};
 use findings::{Aspect, Findings, Subject};

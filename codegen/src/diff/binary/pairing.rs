@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::align::{in_order, links};
 use super::parts::{Part, Parts, Room};
 use super::{NEW, OLD, SIDES, Side};
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// Each costs another alignment.
 const MOST_TRIES: usize = 64;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// One step of a struct.
 #[derive(Clone, Copy)]

@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 
 use super::set::Set;
 use super::term::{Known, Term};
-use crate::binary::model::Op;
-use crate::diff::Files;
+use crate::diff::breaks::Files;
+use crate::model::binary::Op;
 
 /// The search gives up after this many cases.
 const MOST_CASES: usize = 2000;

@@ -14,8 +14,8 @@ use super::structs::Records;
 use super::term::Term;
 use super::text::reads_same;
 use super::{Comparison, NEW, OLD, SIDES, Side};
-use crate::binary::model::*;
-use crate::diff::{Breaks, Files};
+use crate::diff::breaks::{Breaks, Files};
+use crate::model::binary::*;
 
 /// The checks of structs this far inside another count as facts about it.
 const MOST_DEPTH: usize = 2;

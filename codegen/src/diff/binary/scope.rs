@@ -10,7 +10,7 @@ use super::parts::Key;
 use super::set::Set;
 use super::term::{Known, Term};
 use super::{Models, NEW, OLD, Side, unions};
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// A function's result with more nodes than this is known only by its digest.
 const MOST_NODES: usize = 2000;

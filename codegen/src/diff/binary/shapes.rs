@@ -4,8 +4,8 @@ use super::calls::is_same_kind;
 use super::findings::{Aspect, Subject};
 use super::scope::numbers;
 use super::{Comparison, Models, NEW, OLD, SIDES, Side, unions};
-use crate::binary::model::*;
-use crate::diff::Breaks;
+use crate::diff::breaks::Breaks;
+use crate::model::binary::*;
 
 impl Comparison<'_> {
     /// Reports a change of shape, if it breaks anything.

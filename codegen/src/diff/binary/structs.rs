@@ -10,9 +10,9 @@ use super::scope::{Scope, numbers};
 use super::shapes::same_value;
 use super::term::Term;
 use super::{Comparison, NEW, OLD, SIDES, Side, Stake};
-use crate::binary::model::*;
-use crate::diff::{Breaks, Files};
-use crate::emit::rust_text::value_name;
+use crate::diff::breaks::{Breaks, Files};
+use crate::model::binary::*;
+use crate::model::names::value_name;
 
 /// Quirks that try types with quirks in them are followed this far.
 const MOST_TRIALS: usize = 4;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use formwork_runtime::int;
 
 use super::set::{Set, UNDEFINED};
-use crate::binary::model::Op;
+use crate::model::binary::Op;
 
 /// A product of sums is not multiplied out beyond this.
 const MOST_PRODUCTS: usize = 64;

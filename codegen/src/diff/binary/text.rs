@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{OLD, SIDES};
-use crate::binary::Format;
 use crate::diagnostic::Diagnostics;
+use crate::model::binary::Format;
 use crate::syntax::{Token, TokenKind, lex};
 use crate::{FileId, Sources, Span};
 

@@ -7,8 +7,8 @@ use super::scope::numbers;
 use super::set::Set;
 use super::shapes::spelled;
 use super::{Comparison, NEW, OLD, SIDES, Side, Stake};
-use crate::binary::model::*;
-use crate::diff::{Breaks, Files};
+use crate::diff::breaks::{Breaks, Files};
+use crate::model::binary::*;
 
 /// The integer that a value is stored as, if it is one.
 fn integer(format: &Format, ty: &Type) -> Option<IntType> {

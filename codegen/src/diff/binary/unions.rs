@@ -10,8 +10,8 @@ use super::scope::Scope;
 use super::set::Set;
 use super::term::{Known, Term};
 use super::{Comparison, NEW, OLD, SIDES, Stake};
-use crate::binary::model::*;
-use crate::diff::{Breaks, Files};
+use crate::diff::breaks::{Breaks, Files};
+use crate::model::binary::*;
 
 /// The index of each variant that both unions have. One with a new name has the same tags, or the same place.
 pub(super) fn pairs(variants: [&[Variant]; 2]) -> Vec<[usize; 2]> {

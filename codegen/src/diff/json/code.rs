@@ -4,8 +4,8 @@ use formwork_runtime::json::{Presence, Versions};
 
 use super::{Differences, Subject};
 use crate::Span;
-use crate::diff::Breaks;
-use crate::json::{Case, Decl, DeclId, DeclKind, Format, Type};
+use crate::diff::breaks::Breaks;
+use crate::model::json::{Case, Decl, DeclId, DeclKind, Format, Type};
 
 /// A property, a variant or an alternative.
 struct Member<'a> {

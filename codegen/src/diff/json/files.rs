@@ -6,9 +6,9 @@ use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use formwork_runtime::json::{self as rt, Bounds, Kind, Presence, Schema, TypeId, Value, Versions};
 
 use super::{Differences, Subject, documents};
-use crate::diff::Files;
-use crate::json::prose::short;
-use crate::json::{Decl, DeclKind, Format, Property, Type};
+use crate::diff::breaks::Files;
+use crate::model::json::{Decl, DeclKind, Format, Property, Type};
+use crate::model::prose::short;
 
 #[derive(Clone, Copy)]
 struct Side<'a> {

@@ -6,9 +6,9 @@
 mod code;
 mod files;
 
-use super::{Decl, Format};
 use crate::Span;
-use crate::diff::{Breaks, Difference, Files};
+use crate::diff::breaks::{Breaks, Difference, Files};
+use crate::model::json::{Decl, Format};
 
 /// A dump is the document itself, so it breaks whenever files do.
 fn documents(files: Files) -> Breaks {

@@ -5,23 +5,23 @@ use formwork_runtime::{Bytes, Int, f16, int};
 use serde_json::value::Serializer;
 use serde_json::{Map, Value as Json, json};
 
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// A default with more values and bytes than this is not spelled out.
 const LARGEST: u64 = 4096;
 
 /// What a dump that leaves this field out gets in its place, unless that is an error or too large to show.
-pub(super) fn default(format: &Format, field: &Field) -> Option<Json> {
+pub(crate) fn default(format: &Format, field: &Field) -> Option<Json> {
     matches!(field.role, Role::Trailing { .. }).then(|| initial(format, field))?
 }
 
 /// The field's value in a new struct, unless that is too large to show.
-pub(super) fn initial(format: &Format, field: &Field) -> Option<Json> {
+pub(crate) fn initial(format: &Format, field: &Field) -> Option<Json> {
     Dumper { format, room: LARGEST }.value(field.initial.as_ref(), Some(&field.ty), &field.shape)
 }
 
 /// Passes the runtime's view of an enum or of flags to `with`.
-pub(super) fn with_names<T>(values: &Enum, with: impl FnOnce(Names<'_>) -> T) -> T {
+pub(crate) fn with_names<T>(values: &Enum, with: impl FnOnce(Names<'_>) -> T) -> T {
     let names: Vec<_> = values.values.iter().map(|value| (&*value.name, value.number)).collect();
     let (least, most) = values.int.range();
     let names = match values.style {
@@ -130,7 +130,7 @@ impl Dumper<'_> {
 }
 
 /// The number of items or of decoded bytes, if the schema fixes it.
-pub(super) fn constant_length(ty: &Type) -> Option<u64> {
+pub(crate) fn constant_length(ty: &Type) -> Option<u64> {
     match ty {
         Type::Run(Run::Sized(length)) | Type::Array(_, Repeat::Count(length)) => length.constant(),
         Type::Packed(packed) => packed.size.as_ref()?.constant(),

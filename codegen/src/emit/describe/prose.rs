@@ -2,36 +2,36 @@
 
 use formwork_runtime::KeptKind;
 
-use crate::binary::model::*;
+use crate::model::binary::*;
 
-pub(super) const WIRE: &str = "What only an exact rewrite needs. It may be deleted.";
-pub(super) const ABSENT: &str = "The fields with a default that the file lacked.";
-pub(super) const WIDE: &str = "An integer. Past 2^53 it is a decimal string, which no JSON parser rounds.";
-pub(super) const FLOAT: &str = "A number, or a string for what JSON has no number for. An unusual NaN has its bits.";
-pub(super) const BYTES: &str = "Bytes, as base64.";
-pub(super) const TEXT: &str = "Text. It is an object if the stored bytes are not its UTF-8.";
-pub(super) const PACKED: &str = "A block that may be compressed in the file. `data` is what it decodes to.";
-pub(super) const ENTRY: &str =
+pub(crate) const WIRE: &str = "What only an exact rewrite needs. It may be deleted.";
+pub(crate) const ABSENT: &str = "The fields with a default that the file lacked.";
+pub(crate) const WIDE: &str = "An integer. Past 2^53 it is a decimal string, which no JSON parser rounds.";
+pub(crate) const FLOAT: &str = "A number, or a string for what JSON has no number for. An unusual NaN has its bits.";
+pub(crate) const BYTES: &str = "Bytes, as base64.";
+pub(crate) const TEXT: &str = "Text. It is an object if the stored bytes are not its UTF-8.";
+pub(crate) const PACKED: &str = "A block that may be compressed in the file. `data` is what it decodes to.";
+pub(crate) const ENTRY: &str =
     "An entry of an offset table: a `value`, or the `same_as` the entry with that `id`, whose offset it repeats.";
 
 /// The declarations that a file can contain, the root first.
-pub(super) fn contained(format: &Format) -> Vec<DeclId> {
+pub(crate) fn contained(format: &Format) -> Vec<DeclId> {
     let others = format.in_source_order().into_iter().filter(|&id| id != format.root && format[id].facts.reachable);
     std::iter::once(format.root).chain(others).collect()
 }
 
 /// Whether a dump must have this field's key.
-pub(super) fn is_required(field: &Field) -> bool {
+pub(crate) fn is_required(field: &Field) -> bool {
     field.when.is_none() && !matches!(field.role, Role::Trailing { .. })
 }
 
 /// A sentence that says when a field is there, unless it always is.
-pub(super) fn presence(record: &Struct, field: &Field) -> Option<String> {
+pub(crate) fn presence(record: &Struct, field: &Field) -> Option<String> {
     field.when.map(|when| format!("Present when {}.", record.conditions[when.0].text))
 }
 
 /// What a key of `_wire` holds.
-pub(super) fn kept(record: &Struct, key: &str, kind: KeptKind) -> String {
+pub(crate) fn kept(record: &Struct, key: &str, kind: KeptKind) -> String {
     let field = record.fields.iter().find(|field| field.name == key && !field.is_stored());
     match (kind, field.and_then(Field::formula)) {
         (KeptKind::Flag, _) => match field {

@@ -3,7 +3,7 @@
 use formwork_runtime::Checksum;
 
 use super::terms::{Term, Terms};
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// How tightly something binds that needs no brackets anywhere.
 const ATOM: u8 = 11;
@@ -13,17 +13,17 @@ const COMPARISON: u8 = 3;
 const ITEMS: [&str; 3] = ["item", "inner", "innermost"];
 
 /// A string literal.
-pub(super) fn quoted(bytes: &[u8]) -> String {
+pub(crate) fn quoted(bytes: &[u8]) -> String {
     format!("\"{}\"", bytes.escape_ascii()).replace("\\x00", "\\0")
 }
 
 /// An integer type, with its byte order if that is not the format's.
-pub(super) fn int_name(format: &Format, int: IntType) -> String {
+pub(crate) fn int_name(format: &Format, int: IntType) -> String {
     int_word(int.bits, int.signed) + order(format, int.bits, int.endian)
 }
 
 /// The suffix of a number that is not in the format's byte order.
-pub(super) fn order(format: &Format, bits: u32, endian: Endian) -> &'static str {
+pub(crate) fn order(format: &Format, bits: u32, endian: Endian) -> &'static str {
     match endian {
         _ if bits <= 8 || endian == format.endian => "",
         Endian::Big => "be",
@@ -33,7 +33,7 @@ pub(super) fn order(format: &Format, bits: u32, endian: Endian) -> &'static str 
 
 /// Where an expression stands, which gives it its names.
 #[derive(Clone, Copy)]
-pub(super) struct Speller<'m> {
+pub(crate) struct Speller<'m> {
     pub format: &'m Format,
     pub record: Option<&'m Struct>,
     pub params: &'m [Param],
@@ -273,7 +273,7 @@ fn item_name(depth: usize) -> String {
 }
 
 /// What a [`Length::Patched`] comes to.
-pub(super) fn patched(record: Option<&Struct>, id: FieldId, more: i64) -> Expr {
+pub(crate) fn patched(record: Option<&Struct>, id: FieldId, more: i64) -> Expr {
     let shape = record.map_or(IntType::U8.shape(), |record| record[id].shape.clone());
     let op = if more < 0 { Op::Sub } else { Op::Add };
     Expr::binary(op, Expr::Get(Place::new(Root::Field(id), shape)), Expr::Int(more.unsigned_abs().into()))

@@ -7,7 +7,7 @@ use formwork_runtime::Codec;
 
 /// In the order in which they are explained.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Term {
+pub(crate) enum Term {
     Offset,
     Number,
     Bool,
@@ -71,7 +71,7 @@ impl Term {
 }
 
 /// The terms that a page has used so far.
-pub(super) struct Terms(RefCell<BTreeSet<Term>>);
+pub(crate) struct Terms(RefCell<BTreeSet<Term>>);
 
 impl Terms {
     /// Those that every page uses.

@@ -6,13 +6,13 @@ use formwork_runtime::schemars::{JsonSchema, SchemaGenerator};
 use formwork_runtime::{Bytes, Int, KeptKind, Packed as Block, SharedList, Text, f16};
 use serde_json::{Map, Value as Json, json};
 
-use super::defaults::{constant_length, default, with_names};
-use super::prose;
-use crate::binary::model::*;
 use crate::emit::NOTICE;
-use crate::emit::prose::with_notes;
+use crate::emit::describe::defaults::{constant_length, default, with_names};
+use crate::emit::describe::prose;
+use crate::model::binary::*;
+use crate::model::prose::with_notes;
 
-pub(super) fn document(format: &Format) -> String {
+pub(crate) fn document(format: &Format) -> String {
     let generator = SchemaSettings::draft2020_12().into_generator();
     let mut emitter = Emitter { format, generator, shared: Map::new() };
     let contained = prose::contained(format);

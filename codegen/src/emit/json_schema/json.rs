@@ -3,11 +3,11 @@
 use formwork_runtime::json::{TypeId, Value};
 use serde_json::Map;
 
-use super::prose::{version_note, with_notes};
-use super::{DeclKind, Format};
 use crate::emit::NOTICE;
+use crate::model::json::prose::{version_note, with_notes};
+use crate::model::json::{DeclKind, Format};
 
-pub(super) fn document(format: &Format, version: Option<u32>) -> String {
+pub(crate) fn document(format: &Format, version: Option<u32>) -> String {
     let name = &format.header.name;
     let (title, scope) = match version {
         Some(version) => (format!("{name}, version {version}"), "Nothing is allowed that this version does not have."),

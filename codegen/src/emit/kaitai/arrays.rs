@@ -6,7 +6,7 @@ use super::builder::{Builder, merged};
 use super::places::Item;
 use super::plan::{Case, Inner, item_size};
 use super::term::Term;
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// The member of an entry in an offset table that its offset leads to.
 pub(super) const TARGET: &str = "target";

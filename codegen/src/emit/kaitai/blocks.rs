@@ -5,7 +5,7 @@ use serde_json::json;
 use super::plan::Member;
 use super::records::Steps;
 use super::term::Term;
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// A block that has been opened.
 #[derive(Clone)]

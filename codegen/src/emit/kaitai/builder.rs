@@ -12,9 +12,9 @@ use super::names::{Names, comment};
 use super::places::Item;
 use super::plan::{DeclPlan, Member, Plan};
 use super::term::{Term, applied};
-use crate::binary::emit::spell::Speller;
-use crate::binary::model::*;
-use crate::emit::prose::with_notes;
+use crate::emit::describe::spell::Speller;
+use crate::model::binary::*;
+use crate::model::prose::with_notes;
 
 /// A type that any declaration may use.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -3,8 +3,8 @@
 use serde_json::json;
 
 use super::records::Steps;
-use crate::binary::model::*;
-use crate::emit::prose::with_notes;
+use crate::model::binary::*;
+use crate::model::prose::with_notes;
 
 impl Steps<'_, '_, '_> {
     pub fn verify(&mut self, id: FieldId) {

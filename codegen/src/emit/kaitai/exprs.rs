@@ -8,7 +8,7 @@ use super::places::{Ask, Item};
 use super::plan::Member;
 use super::support::Coding;
 use super::term::{Term, applied};
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 const LONGEST_REPEATED: usize = 80;
 

@@ -27,12 +27,12 @@ use self::builder::{Builder, Helper, Shared, merged};
 use self::names::comment;
 use self::plan::{DeclPlan, Plan};
 use self::term::{Term, applied};
-use super::prose::contained;
-use super::spell::Speller;
-use crate::binary::model::*;
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
-use crate::emit::prose::with_notes;
+use crate::emit::describe::prose::contained;
+use crate::emit::describe::spell::Speller;
+use crate::model::binary::*;
+use crate::model::prose::with_notes;
 
 pub(super) fn description(format: &Format) -> String {
     let plan = Plan::new(format);

@@ -5,8 +5,8 @@ use super::builder::Builder;
 use super::plan::{Case, Inner, Member, Slot};
 use super::support::Coding;
 use super::term::Term;
-use crate::binary::emit::defaults::constant_length;
-use crate::binary::model::*;
+use crate::emit::describe::defaults::constant_length;
+use crate::model::binary::*;
 
 /// What is wanted of a place.
 #[derive(Clone, Copy, PartialEq)]

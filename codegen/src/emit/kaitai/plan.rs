@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use super::checks::evaluated;
 use super::names::Names;
 use super::support::{Coding, alternatives, codecs};
-use crate::binary::emit::tags::chooses;
-use crate::binary::model::*;
+use crate::model::binary::tags::chooses;
+use crate::model::binary::*;
 
 const LONGEST_BARE_TEST: usize = 16;
 

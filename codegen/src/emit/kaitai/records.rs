@@ -9,9 +9,9 @@ use super::builder::Builder;
 use super::checks::evaluated;
 use super::support::{bytes_after, guess};
 use super::term::Term;
-use crate::binary::emit::defaults::default;
-use crate::binary::model::*;
-use crate::emit::prose::short;
+use crate::emit::describe::defaults::default;
+use crate::model::binary::*;
+use crate::model::prose::short;
 
 pub(super) struct Steps<'b, 'p, 'm> {
     pub builder: &'b mut Builder<'p, 'm>,

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use formwork_runtime::Codec;
 
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// What Kaitai does with a packed block. In an expression, a codec is the number of its coding.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

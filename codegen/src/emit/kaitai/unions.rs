@@ -5,8 +5,8 @@ use serde_json::json;
 use super::builder::Builder;
 use super::plan::Plan;
 use super::term::Term;
-use crate::binary::model::*;
-use crate::emit::prose::with_notes;
+use crate::model::binary::*;
+use crate::model::prose::with_notes;
 
 /// Whether the extent of a union is known without its variant.
 fn has_known_end(format: &Format, decl: &Decl) -> bool {

@@ -6,8 +6,8 @@ use super::builder::{Builder, Helper, merged, stream_end};
 use super::plan::{Case, Inner, Slot, stored_int};
 use super::support::{Coding, codecs};
 use super::term::{Term, applied};
-use crate::binary::emit::spell::{order, patched};
-use crate::binary::model::*;
+use crate::emit::describe::spell::{order, patched};
+use crate::model::binary::*;
 
 impl<'p, 'm> Builder<'p, 'm> {
     pub fn read_slot(&mut self, slot: &'p Slot<'m>) {

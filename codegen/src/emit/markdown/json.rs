@@ -2,11 +2,11 @@
 
 use formwork_runtime::json::{Presence, Value, Versions};
 
-use super::prose::short;
-use super::{Case, Decl, DeclId, DeclKind, Enum, Format, Object, Property, Type};
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
 use crate::emit::markdown::{anchors, code_span, inline, paragraphs, sentence, table};
+use crate::model::json::prose::short;
+use crate::model::json::{Case, Decl, DeclId, DeclKind, Enum, Format, Object, Property, Type};
 
 struct Page<'a> {
     format: &'a Format,
@@ -14,7 +14,7 @@ struct Page<'a> {
     anchors: Vec<String>,
 }
 
-pub(super) fn page(format: &Format) -> String {
+pub(crate) fn page(format: &Format) -> String {
     let page = Page { format, anchors: anchors(&format.header.name, format.decls.iter().map(|decl| &*decl.name)) };
     let mut code = Code::new("  ");
     code.line(format!("<!-- {NOTICE} -->\n\n# {}", format.header.name));
@@ -207,7 +207,7 @@ impl Page<'_> {
                 .zip(object.tag.as_ref())
                 .map(|(key, tag)| format!("Its {} is {}.", code_span(key), quoted(tag))),
             object.is_abstract.then(|| "It is abstract: a file has only its descendants.".into()),
-            super::prose::version_note(object.versions),
+            crate::model::json::prose::version_note(object.versions),
             (!descendants.is_empty()).then(|| format!("Descendants: {descendants}.")),
         ];
         if facts.iter().any(Option::is_some) {

@@ -1,9 +1,12 @@
-//! Pieces of Markdown in which a schema's text stays text.
+//! Reference pages, and the pieces that both halves use, in which a schema's text stays text.
+
+pub(super) mod binary;
+pub(super) mod json;
 
 use formwork_runtime::encoding::printable;
 
 use super::code::Code;
-use super::rust_text::markdown_lines;
+use super::describe::markdown_lines;
 
 /// `text` as a code span, whatever backticks it holds.
 pub(crate) fn code_span(text: &str) -> String {

@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 
 use formwork_runtime::KeptKind;
 
-use super::defaults::default;
-use super::prose;
-use crate::binary::model::*;
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
-use crate::emit::prose::{short, with_notes};
-use crate::emit::rust_text::type_name;
+use crate::emit::describe::defaults::default;
+use crate::emit::describe::prose;
 use crate::emit::typescript::{alternatives, doc_comment, key, string};
+use crate::model::binary::*;
+use crate::model::names::type_name;
+use crate::model::prose::{short, with_notes};
 
 /// A longer array of fixed length is left as a plain array.
 const LONGEST_TUPLE: usize = 16;
@@ -34,7 +34,7 @@ struct Emitter<'m> {
     used: BTreeSet<Builtin>,
 }
 
-pub(super) fn module(format: &Format) -> String {
+pub(crate) fn module(format: &Format) -> String {
     let mut emitter = Emitter { format, used: BTreeSet::new() };
     let mut code = Code::new("  ");
     code.line(format!("// {NOTICE}\n"));

@@ -4,12 +4,12 @@ use std::ops::Bound::Included;
 
 use formwork_runtime::json::{Bounds, Presence};
 
-use super::names::{Named, names};
-use super::prose::{version_note, with_notes};
-use super::{Case, DeclId, DeclKind, Format, Object, Type};
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
 use crate::emit::typescript::{alternatives, doc_comment, key, string};
+use crate::model::json::names::{Named, names};
+use crate::model::json::prose::{version_note, with_notes};
+use crate::model::json::{Case, DeclId, DeclKind, Format, Object, Type};
 
 /// A longer array of fixed length is left as a plain array.
 const LONGEST_TUPLE: f64 = 16.0;
@@ -19,7 +19,7 @@ struct Emitter<'a> {
     names: Vec<Named>,
 }
 
-pub(super) fn module(format: &Format) -> String {
+pub(crate) fn module(format: &Format) -> String {
     let emitter = Emitter { format, names: names(format) };
     let mut code = Code::new("  ");
     code.line(format!("// {NOTICE}\n"));

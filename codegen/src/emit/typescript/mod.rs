@@ -1,4 +1,7 @@
-//! Pieces of TypeScript in which a schema's text stays text.
+//! TypeScript types, and the pieces that both halves use, in which a schema's text stays text.
+
+pub(super) mod binary;
+pub(super) mod json;
 
 use formwork_runtime::encoding::printable;
 

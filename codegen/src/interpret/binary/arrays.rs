@@ -11,8 +11,8 @@ use super::items::{CHEAP, Items, SHORT};
 use super::plan::Plan;
 use super::reading;
 use super::value::Value;
-use crate::binary::model::*;
-use crate::inspect::{Label, Origin};
+use crate::interpret::{Label, Origin};
+use crate::model::binary::*;
 
 /// Below this many items, finding out whether they can be passed over costs more than it saves.
 const MANY: usize = 16;

@@ -11,8 +11,8 @@ use super::plan::Plan;
 use super::reading;
 use super::trace::Seen;
 use super::value::{Block, Opaque, Value};
-use crate::binary::model::*;
-use crate::inspect::{Label, Origin};
+use crate::interpret::{Label, Origin};
+use crate::model::binary::*;
 
 /// The plan of a `packed` field.
 pub(super) struct Compressed<'m> {

@@ -7,7 +7,7 @@ use formwork_runtime as rt;
 use rt::{Bytes, Limit, Limits, Result, f16, int};
 
 use super::value::{Block, Choice, Record, Value, Wire};
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// About what one value takes up in memory.
 const VALUE_SIZE: u64 = 128;

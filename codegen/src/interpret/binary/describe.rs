@@ -6,8 +6,8 @@ use super::Pass;
 use super::dump::Dumped;
 use super::trace::Seen;
 use super::value::{Block, Value, with_names};
-use crate::binary::model::{EnumStyle, Format, Shape};
-use crate::inspect::{Node, Origin, counted, quoted};
+use crate::interpret::{Node, Origin, counted, quoted};
+use crate::model::binary::{EnumStyle, Format, Shape};
 
 impl<'m> Pass<'m> {
     /// Fills in `node`, with at most `most_bytes` of the value's bytes.

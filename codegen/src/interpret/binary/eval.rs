@@ -5,7 +5,7 @@ use rt::{AsBytes, AsInt, Bytes, Codec, Decode, Error, ErrorKind, Int, Reader, Re
 
 use super::value::{Opaque, Value};
 use super::{Pass, reading};
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// What an expression can see.
 #[derive(Clone, Copy)]

@@ -8,8 +8,8 @@ use super::plan::Plan;
 use super::steps::Frame;
 use super::trace::Seen;
 use super::value::Value;
-use crate::binary::model::*;
-use crate::inspect::{Label, Origin};
+use crate::interpret::{Label, Origin};
+use crate::model::binary::*;
 
 pub(super) fn verdict(model: &Verdict) -> rt::Verdict<'_> {
     let verdict = match model.severity {

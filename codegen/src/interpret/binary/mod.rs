@@ -22,8 +22,8 @@ use std::io::Write;
 use formwork_runtime as rt;
 use rt::{Bytes, CustomCodec, Decode, Error, ErrorKind, Form, Limit, Options, Parsed, Reader, Result, Writer};
 
-use super::Format;
-use crate::inspect::{Inspection, View};
+use crate::interpret::{Inspection, View};
+use crate::model::binary::Format;
 use defaults::Defaults;
 use eval::Scope;
 use plan::Plan;

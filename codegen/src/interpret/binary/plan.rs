@@ -10,7 +10,7 @@ use super::blocks::{Compressed, Table};
 use super::eval::Scope;
 use super::reading;
 use super::value::Value;
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 pub(super) enum Plan<'m> {
     Number(IntForm, &'m Shape),

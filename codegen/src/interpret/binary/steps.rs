@@ -8,8 +8,8 @@ use rt::{Int, Kept, Result};
 use super::eval::Scope;
 use super::trace::Seen;
 use super::value::{Record, Value, Wire};
-use crate::binary::model::*;
-use crate::inspect::{Label, Origin};
+use crate::interpret::{Label, Origin};
+use crate::model::binary::*;
 
 /// A struct that is being read.
 pub(super) struct Frame<'a, 'm> {

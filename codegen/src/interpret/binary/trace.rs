@@ -8,8 +8,8 @@ use super::Pass;
 use super::eval::Scope;
 use super::value::Value;
 use crate::Span;
-use crate::binary::model::{Field, Shape, Type};
-use crate::inspect::{Fault, Inspection, Label, Origin, Outline, Rows, View};
+use crate::interpret::{Fault, Inspection, Label, Origin, Outline, Rows, View};
+use crate::model::binary::{Field, Shape, Type};
 
 /// A value with its place.
 pub(super) struct Seen<'m> {

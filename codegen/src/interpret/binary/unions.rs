@@ -8,9 +8,9 @@ use rt::{AsBytes, AsInt, Error, Form, Result};
 use super::eval::Scope;
 use super::reading;
 use super::value::{Choice, Value};
-use crate::binary::model::*;
-use crate::emit::rust_text::variant_name;
-use crate::inspect::{Label, Origin};
+use crate::interpret::{Label, Origin};
+use crate::model::binary::*;
+use crate::model::names::variant_name;
 
 impl<'m> Scope<'_, 'm> {
     /// Reads a union whose arguments are this scope's parameters.

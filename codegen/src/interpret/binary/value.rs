@@ -7,7 +7,7 @@ use formwork_runtime as rt;
 use rt::{AsBytes, AsInt, Bytes, Error, FromInt, Int, Kept, Packed, Result, SharedList, Text, f16};
 
 use super::items::Items;
-use crate::binary::model::*;
+use crate::model::binary::*;
 
 /// A value of any shape. It is cheap to clone.
 #[derive(Clone, Default)]

@@ -3,9 +3,9 @@
 //! Numbers follow [`formwork_runtime::Int`]; an enum or flags is its number. Whatever is reached through an absent
 //! field, another variant or an index past the end counts as zero, false or empty.
 
-use formwork_runtime::{Checksum, Codec, Int, int};
+use formwork_runtime::{Checksum, Codec, int};
 
-use super::{DeclId, FieldId, IntType, MarkId, Shape, Type};
+use super::{DeclId, FieldId, Fold, IntType, MarkId, Op, Shape, Type};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Expr {
@@ -54,104 +54,6 @@ pub(crate) enum Expr {
     Fits(Box<Type>, Shape),
     /// Whether the whole file reads with no error and no warning. Only in a signature.
     Reads,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Op {
-    Add,
-    Sub,
-    Mul,
-    /// Rounds towards zero.
-    Div,
-    Rem,
-    Shl,
-    Shr,
-    BitAnd,
-    BitOr,
-    BitXor,
-    Min,
-    Max,
-    /// Of numbers or of bools, like `Ne`.
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-    /// Every bit of the right is set in the left.
-    HasBits,
-    /// Two strings have the same bytes.
-    Same,
-    /// The left string begins with the right one.
-    StartsWith,
-    And,
-    Or,
-}
-
-impl Op {
-    pub fn gives_bool(self) -> bool {
-        use Op::*;
-        matches!(self, Eq | Ne | Lt | Le | Gt | Ge | HasBits | Same | StartsWith | And | Or)
-    }
-
-    /// How it is written and how tightly it binds, as in Rust, if it stands between its operands.
-    pub fn infix(self) -> Option<(&'static str, u8)> {
-        use Op::*;
-        Some(match self {
-            Or => ("||", 1),
-            And => ("&&", 2),
-            Eq | Same => ("==", 3),
-            Ne => ("!=", 3),
-            Lt => ("<", 3),
-            Le => ("<=", 3),
-            Gt => (">", 3),
-            Ge => (">=", 3),
-            BitOr => ("|", 4),
-            BitXor => ("^", 5),
-            BitAnd => ("&", 6),
-            Shl => ("<<", 7),
-            Shr => (">>", 7),
-            Add => ("+", 8),
-            Sub => ("-", 8),
-            Mul => ("*", 9),
-            Div => ("/", 9),
-            Rem => ("%", 9),
-            Min | Max | HasBits | StartsWith => return None,
-        })
-    }
-
-    /// Applies it to numbers, with a bool as 0 or 1.
-    pub fn apply(self, a: Int, b: Int) -> Int {
-        match self {
-            Self::Add => a + b,
-            Self::Sub => a - b,
-            Self::Mul => a * b,
-            Self::Div => a / b,
-            Self::Rem => a % b,
-            Self::Shl => a << b,
-            Self::Shr => a >> b,
-            Self::BitAnd | Self::And => a & b,
-            Self::BitOr | Self::Or => a | b,
-            Self::BitXor => a ^ b,
-            Self::Min => a.min(b),
-            Self::Max => a.max(b),
-            Self::Same | Self::StartsWith => Int::UNDEFINED,
-            Self::Eq => int(a == b),
-            Self::Ne => int(a != b),
-            Self::Lt => int(a < b),
-            Self::Le => int(a <= b),
-            Self::Gt => int(a > b),
-            Self::Ge => int(a >= b),
-            Self::HasBits => int(a.has(b)),
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Fold {
-    All,
-    Any,
-    Sum,
 }
 
 /// A parameter, a field or an item, or something inside one.

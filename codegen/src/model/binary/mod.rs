@@ -4,12 +4,14 @@
 
 mod expr;
 mod record;
+pub(crate) mod tags;
 mod types;
 
-pub(crate) use expr::{Access, Expr, Fold, Op, Place, Root};
+pub(crate) use expr::{Access, Expr, Place, Root};
 pub(crate) use record::*;
 pub(crate) use types::*;
 
+pub(crate) use crate::syntax::binary::words::{Endian, EnumStyle, Fold, Op};
 use crate::{Header, Span};
 
 macro_rules! ids {
@@ -175,16 +177,6 @@ pub(crate) struct Enum {
     pub int: IntType,
     pub style: EnumStyle,
     pub values: Vec<Value>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum EnumStyle {
-    /// A number with no name is an error.
-    Closed,
-    /// A number with no name is kept.
-    Open,
-    /// Each value is a mask, and other bits are kept.
-    Flags,
 }
 
 #[derive(Debug, Clone)]

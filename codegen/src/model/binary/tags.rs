@@ -1,9 +1,9 @@
 //! The tests on a union's tag, as expressions.
 
-use crate::binary::model::*;
+use super::*;
 
 /// Whether the tag matches one of the patterns.
-pub(super) fn matches<'m>(tag: &Param, patterns: impl Iterator<Item = &'m Pattern>) -> Expr {
+pub(crate) fn matches<'m>(tag: &Param, patterns: impl Iterator<Item = &'m Pattern>) -> Expr {
     let tag = || Expr::Get(Place::new(Root::Param(0), tag.shape.clone()));
     let test = |pattern: &Pattern| match pattern {
         Pattern::Int(number) => Expr::binary(Op::Eq, tag(), Expr::Int(*number)),
@@ -24,7 +24,7 @@ pub(super) fn matches<'m>(tag: &Param, patterns: impl Iterator<Item = &'m Patter
 }
 
 /// Whether the tag chooses this variant and no earlier one.
-pub(super) fn chooses(union: &Union, index: usize) -> Expr {
+pub(crate) fn chooses(union: &Union, index: usize) -> Expr {
     let own = &union.variants[index].patterns;
     let earlier = union.variants[..index].iter().flat_map(|variant| &variant.patterns);
     let rivals = earlier.filter(|other| own.iter().any(|pattern| pattern.overlaps(other)));

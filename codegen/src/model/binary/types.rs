@@ -2,14 +2,7 @@
 
 use formwork_runtime::{IntForm, Varint};
 
-use super::{DeclId, Expr, FieldId, Format};
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Endian {
-    #[default]
-    Little,
-    Big,
-}
+use super::{DeclId, Endian, Expr, FieldId, Format};
 
 /// An integer. Outside a `bits` block its width is a whole number of bytes. One byte counts as little-endian.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

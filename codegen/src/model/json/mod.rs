@@ -1,12 +1,21 @@
 //! The checked model of a JSON format.
+//!
+//! A [`Format`] holds the declarations as they were written, which the Rust, TypeScript and Markdown emitters read, and
+//! a table with every generic spelled out, which is what the runtime's reader follows. Generated Rust carries a copy of
+//! the table, and the interpreter uses it as it is.
+
+pub(crate) mod names;
+pub(crate) mod prose;
+pub(crate) mod table;
 
 use formwork_runtime::json::{Bounds, Presence, Value, Versions};
 
-use super::table::Table;
+use self::table::Table;
+pub use crate::syntax::json::settings::{DeclId, Settings, Version};
 use crate::{Header, Span};
 
-/// An index into [`Format::decls`].
-pub type DeclId = usize;
+/// How long a chain of bases, aliases or type arguments may be, which bounds the recursion of everything downstream.
+pub(crate) const MAX_CHAIN: usize = 32;
 
 /// The checked model of a format.
 #[derive(Debug, Clone)]
@@ -19,52 +28,7 @@ pub struct Format {
     pub decls: Vec<Decl>,
     /// The object that a whole file is.
     pub root: DeclId,
-    pub(super) table: Table,
-}
-
-/// The options of a JSON format's `format` line.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Settings {
-    /// Where a file states its version.
-    pub version: Option<Version>,
-    /// One level of indentation. Empty for a document on one line.
-    pub indent: String,
-    /// Whether keys are written in sorted order.
-    pub sorted: bool,
-    /// Whether an empty object or array takes two lines.
-    pub split_empty: bool,
-    /// Whether an unknown key or tag is an error.
-    pub closed: bool,
-    /// Whether `null` stands for a number that is not finite.
-    pub null_is_nan: bool,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            version: None,
-            indent: "  ".into(),
-            sorted: false,
-            split_empty: false,
-            closed: false,
-            null_is_nan: false,
-        }
-    }
-}
-
-/// Where a file states its version.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Version {
-    /// The keys from the root to the number.
-    pub path: Vec<String>,
-    /// The versions that the schema describes.
-    pub known: Versions,
-    /// The version of a file that states none.
-    pub default: u32,
-    /// The object that declares the property, and the property's name.
-    pub property: (DeclId, String),
+    pub(crate) table: Table,
 }
 
 /// A named type.
@@ -203,7 +167,7 @@ pub struct Int {
 }
 
 impl Int {
-    pub(super) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 8] = [
         Self { name: "u8", least: 0, greatest: u8::MAX as u64 },
         Self { name: "u16", least: 0, greatest: u16::MAX as u64 },
         Self { name: "u32", least: 0, greatest: u32::MAX as u64 },
@@ -214,11 +178,11 @@ impl Int {
         Self { name: "i64", least: i64::MIN, greatest: i64::MAX as u64 },
     ];
 
-    pub(super) fn named(name: &str) -> Option<Self> {
+    pub(crate) fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|int| int.name == name)
     }
 
-    pub(super) fn holds(self, number: i128) -> bool {
+    pub(crate) fn holds(self, number: i128) -> bool {
         (self.least.into()..=self.greatest.into()).contains(&number)
     }
 }
@@ -289,7 +253,7 @@ impl Type {
         }
     }
 
-    pub(super) fn parts_mut(&mut self) -> &mut [Type] {
+    pub(crate) fn parts_mut(&mut self) -> &mut [Type] {
         match self {
             Self::Bounded { of, .. } | Self::List(of, _) | Self::Map(of) | Self::Nullable(of) => {
                 std::slice::from_mut(of)
@@ -339,7 +303,7 @@ impl Decl {
         }
     }
 
-    pub(super) fn types_mut(&mut self) -> Vec<&mut Type> {
+    pub(crate) fn types_mut(&mut self) -> Vec<&mut Type> {
         match &mut self.kind {
             DeclKind::Alias(ty) => vec![ty],
             DeclKind::Enum(_) => Vec::new(),
@@ -376,12 +340,12 @@ impl Format {
     }
 
     /// Whether any type in the schema is such.
-    pub(super) fn uses(&self, such: impl Fn(&Type) -> bool) -> bool {
+    pub(crate) fn uses(&self, such: impl Fn(&Type) -> bool) -> bool {
         self.decls.iter().flat_map(Decl::types).flat_map(Type::all).any(such)
     }
 
     /// The [`family`](Self::family) of `base`, if the schema names `base` as a type or as the target of a reference.
-    pub(super) fn used_family(&self, base: DeclId) -> Option<Vec<DeclId>> {
+    pub(crate) fn used_family(&self, base: DeclId) -> Option<Vec<DeclId>> {
         let names_it = |ty: &Type| matches!(ty, Type::Named { decl, .. } | Type::Ref(decl) if *decl == base);
         self.family(base).filter(|_| self.uses(names_it))
     }

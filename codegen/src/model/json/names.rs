@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use crate::emit::rust_text::{type_name, value_name, variant_name};
-use crate::json::{DeclId, DeclKind, Format};
+use crate::model::json::{DeclId, DeclKind, Format};
+use crate::model::names::{type_name, value_name, variant_name};
 
 /// The names that are taken in one place.
 #[derive(Default, Clone)]
-pub(super) struct Scope(HashSet<String>);
+pub(crate) struct Scope(HashSet<String>);
 
 impl Scope {
     pub fn claim(&mut self, wanted: String) -> String {
@@ -19,7 +19,7 @@ impl Scope {
 
 /// The Rust names for one declaration.
 #[derive(Default)]
-pub(super) struct Named {
+pub(crate) struct Named {
     /// The struct, the enum or the alias. For an abstract object, the struct that takes in unknown tags.
     pub own: String,
     /// The enum of an object and its descendants.
@@ -48,7 +48,7 @@ impl Named {
     }
 }
 
-pub(super) fn names(format: &Format) -> Vec<Named> {
+pub(crate) fn names(format: &Format) -> Vec<Named> {
     let mut scope = Scope::default();
     let mut names: Vec<Named> = format.decls.iter().map(|_| Named::default()).collect();
     // The crate's root knows the root type by its plain name.
@@ -87,7 +87,7 @@ fn name_family(format: &Format, id: DeclId, named: &mut Named, scope: &mut Scope
     } else {
         named.family = Some(scope.claim(format!("Any{stem}")));
     }
-    if format.uses(|ty| *ty == crate::json::Type::Ref(id)) {
+    if format.uses(|ty| *ty == crate::model::json::Type::Ref(id)) {
         named.family_ref = Some(scope.claim(format!("{stem}Ref")));
     }
 }

@@ -5,10 +5,10 @@ use std::ops::Bound::{Excluded, Included, Unbounded};
 use formwork_runtime::json::{Bounds, Presence, Versions};
 
 use super::{DeclKind, Format, Property, Type};
-pub(super) use crate::emit::prose::{short, with_notes};
+pub(crate) use crate::model::prose::{short, with_notes};
 
 /// A range as a schema spells it.
-pub(super) fn range(Bounds(low, high): Bounds) -> String {
+pub(crate) fn range(Bounds(low, high): Bounds) -> String {
     let start = if let Included(low) = low { low.to_string() } else { String::new() };
     match (low, high) {
         (Excluded(low), _) => format!("above {low}"),
@@ -19,7 +19,7 @@ pub(super) fn range(Bounds(low, high): Bounds) -> String {
 }
 
 /// A sentence that names the versions, unless they are all.
-pub(super) fn version_note(versions: Versions) -> Option<String> {
+pub(crate) fn version_note(versions: Versions) -> Option<String> {
     (versions != Versions::ALL).then(|| format!("In {versions}."))
 }
 
@@ -51,7 +51,7 @@ impl Format {
     }
 
     /// Sentences for what `ty` asks that the types of other languages cannot say.
-    pub(super) fn type_notes(&self, ty: &Type) -> Vec<String> {
+    pub(crate) fn type_notes(&self, ty: &Type) -> Vec<String> {
         let verb = |warn: &bool| if *warn { "Should" } else { "Must" };
         let note = |ty: &Type| match ty {
             Type::Bounded { bounds, warn, .. } => Some(format!("{} be {bounds}.", verb(warn))),
@@ -71,7 +71,7 @@ impl Format {
     }
 
     /// A property's doc comment with its constraints and versions, and with its default if that is wanted.
-    pub(super) fn property_docs(&self, property: &Property, with_default: bool) -> String {
+    pub(crate) fn property_docs(&self, property: &Property, with_default: bool) -> String {
         let default =
             property.default.as_ref().filter(|_| with_default).map(|value| format!("Default: `{}`.", short(value)));
         let versions = match property.presence {

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use formwork_runtime::json::{self as rt, Schema, TypeId};
 
-use super::check::MAX_CHAIN;
+use super::MAX_CHAIN;
 use super::prose::range;
 use super::{DeclId, DeclKind, Format, Type};
 use crate::Span;
@@ -13,10 +13,10 @@ use crate::Span;
 const MOST_TYPES: usize = 20_000;
 
 /// The names of types with very long arguments are cut off here.
-pub(super) const LONGEST_NAME: usize = 100;
+pub(crate) const LONGEST_NAME: usize = 100;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Table {
+pub(crate) struct Table {
     pub rows: Vec<Row>,
     patterns: Vec<String>,
     /// The row of each declaration that has no parameters and is no alias.
@@ -24,7 +24,7 @@ pub(super) struct Table {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Row {
+pub(crate) struct Row {
     pub kind: RowKind,
     /// Unique among rows that have a definition in the JSON Schema.
     pub name: String,
@@ -37,7 +37,7 @@ pub(super) struct Row {
 }
 
 #[derive(Debug, Clone)]
-pub(super) enum RowKind {
+pub(crate) enum RowKind {
     /// A type that the runtime describes without borrowing.
     Plain(rt::Type<'static>),
     /// With `named`, the row's origin is an alias that is just this.
@@ -253,7 +253,7 @@ impl Format {
         member.unwrap_or(decl.span)
     }
 
-    pub(super) fn patterns(&self) -> &[String] {
+    pub(crate) fn patterns(&self) -> &[String] {
         &self.table.patterns
     }
 

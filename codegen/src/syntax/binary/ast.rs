@@ -1,10 +1,10 @@
 //! The syntax of a binary schema, as it was written.
 
-use super::model::{Endian, EnumStyle, Fold, Op};
+use super::words::{Endian, EnumStyle, Fold, Op};
 use crate::syntax::Name;
 use crate::{Header, Span};
 
-pub(super) struct Decl {
+pub(crate) struct Decl {
     pub name: Name,
     pub docs: String,
     pub generics: Vec<Name>,
@@ -14,7 +14,7 @@ pub(super) struct Decl {
     pub damaged: bool,
 }
 
-pub(super) enum DeclKind {
+pub(crate) enum DeclKind {
     Format(Box<FormatLine>),
     Struct(Vec<Item>),
     Layout(Vec<Item>),
@@ -35,7 +35,7 @@ pub(super) enum DeclKind {
     Broken,
 }
 
-pub(super) struct FormatLine {
+pub(crate) struct FormatLine {
     pub header: Header,
     pub root: Option<Name>,
     pub endian: Option<Endian>,
@@ -44,18 +44,18 @@ pub(super) struct FormatLine {
 }
 
 #[derive(Clone)]
-pub(super) struct Param {
+pub(crate) struct Param {
     pub name: Name,
     pub ty: Type,
 }
 
-pub(super) struct EnumValue {
+pub(crate) struct EnumValue {
     pub name: Name,
     pub docs: String,
     pub number: Option<Expr>,
 }
 
-pub(super) struct Arm {
+pub(crate) struct Arm {
     pub name: Name,
     pub docs: String,
     pub patterns: Vec<Pattern>,
@@ -65,7 +65,7 @@ pub(super) struct Arm {
     pub code: Option<u32>,
 }
 
-pub(super) enum ArmBody {
+pub(crate) enum ArmBody {
     Empty,
     Value(Type),
     /// With every word between the braces, to tell which of the union's parameters it uses.
@@ -73,27 +73,27 @@ pub(super) enum ArmBody {
 }
 
 #[derive(Clone)]
-pub(super) struct Pattern {
+pub(crate) struct Pattern {
     pub kind: PatternKind,
     pub span: Span,
 }
 
 #[derive(Clone)]
-pub(super) enum PatternKind {
+pub(crate) enum PatternKind {
     One(Expr),
     Range(Expr, Expr),
     Prefix(Vec<u8>),
     Any,
 }
 
-pub(super) struct Item {
+pub(crate) struct Item {
     pub kind: ItemKind,
     pub docs: String,
     /// The name, or the first word.
     pub span: Span,
 }
 
-pub(super) enum ItemKind {
+pub(crate) enum ItemKind {
     Field {
         name: Name,
         ty: Type,
@@ -130,12 +130,12 @@ pub(super) enum ItemKind {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Given {
+pub(crate) enum Given {
     Default,
     Initial,
 }
 
-pub(super) struct Formula {
+pub(crate) struct Formula {
     pub expr: Expr,
     pub literals: Vec<Expr>,
     pub any: bool,
@@ -144,13 +144,13 @@ pub(super) struct Formula {
 
 /// `else error 1002 "message"` or `else warning "message"`.
 #[derive(Default)]
-pub(super) struct Otherwise {
+pub(crate) struct Otherwise {
     pub warning: bool,
     pub code: Option<u32>,
     pub message: Option<String>,
 }
 
-pub(super) enum Placement {
+pub(crate) enum Placement {
     Region { size: Extent, exact: bool },
     Footer(Expr),
     FoundFooter(Vec<u8>, Expr),
@@ -160,20 +160,20 @@ pub(super) enum Placement {
 
 /// `Name<types>(arguments)`.
 #[derive(Clone)]
-pub(super) struct Reference {
+pub(crate) struct Reference {
     pub name: Name,
     pub types: Vec<Type>,
     pub arguments: Vec<Expr>,
 }
 
 #[derive(Clone)]
-pub(super) struct Type {
+pub(crate) struct Type {
     pub kind: Box<TypeKind>,
     pub span: Span,
 }
 
 #[derive(Clone)]
-pub(super) enum TypeKind {
+pub(crate) enum TypeKind {
     Named(Reference),
     /// `bytes`, `str` or `text`. Only a parameter has no extent.
     Run(RunKind, Option<Extent>),
@@ -198,20 +198,20 @@ pub(super) enum TypeKind {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum RunKind {
+pub(crate) enum RunKind {
     Bytes,
     Str,
     Text,
 }
 
 #[derive(Clone)]
-pub(super) struct Extent {
+pub(crate) struct Extent {
     pub kind: ExtentKind,
     pub span: Span,
 }
 
 #[derive(Clone)]
-pub(super) enum ExtentKind {
+pub(crate) enum ExtentKind {
     Given(Expr),
     Prefix(Type),
     Rest,
@@ -224,13 +224,13 @@ pub(super) enum ExtentKind {
 }
 
 #[derive(Clone)]
-pub(super) struct Expr {
+pub(crate) struct Expr {
     pub kind: Box<ExprKind>,
     pub span: Span,
 }
 
 #[derive(Clone)]
-pub(super) enum ExprKind {
+pub(crate) enum ExprKind {
     Int(u64),
     Str(Vec<u8>),
     Name(String),
@@ -253,18 +253,18 @@ pub(super) enum ExprKind {
 
 /// `value`, `value..end` or `label: value`.
 #[derive(Clone)]
-pub(super) struct Argument {
+pub(crate) struct Argument {
     pub label: Option<Name>,
     pub value: Expr,
     pub end: Option<Expr>,
 }
 
-pub(super) struct Const {
+pub(crate) struct Const {
     pub kind: ConstKind,
     pub span: Span,
 }
 
-pub(super) enum ConstKind {
+pub(crate) enum ConstKind {
     Float(f64),
     /// A number, a string, a bool, or the name of a value or of a variant.
     Expr(Expr),

@@ -1,9 +1,9 @@
 //! Expressions, patterns and constant values.
 
 use super::types::ty;
+use super::words::{Fold, Op};
 use crate::Span;
-use crate::binary::ast::*;
-use crate::binary::model::{Fold, Op};
+use crate::syntax::binary::ast::*;
 use crate::syntax::{Cursor, Failed, Name, Parse, TokenKind};
 
 const COMPARISON: u8 = 3;

@@ -2,7 +2,7 @@
 
 use super::expr::{constant, expr, literal, string};
 use super::types::{bracketed, reference, ty};
-use crate::binary::ast::*;
+use crate::syntax::binary::ast::*;
 use crate::syntax::{Cursor, Failed, Parse, TokenKind};
 
 const KEYWORDS: &[&str] = &[

@@ -1,17 +1,19 @@
 //! Tokens to syntax: declarations here, and their parts in the submodules.
 
+pub(crate) mod ast;
 mod expr;
 mod items;
 mod types;
+pub(crate) mod words;
 
-use super::ast::*;
-use super::model::{Endian, EnumStyle};
+use self::ast::*;
+use self::words::{Endian, EnumStyle};
 use crate::diagnostic::Diagnostics;
 use crate::syntax::{Cursor, Name, Parse, Token, TokenKind, format_header};
 
 const KEYWORDS: &[&str] = &["format", "struct", "enum", "flags", "union", "layout", "type", "fn", "const", "codec"];
 
-pub(super) fn file(tokens: &[Token], diagnostics: &mut Diagnostics) -> Vec<Decl> {
+pub(crate) fn file(tokens: &[Token], diagnostics: &mut Diagnostics) -> Vec<Decl> {
     let mut broken = Vec::new();
     let mut decls = Cursor::new(tokens, diagnostics).declarations(|c| declaration(c, &mut broken));
     decls.extend(broken.into_iter().map(|name| Decl {

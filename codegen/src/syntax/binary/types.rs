@@ -1,7 +1,7 @@
 //! Types and their extents.
 
 use super::expr::{expr, string};
-use crate::binary::ast::*;
+use crate::syntax::binary::ast::*;
 use crate::syntax::{Cursor, Failed, Parse, TokenKind};
 
 pub(super) fn ty(c: &mut Cursor<'_>) -> Parse<Type> {

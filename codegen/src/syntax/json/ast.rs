@@ -2,16 +2,16 @@
 
 use formwork_runtime::json::{Bounds, Versions};
 
-use super::Settings;
+use super::settings::Settings;
 use crate::syntax::Name;
 use crate::{Header, Span};
 
-pub(super) enum Item {
+pub(crate) enum Item {
     Format(Box<FormatLine>),
     Decl(Box<Decl>),
 }
 
-pub(super) struct FormatLine {
+pub(crate) struct FormatLine {
     pub header: Header,
     pub root: Option<Name>,
     pub tag: Option<Name>,
@@ -21,14 +21,14 @@ pub(super) struct FormatLine {
     pub settings: Settings,
 }
 
-pub(super) struct Decl {
+pub(crate) struct Decl {
     pub docs: String,
     pub name: Name,
     pub parameters: Vec<Name>,
     pub kind: DeclKind,
 }
 
-pub(super) enum DeclKind {
+pub(crate) enum DeclKind {
     Alias(Type),
     Enum {
         int: Option<Name>,
@@ -42,7 +42,7 @@ pub(super) enum DeclKind {
     Broken,
 }
 
-pub(super) struct Object {
+pub(crate) struct Object {
     pub is_abstract: bool,
     /// Whether it is an `object` and not a `struct`.
     pub tagged: bool,
@@ -52,7 +52,7 @@ pub(super) struct Object {
     pub properties: Vec<Member>,
 }
 
-pub(super) struct Variant {
+pub(crate) struct Variant {
     pub docs: String,
     pub name: Name,
     pub value: Option<Literal>,
@@ -60,7 +60,7 @@ pub(super) struct Variant {
 }
 
 /// A property or an alternative.
-pub(super) struct Member {
+pub(crate) struct Member {
     pub docs: String,
     pub name: Name,
     pub is_id: bool,
@@ -71,19 +71,19 @@ pub(super) struct Member {
 
 /// The words that can follow something, in any order.
 #[derive(Default)]
-pub(super) struct Marks {
+pub(crate) struct Marks {
     pub key: Option<Name>,
     pub default: Option<Literal>,
     pub since: Option<(u32, Span)>,
     pub until: Option<(u32, Span)>,
 }
 
-pub(super) struct Type {
+pub(crate) struct Type {
     pub kind: TypeKind,
     pub span: Span,
 }
 
-pub(super) enum TypeKind {
+pub(crate) enum TypeKind {
     Named(Name, Vec<Type>),
     List(Box<Type>, Bounds),
     Nullable(Box<Type>),
@@ -91,12 +91,12 @@ pub(super) enum TypeKind {
     Matching { of: Box<Type>, pattern: Name, warn: bool },
 }
 
-pub(super) struct Literal {
+pub(crate) struct Literal {
     pub kind: LiteralKind,
     pub span: Span,
 }
 
-pub(super) enum LiteralKind {
+pub(crate) enum LiteralKind {
     Int(i128),
     Float(f64),
     Text(String),

@@ -1,20 +1,23 @@
 //! Tokens to syntax.
 
+pub(crate) mod ast;
+pub(crate) mod settings;
+
 use std::ops::Bound::{Excluded, Included, Unbounded};
 
 use formwork_runtime::json::{Bounds, Versions};
 
-use super::Settings;
-use super::ast::{
+use self::ast::{
     Decl, DeclKind, FormatLine, Item, Literal, LiteralKind, Marks, Member, Object, Type, TypeKind, Variant,
 };
+use self::settings::Settings;
 use crate::Span;
 use crate::syntax::{Cursor, Failed, Name, Parse, TokenKind, format_header};
 
 /// Each version gets a JSON Schema of its own.
 const MOST_VERSIONS: u32 = 100;
 
-pub(super) fn items(cursor: &mut Cursor<'_>) -> Vec<Item> {
+pub(crate) fn items(cursor: &mut Cursor<'_>) -> Vec<Item> {
     let mut items = Vec::new();
     cursor.declarations(|cursor| item(cursor, &mut items));
     items

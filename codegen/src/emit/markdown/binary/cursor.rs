@@ -1,6 +1,6 @@
 //! Works out the offset of each row, through whatever conditions allow it to be known.
 
-use crate::binary::model::{Expr, Size};
+use crate::model::binary::{Expr, Size};
 
 /// A row that can be at more offsets than this is at none that is worth giving.
 const MOST_OFFSETS: usize = 2;

@@ -4,13 +4,13 @@ use super::cursor::Cursor;
 use super::roles::{Roles, outcome, region_name};
 use super::types::{amount, extent, prefixed};
 use super::{Page, bytes, error_note, joined};
-use crate::binary::emit::defaults::default;
-use crate::binary::emit::spell::{Speller, int_name, quoted};
-use crate::binary::emit::terms::Term;
-use crate::binary::model::*;
 use crate::emit::code::Code;
+use crate::emit::describe::defaults::default;
+use crate::emit::describe::spell::{Speller, int_name, quoted};
+use crate::emit::describe::terms::Term;
 use crate::emit::markdown::{code_span, inline, sentence, table};
-use crate::emit::prose::short;
+use crate::model::binary::*;
+use crate::model::prose::short;
 
 #[derive(Default)]
 struct Row {

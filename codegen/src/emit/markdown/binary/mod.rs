@@ -5,13 +5,13 @@ mod layout;
 mod roles;
 mod types;
 
-use super::prose::contained;
-use super::spell::{Speller, int_name, quoted};
-use super::terms::Terms;
-use crate::binary::model::*;
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
+use crate::emit::describe::prose::contained;
+use crate::emit::describe::spell::{Speller, int_name, quoted};
+use crate::emit::describe::terms::Terms;
 use crate::emit::markdown::{anchors, code_span, inline, paragraphs, sentence, table};
+use crate::model::binary::*;
 
 struct Page<'m> {
     format: &'m Format,
@@ -20,7 +20,7 @@ struct Page<'m> {
     terms: &'m Terms,
 }
 
-pub(super) fn page(format: &Format) -> String {
+pub(crate) fn page(format: &Format) -> String {
     let (ids, terms) = (contained(format), Terms::new());
     let mut page = Page { format, anchors: vec![None; format.decls.len()], terms: &terms };
     for (id, anchor) in ids.iter().zip(anchors(&format.header.name, ids.iter().map(|&id| &*format[id].name))) {

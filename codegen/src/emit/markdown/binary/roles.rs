@@ -2,9 +2,9 @@
 
 use super::joined;
 use super::types::amount;
-use crate::binary::emit::spell::{Speller, quoted};
-use crate::binary::model::*;
+use crate::emit::describe::spell::{Speller, quoted};
 use crate::emit::markdown::code_span;
+use crate::model::binary::*;
 
 /// `error 3`, `an error` or `a warning`.
 pub(super) fn outcome(verdict: &Verdict) -> String {

@@ -3,10 +3,10 @@
 use formwork_runtime::Codec;
 
 use super::Page;
-use crate::binary::emit::spell::{Speller, int_name, order, patched, quoted};
-use crate::binary::emit::terms::Term;
-use crate::binary::model::*;
+use crate::emit::describe::spell::{Speller, int_name, order, patched, quoted};
+use crate::emit::describe::terms::Term;
 use crate::emit::markdown::code_span;
+use crate::model::binary::*;
 
 /// A number as it is, and anything else as code.
 pub(super) fn amount(speller: Speller<'_>, expr: &Expr) -> String {

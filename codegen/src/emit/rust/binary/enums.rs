@@ -2,9 +2,10 @@
 
 use super::wrap::Wrapped;
 use super::{int_name, opening, words};
-use crate::binary::model::*;
 use crate::emit::code::Code;
-use crate::emit::rust_text::{const_name, doc_comment, type_name, variant_name};
+use crate::emit::rust::text::doc_comment;
+use crate::model::binary::*;
+use crate::model::names::{const_name, type_name, variant_name};
 
 fn is_flags(decl: &Decl) -> bool {
     decl.as_enum().is_some_and(|values| values.style == EnumStyle::Flags)

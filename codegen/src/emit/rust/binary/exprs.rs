@@ -10,8 +10,9 @@ use formwork_runtime::Checksum;
 use super::forms::int_form;
 use super::wrap::code_bytes;
 use super::{enums, rust_type};
-use crate::binary::model::*;
-use crate::emit::rust_text::{byte_string, type_name, value_name};
+use crate::emit::rust::text::byte_string;
+use crate::model::binary::*;
+use crate::model::names::{type_name, value_name};
 
 /// How tightly a method call binds, and how loosely an `if` does. Operators are between the two.
 const POSTFIX: u8 = 20;

@@ -6,8 +6,9 @@ use super::steps::{Body, KEPT, Sides, both};
 use super::values::{self, DEFAULT};
 use super::wrap::Wrapped;
 use super::{boxed_if, dump_attributes, endian_word, rust_type, words};
-use crate::binary::model::*;
-use crate::emit::rust_text::{byte_string, doc_comment, value_name};
+use crate::emit::rust::text::{byte_string, doc_comment};
+use crate::model::binary::*;
+use crate::model::names::value_name;
 
 pub(super) fn field_type(format: &Format, field: &Field) -> String {
     let ty = boxed_if(field.boxed, rust_type(format, &field.shape));

@@ -2,8 +2,9 @@
 
 use super::exprs::Scope;
 use super::rust_type;
-use crate::binary::model::*;
-use crate::emit::rust_text::{byte_string, value_name};
+use crate::emit::rust::text::byte_string;
+use crate::model::binary::*;
+use crate::model::names::value_name;
 
 pub(super) fn int_form(int: IntType) -> String {
     let order = match int.endian {

@@ -10,14 +10,15 @@ mod unions;
 mod values;
 mod wrap;
 
-use crate::binary::model::*;
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
-use crate::emit::rust_text::{doc_comment, type_name, value_name};
+use crate::emit::rust::text::doc_comment;
+use crate::model::binary::*;
+use crate::model::names::{type_name, value_name};
 use exprs::Scope;
 use wrap::Wrapped;
 
-pub(super) fn module(format: &Format) -> String {
+pub(crate) fn module(format: &Format) -> String {
     let mut code = Code::new("    ");
     code.line(format!("// {NOTICE}\n\nuse formwork_runtime as rt;"));
     code.line("#[allow(unused_imports)]\nuse rt::{AsBytes as _, AsInt as _};");

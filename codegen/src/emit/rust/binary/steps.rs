@@ -6,9 +6,10 @@ use std::collections::{HashMap, HashSet};
 use super::exprs::Scope;
 use super::forms::int_form;
 use super::wrap::Wrapped;
-use crate::binary::model::*;
 use crate::emit::code::Code;
-use crate::emit::rust_text::{byte_string, value_name};
+use crate::emit::rust::text::byte_string;
+use crate::model::binary::*;
+use crate::model::names::value_name;
 
 /// Where reading collects what goes into the `wire` member.
 pub(super) const KEPT: &str = "_wire";

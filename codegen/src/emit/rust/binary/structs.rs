@@ -6,9 +6,9 @@ use super::steps::Body;
 use super::values::{self, DEFAULT};
 use super::wrap::Wrapped;
 use super::{ALLOW_UNUSED, derives, imports, opening};
-use crate::binary::model::*;
 use crate::emit::code::Code;
-use crate::emit::rust_text::{type_name, value_name};
+use crate::model::binary::*;
+use crate::model::names::{type_name, value_name};
 
 pub(super) fn declare(code: &mut Code, format: &Format, id: DeclId, record: &Struct) {
     let (decl, scope) = (&format[id], Scope::new(format, Some(record), &record.params));

@@ -4,10 +4,11 @@ use super::exprs::{Scope, binding};
 use super::values::{self, DEFAULT};
 use super::wrap::Wrapped;
 use super::{ALLOW_UNUSED, boxed_if, derives, dump_attributes, forms, imports, opening, rust_type, words};
-use crate::binary::emit::tags::{chooses, matches};
-use crate::binary::model::*;
 use crate::emit::code::Code;
-use crate::emit::rust_text::{byte_string, doc_comment, type_name, value_name, variant_name};
+use crate::emit::rust::text::{byte_string, doc_comment};
+use crate::model::binary::tags::{chooses, matches};
+use crate::model::binary::*;
+use crate::model::names::{type_name, value_name, variant_name};
 
 fn method(prefix: &str, variant: &Variant) -> String {
     format!("{prefix}_{}", value_name(&variant.name).trim_start_matches("r#").trim_end_matches('_'))

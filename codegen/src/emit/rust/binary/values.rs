@@ -2,8 +2,9 @@
 
 use super::exprs::literal;
 use super::{enums, rust_type};
-use crate::binary::model::*;
-use crate::emit::rust_text::{byte_string, value_name, variant_name};
+use crate::emit::rust::text::byte_string;
+use crate::model::binary::*;
+use crate::model::names::{value_name, variant_name};
 
 pub(super) const DEFAULT: &str = "Default::default()";
 

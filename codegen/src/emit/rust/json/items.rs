@@ -6,10 +6,10 @@ use heck::ToSnakeCase;
 use super::values::{looks_like_constant, number};
 use super::{Emitter, listed};
 use crate::emit::code::Code;
-use crate::emit::rust_text::doc_comment;
-use crate::json::names::Scope;
-use crate::json::prose::{version_note, with_notes};
-use crate::json::{Case, DeclId, DeclKind, Enum, Object, Property, Type};
+use crate::emit::rust::text::doc_comment;
+use crate::model::json::names::Scope;
+use crate::model::json::prose::{version_note, with_notes};
+use crate::model::json::{Case, DeclId, DeclKind, Enum, Object, Property, Type};
 
 /// Allows the lints that the schema's own shape or names set off in the next item.
 fn allow(code: &mut Code, lints: &[(&str, bool)]) {

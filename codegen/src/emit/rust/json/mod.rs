@@ -7,11 +7,11 @@ mod values;
 
 use formwork_runtime::json as rt;
 
-use super::names::{Named, names};
-use super::table::{LONGEST_NAME, RowKind};
-use super::{Format, Int, Type};
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
+use crate::model::json::names::{Named, names};
+use crate::model::json::table::{LONGEST_NAME, RowKind};
+use crate::model::json::{Format, Int, Type};
 
 const WIDTH: usize = 120;
 
@@ -20,7 +20,7 @@ struct Emitter<'a> {
     names: Vec<Named>,
 }
 
-pub(super) fn module(format: &Format) -> String {
+pub(crate) fn module(format: &Format) -> String {
     let emitter = Emitter { format, names: names(format) };
     let mut code = Code::new("    ");
     code.line(format!("// {NOTICE}\n\nuse formwork_runtime::json;\n"));

@@ -7,7 +7,7 @@ use formwork_runtime::json::{Bounds, Case, Object, Schema, Type, Versions};
 use super::listed;
 use super::values::looks_like_constant;
 use crate::emit::code::Code;
-use crate::json::Format;
+use crate::model::json::Format;
 
 pub(super) fn table(code: &mut Code, format: &Format) {
     format.with_schema(|schema| {

@@ -3,7 +3,7 @@
 use formwork_runtime::json::{Presence, Value};
 
 use super::Emitter;
-use crate::json::{Case, DeclId, DeclKind, Object, Type};
+use crate::model::json::{Case, DeclId, DeclKind, Object, Type};
 
 pub(super) fn number(value: &Value, float: bool) -> Option<String> {
     let nearest = value.as_f64().filter(|number| *number != 0.0)?;
