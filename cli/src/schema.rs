@@ -11,7 +11,10 @@ use crate::console::{Failure, Outcome};
 use crate::input::{self, ReadArgs};
 
 /// The path and the text of each schema of the built-in formats.
-const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/schemas.rs"));
+#[cfg(feature = "formats")]
+const BUILT_IN: &[(&str, &[u8])] = formwork_schemas::FILES;
+#[cfg(not(feature = "formats"))]
+const BUILT_IN: &[(&str, &[u8])] = &[];
 
 #[derive(clap::Args)]
 pub struct SchemaArgs {

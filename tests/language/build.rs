@@ -4,18 +4,22 @@ use formwork_codegen::{Schemas, Target};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     formwork_codegen::build(["schemas"]);
-    generate("combined", "tests/interpreter/combined.form", |text| text)?;
-    generate("awkward", "tests/awkward/awkward.form", |text| text)?;
+    for (folder, path) in [("combined", "tests/interpreter/combined.form"), ("awkward", "tests/awkward/awkward.form")] {
+        println!("cargo::rerun-if-changed={path}");
+        generate(folder, path, std::fs::read_to_string(path)?)?;
+    }
+    let pixquare = formwork_schemas::FILES.iter().find(|(path, _)| path.ends_with("pixquare.form"));
+    let pixquare = std::str::from_utf8(pixquare.ok_or("there is no pixquare.form")?.1)?;
     let last_field = "enabled: bool default true,";
-    // A link, which `cargo package` replaces with the file.
-    generate("grown", "pixquare.form", |text| {
-        text.replace(last_field, &format!("{last_field} note: String default \"\","))
-    })
+    generate(
+        "grown",
+        "pixquare.form",
+        pixquare.replace(last_field, &format!("{last_field} note: String default \"\",")),
+    )
 }
 
-fn generate(folder: &str, path: &str, edit: impl Fn(String) -> String) -> Result<(), Box<dyn std::error::Error>> {
-    println!("cargo::rerun-if-changed={path}");
-    let schemas = Schemas::from_text(path, edit(std::fs::read_to_string(path)?))?;
+fn generate(folder: &str, path: &str, text: String) -> Result<(), Box<dyn std::error::Error>> {
+    let schemas = Schemas::from_text(path, text)?;
     schemas.emit(&[Target::Rust]).write(&std::path::Path::new(&std::env::var("OUT_DIR")?).join(folder))?;
     Ok(())
 }

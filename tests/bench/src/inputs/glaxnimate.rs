@@ -7,13 +7,12 @@ use serde_json::{Serializer, Value};
 
 use super::random::Random;
 
-// A link, which `cargo package` replaces with the file.
-const FIXTURE: &str = include_str!("v8.rawr");
+const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/glaxnimate/v8.rawr");
 const SHAPES: &str = "/assets/compositions/values/0/shapes";
 
 /// 15 MB in the application's own layout: a fixture whose layers are repeated under new UUIDs.
 pub fn document(scale: usize) -> Bytes {
-    let mut document: Value = serde_json::from_str(FIXTURE).unwrap();
+    let mut document: Value = serde_json::from_slice(&std::fs::read(FIXTURE).unwrap()).unwrap();
     let random = &mut Random::default();
     let layers = document.pointer(SHAPES).unwrap().to_string();
     let uuids: Vec<_> = layers.split(r#""uuid":""#).skip(1).map(|rest| &rest[..36]).collect();
