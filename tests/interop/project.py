@@ -81,6 +81,8 @@ def dumps(files: Iterable[tuple[str, bytes]]) -> list[Json]:
 def load_samples(tally: Tally) -> Sequence[Sample]:
     """Every valid fixture and corpus file."""
     if not CORPUS.is_dir():
+        if os.environ.get("FORMWORK_REQUIRE_CORPUS"):
+            raise SystemExit(f"FORMWORK_REQUIRE_CORPUS is set, but {CORPUS} is not there")
         print(f"skipping the corpus: {CORPUS} is not there")
     paths = [(path.stem, path) for path in sorted((ROOT / "fixtures/language").glob("*.bin"))]
     for format_name, extension in EXTENSIONS.items():

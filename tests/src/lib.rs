@@ -44,10 +44,12 @@ pub struct Sample {
 }
 
 /// The files that `../shared/corpus/FOLDER/expected.json` lists. Without the corpus there are none, and a line on
-/// standard error says so.
+/// standard error says so, unless `FORMWORK_REQUIRE_CORPUS` is set, which makes that a failure.
 pub fn corpus(folder: &str) -> Vec<Sample> {
     let folder = repository("../shared/corpus").join(folder);
     let Ok(index) = std::fs::read(folder.join("expected.json")) else {
+        let is_required = std::env::var_os("FORMWORK_REQUIRE_CORPUS").is_some_and(|value| !value.is_empty());
+        assert!(!is_required, "FORMWORK_REQUIRE_CORPUS is set, but {} has no expected.json", folder.display());
         // `eprintln!` would be captured, and so hidden for a test that passes.
         _ = writeln!(std::io::stderr(), "skipping the corpus: {} is not there", folder.display());
         return Vec::new();
@@ -93,6 +95,9 @@ mod manual {
 
     #[doc = include_str!("../../docs/limits.md")]
     struct Limits;
+
+    #[doc = include_str!("../../docs/new-file.md")]
+    struct NewFile;
 
     #[doc = include_str!("../../docs/tools.md")]
     struct Tools;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use formwork_codegen::{Schemas, Target};
+use formwork_runtime::Format;
 use formwork_tests::repository;
 
 #[test]
@@ -61,4 +62,43 @@ fn a_stage_imports_only_earlier_stages() {
             }
         }
     }
+}
+
+/// A package can hold no file from outside its folder, so each has a copy.
+#[test]
+fn every_published_package_has_the_licence() {
+    let mut published = 0;
+    for folder in repository("").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        if std::fs::read_to_string(folder.join("Cargo.toml")).is_ok_and(|text| !text.contains("publish = false")) {
+            let copy = std::fs::read_to_string(folder.join("LICENSE")).unwrap_or_default();
+            assert!(copy == text("LICENSE"), "copy LICENSE to {}", folder.display());
+            published += 1;
+        }
+    }
+    assert!(published >= 7);
+}
+
+/// `cargo test` runs that example.
+#[test]
+fn the_page_on_codecs_shows_its_example() {
+    assert_eq!(blocks("docs/own-codec.md", "form"), [text("examples/own_codec.form")]);
+    let shown = blocks("docs/own-codec.md", "rust").join("\n");
+    assert!(shown.contains("fn main") && text("examples/own_codec.rs").contains(&shown));
+}
+
+#[test]
+fn the_dump_on_the_page_on_new_files_builds_its_picture() {
+    use formwork_formats::qgf::{Compression, Frame, Image, PixelFormat};
+    let built = Image::from_dump(&blocks("docs/new-file.md", "json")[0], &Default::default()).unwrap();
+    let stripes = Frame { compression: Compression::Rle, ..Frame::new(PixelFormat::Mono2, vec![0x55; 8]) };
+    assert_eq!(built.to_bytes().unwrap(), Image::new(8, 8, vec![stripes]).to_bytes().unwrap());
+}
+
+fn text(path: &str) -> String {
+    std::fs::read_to_string(repository(path)).unwrap()
+}
+
+/// The code of a page that is in `language`.
+fn blocks(page: &str, language: &str) -> Vec<String> {
+    text(page).split(&format!("```{language}\n")).skip(1).map(|rest| rest.split("```").next().unwrap().into()).collect()
 }
