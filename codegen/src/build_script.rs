@@ -7,7 +7,7 @@ use crate::emit::NOTICE;
 use crate::emit::code::Code;
 use crate::emit::rust::text::doc_comment;
 use crate::model::names::{type_name, value_name};
-use crate::{Schema, Schemas, Target};
+use crate::{Derives, Schema, Schemas, Target};
 
 /// The file in `OUT_DIR` that a crate includes.
 const INDEX: &str = "formwork.rs";
@@ -32,17 +32,48 @@ const FOLDER: &str = "formwork";
 /// Paths start at the crate's folder. Cargo runs the script again when a schema, an import or a folder changes. If a
 /// schema has mistakes, they are shown and the process exits, which fails the build.
 pub fn build(paths: impl IntoIterator<Item = impl AsRef<Path>>) {
-    let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-    if let Err(message) = generate(&paths) {
-        eprintln!("{message}");
-        std::process::exit(1);
+    Builder::new().build(paths);
+}
+
+/// [`build`] with other choices.
+///
+/// ```no_run
+/// use formwork_codegen::{Builder, Derives};
+///
+/// Builder::new().derives(Derives::None).build(["tiny.form"]);
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Builder {
+    derives: Derives,
+}
+
+impl Builder {
+    /// The choices that [`build`] makes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses what the types of binary formats derive.
+    #[must_use]
+    pub fn derives(mut self, derives: Derives) -> Self {
+        self.derives = derives;
+        self
+    }
+
+    /// Generates Rust as [`build`] does.
+    pub fn build(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) {
+        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        if let Err(message) = generate(&paths, self.derives) {
+            eprintln!("{message}");
+            std::process::exit(1);
+        }
     }
 }
 
-fn generate(paths: &[PathBuf]) -> Result<(), Box<dyn Error>> {
+fn generate(paths: &[PathBuf], derives: Derives) -> Result<(), Box<dyn Error>> {
     let out = std::env::var_os("OUT_DIR").ok_or("error: OUT_DIR is not set: call `build` from a crate's build.rs")?;
     // Cargo always runs a script again after a failure, so only a success has to say what it read.
-    let schemas = Schemas::load(paths)?;
+    let schemas = Schemas::load(paths)?.derives(derives);
     let mut watched: Vec<&Path> = paths.iter().map(PathBuf::as_path).chain(schemas.sources.paths()).collect();
     watched.sort();
     watched.dedup();

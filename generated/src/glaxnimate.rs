@@ -2,6 +2,8 @@
 
 use formwork_runtime::json;
 
+formwork_runtime::requires!("glaxnimate": json);
+
 /// A whole animation.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Document {

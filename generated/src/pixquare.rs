@@ -6,6 +6,8 @@ use rt::{AsBytes as _, AsInt as _};
 use rt::binrw::{self, binrw};
 use rt::{schemars, serde};
 
+rt::requires!("pixquare": f16, zlib, dump, schemars);
+
 rt::binary_format!(Artwork {
     name: "pixquare",
     extensions: ["px"],

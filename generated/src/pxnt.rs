@@ -6,6 +6,8 @@ use rt::{AsBytes as _, AsInt as _};
 use rt::binrw::{self, binrw};
 use rt::{schemars, serde};
 
+rt::requires!("pxnt": checksums, lz4, zlib, dump, schemars);
+
 rt::binary_format!(Page {
     name: "pxnt",
     extensions: ["pxnt"],

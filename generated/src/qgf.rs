@@ -6,6 +6,8 @@ use rt::{AsBytes as _, AsInt as _};
 use rt::binrw::{self, binrw};
 use rt::{schemars, serde};
 
+rt::requires!("qgf": qmk_rle, dump, schemars);
+
 rt::binary_format!(Image {
     name: "qgf",
     extensions: ["qgf"],

@@ -6,6 +6,8 @@ use rt::{AsBytes as _, AsInt as _};
 use rt::binrw::{self, binrw};
 use rt::{schemars, serde};
 
+rt::requires!("voidsprite": zlib, dump, schemars);
+
 rt::binary_format!(Session {
     name: "voidsprite",
     extensions: ["voidsn", "voidsnv1", "voidsnv2", "voidsnv3", "voidsnv4", "voidsnv5", "voidsnv6", "voidsnv7"],

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use formwork_codegen::{Change, Schemas, Target};
+use formwork_codegen::{Change, Derives, Schemas, Target};
 
 use crate::console::{self, Failure, Outcome, count};
 
@@ -22,6 +22,9 @@ pub struct Args {
     /// What to generate; may be repeated [default: every target]
     #[arg(long, value_delimiter = ',', value_parser = target())]
     target: Vec<Target>,
+    /// What the Rust types of binary formats derive: the traits of serde and schemars, only serde's, or neither
+    #[arg(long, default_value = "all", value_parser = derives())]
+    derives: Derives,
     /// Write nothing, and fail if the output is stale
     #[arg(long)]
     check: bool,
@@ -32,8 +35,16 @@ fn target() -> impl TypedValueParser<Value = Target> {
         .try_map(|name| Target::ALL.iter().copied().find(|target| target.name() == name).ok_or("unknown target"))
 }
 
+fn derives() -> impl TypedValueParser<Value = Derives> {
+    PossibleValuesParser::new(["all", "serde", "none"]).map(|name| match &*name {
+        "serde" => Derives::Serde,
+        "none" => Derives::None,
+        _ => Derives::All,
+    })
+}
+
 pub fn run(args: &Args) -> Outcome {
-    let schemas = Schemas::load(&args.schemas)?;
+    let schemas = Schemas::load(&args.schemas)?.derives(args.derives);
     schemas.require_a_format()?;
     let targets = if args.target.is_empty() { Target::ALL } else { &args.target };
     let output = schemas.emit(targets).exclusive(args.schemas.iter().all(|path| path.is_dir()));

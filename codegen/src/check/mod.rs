@@ -1,6 +1,7 @@
 //! Syntax to the checked model. Every mistake is found here, so the later stages cannot fail.
 
 mod binary;
+#[cfg(feature = "json")]
 mod json;
 
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use crate::diagnostic::{Diagnostics, Report};
 use crate::model::names::value_name;
 use crate::source::Sources;
 use crate::syntax::{Loader, Unit};
-use crate::{Header, Schema};
+use crate::{Derives, Header, Schema};
 
 /// Schemas that have passed every check.
 #[derive(Debug, Clone)]
@@ -65,7 +66,15 @@ impl Schemas {
                 continue;
             }
             formats.extend(match unit.is_json() {
+                #[cfg(feature = "json")]
                 true => json::check(unit, &sources, &mut diagnostics).map(Schema::Json),
+                #[cfg(not(feature = "json"))]
+                true => {
+                    diagnostics
+                        .error(unit.json_word(), "a JSON format needs the feature `json` of formwork-codegen")
+                        .help("turn it on under `[build-dependencies]` in Cargo.toml");
+                    None
+                }
                 false => binary::check(unit, &sources, &mut diagnostics).map(Schema::Binary),
             });
         }
@@ -75,6 +84,19 @@ impl Schemas {
             0 => Ok(Self { sources, formats }),
             _ => Err(diagnostics.into_report(sources)),
         }
+    }
+
+    /// Chooses what the Rust types of binary formats derive. A JSON format follows the runtime's features instead.
+    #[must_use]
+    pub fn derives(mut self, derives: Derives) -> Self {
+        for schema in &mut self.formats {
+            match schema {
+                Schema::Binary(format) => format.derives = derives,
+                #[cfg(feature = "json")]
+                Schema::Json(_) => {}
+            }
+        }
+        self
     }
 
     /// Refuses schemas that are all there only to be imported, and so would generate nothing.

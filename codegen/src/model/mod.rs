@@ -1,8 +1,10 @@
 //! The checked model: plain data that the checker makes, and that every later stage reads.
 
 pub(crate) mod binary;
+#[cfg(feature = "json")]
 pub(crate) mod json;
 pub(crate) mod names;
+#[cfg(feature = "json")]
 pub(crate) mod prose;
 
 use crate::Header;
@@ -13,6 +15,7 @@ pub enum Schema {
     /// A format made of bytes.
     Binary(binary::Format),
     /// A format made of JSON.
+    #[cfg(feature = "json")]
     Json(json::Format),
 }
 
@@ -21,6 +24,7 @@ impl Schema {
     pub fn header(&self) -> &Header {
         match self {
             Self::Binary(format) => &format.header,
+            #[cfg(feature = "json")]
             Self::Json(format) => &format.header,
         }
     }

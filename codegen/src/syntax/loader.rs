@@ -30,10 +30,10 @@ impl Unit {
     }
 
     /// The token after the name in the first file's `format NAME`, if it has that line.
-    fn after_format_name(&self) -> Option<&TokenKind> {
+    fn after_format_name(&self) -> Option<&Token> {
         let tokens = &self.files[0];
         let at = top_level(tokens).find(|&i| is_word(&tokens[i], "format"))?;
-        tokens.get(at + 2).map(|token| &token.kind)
+        tokens.get(at + 2)
     }
 
     /// Whether the first file declares a format, and is not only there to be imported.
@@ -43,7 +43,12 @@ impl Unit {
 
     /// Whether the first file has `format NAME json`.
     pub fn is_json(&self) -> bool {
-        matches!(self.after_format_name(), Some(TokenKind::Word(word)) if word == "json")
+        self.json_word().is_some()
+    }
+
+    /// Where that `json` is.
+    pub fn json_word(&self) -> Option<Span> {
+        self.after_format_name().filter(|token| is_word(token, "json")).map(|token| token.span)
     }
 }
 

@@ -3,6 +3,7 @@
 pub(crate) mod binary;
 mod cursor;
 mod header;
+#[cfg(feature = "json")]
 pub(crate) mod json;
 mod lexer;
 mod loader;
@@ -10,5 +11,7 @@ mod loader;
 pub(crate) use cursor::{Cursor, Failed, Name, Parse};
 pub use header::Header;
 pub(crate) use header::format_header;
-pub(crate) use lexer::{Token, TokenKind, lex};
+#[cfg(feature = "diff")]
+pub(crate) use lexer::lex;
+pub(crate) use lexer::{Token, TokenKind};
 pub(crate) use loader::{Loader, Unit};

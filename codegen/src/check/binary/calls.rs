@@ -170,6 +170,7 @@ impl<'a> Checker<'a> {
             self.error(block.span, "`decoded` needs a packed block of bytes");
             return None;
         }
+        self.features.insert("checksums");
         Some(Expr::Digest(algorithm, place))
     }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use formwork_runtime::{f16, int};
+use formwork_runtime::int;
 
 use super::Checker;
 use super::expr::{Kind, NUMBER};
@@ -150,7 +150,7 @@ impl<'a> Checker<'a> {
 
     fn float(&mut self, number: f64, bits: u32, span: Span) -> Option<Const> {
         let rounded = match bits {
-            16 => f16::from_f64(number).to_f64(),
+            16 => nearest_f16(number),
             32 => (number as f32).into(),
             _ => number,
         };
@@ -175,4 +175,24 @@ impl<'a> Checker<'a> {
         let members: Vec<_> = members.iter().map(member).collect();
         members.into_iter().collect::<Option<_>>().map(Const::Record)
     }
+}
+
+/// Rounds to 11 significant bits. The `half` crate would do it, but every build script would have to compile that.
+fn nearest_f16(number: f64) -> f64 {
+    let exponent = ((number.abs().to_bits() >> 52) as i32 - 1023).clamp(-14, 16);
+    let step = f64::from(1u32 << (exponent + 14)) / f64::from(1u32 << 24);
+    let rounded = (number / step).round_ties_even() * step;
+    if rounded.abs() > 65504.0 { f64::INFINITY } else { rounded }
+}
+
+#[cfg(all(test, feature = "json"))]
+#[test]
+fn an_f16_is_rounded_as_the_runtime_rounds_it() {
+    use formwork_runtime::f16;
+
+    for bits in (0..f32::INFINITY.to_bits()).step_by(1 << 11) {
+        let number = f32::from_bits(bits);
+        assert_eq!(nearest_f16(number.into()), f16::from_f32(number).to_f64(), "{number}");
+    }
+    assert_eq!(nearest_f16(-0.1), f16::from_f32(-0.1).to_f64());
 }

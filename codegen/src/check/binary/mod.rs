@@ -26,7 +26,7 @@ mod types;
 mod unions;
 mod writable;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -69,6 +69,7 @@ struct Checker<'a> {
     /// The functions whose bodies are being resolved.
     open_functions: Vec<&'a str>,
     codecs: Vec<CustomCodec>,
+    features: BTreeSet<&'static str>,
     cx: Context,
     fuel: usize,
     depth: usize,
@@ -97,6 +98,7 @@ fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'
         function_ids: HashMap::new(),
         open_functions: Vec::new(),
         codecs: Vec::new(),
+        features: BTreeSet::new(),
         cx: Context::default(),
         fuel: FUEL,
         depth: 0,
@@ -128,6 +130,8 @@ fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'
         decls: checker.decls,
         functions: checker.functions,
         codecs: checker.codecs,
+        features: checker.features,
+        derives: Derives::default(),
         shorthands: files.iter().flatten().filter(|decl| is_shorthand(decl)).map(|decl| decl.name.span).collect(),
     })
 }

@@ -174,7 +174,10 @@ impl<'a> Checker<'a> {
             ("true" | "false", _) => (Expr::Bool(name == "true"), Kind::Bool),
             ("here" | "file_size" | "reads", _) => self.position_word(name, span)?,
             _ => match Codec::ALL.iter().find(|codec| codec.name() == name) {
-                Some(codec) => (Expr::Codec(*codec), Kind::Codec),
+                Some(codec) => {
+                    self.features.extend(codec.feature());
+                    (Expr::Codec(*codec), Kind::Codec)
+                }
 
                 None => {
                     let is_value =

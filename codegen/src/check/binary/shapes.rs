@@ -183,7 +183,10 @@ impl<'a> Checker<'a> {
             Some(match head {
                 Head::Scalar(Type::Int(int)) => int.shape(),
                 Head::Scalar(Type::Varint(varint)) => Shape::Int { bits: 64, signed: varint.is_signed() },
-                Head::Scalar(Type::Float { bits, .. }) => Shape::Float { bits },
+                Head::Scalar(Type::Float { bits, .. }) => {
+                    checker.features.extend((bits == 16).then_some("f16"));
+                    Shape::Float { bits }
+                }
                 Head::Scalar(_) | Head::Built(TypeKind::Named(_)) => Shape::Bool,
                 Head::Decl(id, _) => Shape::Named(id),
                 Head::Built(TypeKind::Run(RunKind::Bytes, _)) => Shape::Bytes,

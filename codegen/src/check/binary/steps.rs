@@ -274,6 +274,7 @@ impl<'a> Checker<'a> {
         };
         let (start, end) = self.byte_range(covered, scope)?;
         let zeroed = zeroed.iter().map(|argument| self.byte_range(argument, scope)).collect::<Option<_>>()?;
+        self.features.insert("checksums");
         Some(Formula::Checksum { algorithm, start, end, zeroed })
     }
 

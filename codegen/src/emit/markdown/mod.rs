@@ -6,7 +6,7 @@ pub(super) mod json;
 use formwork_runtime::encoding::printable;
 
 use super::code::Code;
-use super::describe::markdown_lines;
+use super::comments::markdown_lines;
 
 /// `text` as a code span, whatever backticks it holds.
 pub(crate) fn code_span(text: &str) -> String {

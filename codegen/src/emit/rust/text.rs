@@ -1,7 +1,7 @@
 //! Literals and comments from a schema, as Rust that compiles without warnings whatever they hold.
 
 use crate::emit::code::Code;
-use crate::emit::describe::markdown_lines;
+use crate::emit::comments::markdown_lines;
 
 /// A byte string literal.
 pub(crate) fn byte_string(bytes: &[u8]) -> String {

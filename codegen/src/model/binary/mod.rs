@@ -52,6 +52,22 @@ pub struct Format {
     pub(crate) codecs: Vec<CustomCodec>,
     /// The names of the aliases, constants, functions and codecs, which other declarations are written with.
     pub(crate) shorthands: Vec<Span>,
+    /// The runtime's cargo features that its codecs, checksums and floats need.
+    pub(crate) features: std::collections::BTreeSet<&'static str>,
+    pub(crate) derives: Derives,
+}
+
+/// Which traits of other crates the structs and unions of a binary format derive.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Derives {
+    /// Those of serde and schemars. The runtime needs its features `dump` and `schemars`.
+    #[default]
+    All,
+    /// Only serde's. The runtime needs its feature `dump`.
+    Serde,
+    /// Neither, so the format has no dump.
+    None,
 }
 
 impl std::ops::Index<DeclId> for Format {

@@ -22,7 +22,22 @@ pub(crate) fn module(format: &Format) -> String {
     let mut code = Code::new("    ");
     code.line(format!("// {NOTICE}\n\nuse formwork_runtime as rt;"));
     code.line("#[allow(unused_imports)]\nuse rt::{AsBytes as _, AsInt as _};");
-    code.line("use rt::binrw::{self, binrw};\nuse rt::{schemars, serde};");
+    code.line("use rt::binrw::{self, binrw};");
+    let derived: &[&str] = match format.derives {
+        Derives::All => {
+            code.line("use rt::{schemars, serde};");
+            &["dump", "schemars"]
+        }
+        Derives::Serde => {
+            code.line("use rt::serde;");
+            &["dump"]
+        }
+        Derives::None => &[],
+    };
+    let features: Vec<_> = format.features.iter().chain(derived).copied().collect();
+    if !features.is_empty() {
+        code.line(format!("\nrt::requires!({:?}: {});", format.header.name, features.join(", ")));
+    }
     entry_points(&mut code, format);
     for id in format.in_source_order() {
         code.gap();
@@ -30,6 +45,10 @@ pub(crate) fn module(format: &Format) -> String {
             DeclKind::Struct(record) => structs::declare(&mut code, format, id, record),
             DeclKind::Union(union) => unions::declare(&mut code, format, id, union),
             DeclKind::Enum(values) => enums::declare(&mut code, format, id, values),
+        }
+        if format.derives == Derives::Serde && format[id].as_enum().is_none() {
+            code.gap();
+            code.line(format!("rt::undescribed!({});", type_name(&format[id].name)));
         }
     }
     format.functions.iter().for_each(|declared| function(&mut code, format, declared));
@@ -47,6 +66,9 @@ fn entry_points(code: &mut Code, format: &Format) {
         code.wrapped(format!("extensions: {:?},", format.header.extensions));
         code.line(format!("form: {},", forms::coded(format.default_code, form)));
         code.wrapped(format!("detect: |{}| {{ {detect} }},", exprs::binding("cx", &detect)));
+        if format.derives == Derives::None {
+            code.line("dump: none,");
+        }
     });
     code.line("});");
 }
@@ -100,11 +122,25 @@ fn endian_word(endian: Endian) -> &'static str {
 }
 
 /// The derives and settings of a struct or a union. `settings` are serde's.
-fn derives(code: &mut Code, decl: &Decl, own: &str, settings: &str) {
-    code.wrapped(format!("#[derive({own}, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]"));
+fn derives(code: &mut Code, format: &Format, decl: &Decl, own: &str, settings: &str) {
+    let schemars = match format.derives {
+        Derives::All => ", schemars::JsonSchema",
+        Derives::Serde => "",
+        Derives::None => return code.wrapped(format!("#[derive({own})]")),
+    };
+    code.wrapped(format!("#[derive({own}, serde::Serialize, serde::Deserialize{schemars})]"));
     let expecting = format!("an object ({})", decl.name);
     code.wrapped(format!("#[serde(crate = \"rt::serde\", {settings}deny_unknown_fields, expecting = {expecting:?})]"));
-    code.line("#[schemars(crate = \"rt::schemars\")]");
+    if format.derives == Derives::All {
+        code.line("#[schemars(crate = \"rt::schemars\")]");
+    }
+}
+
+/// The serde attribute of a field or a variant, if it has settings and serde's traits are derived.
+fn serde_attribute(code: &mut Code, format: &Format, settings: &str) {
+    if !settings.is_empty() && format.derives != Derives::None {
+        code.wrapped(format!("#[serde({settings})]"));
+    }
 }
 
 /// The `import` directives of a struct or a union. `names` are those of the parameters when reading and when writing.
@@ -160,8 +196,9 @@ fn needs_repr(shape: &Shape) -> bool {
 /// The attributes of a field of Rust type `ty` in a dump. `settings` are serde's.
 fn dump_attributes(code: &mut Code, format: &Format, shape: &Shape, ty: &str, mut settings: Vec<String>) {
     settings.extend(needs_repr(shape).then(|| "with = \"rt::dump\"".into()));
-    if !settings.is_empty() {
-        code.wrapped(format!("#[serde({})]", settings.join(", ")));
+    serde_attribute(code, format, &settings.join(", "));
+    if format.derives != Derives::All {
+        return;
     }
     let narrowed =
         narrowed(format, shape).map(|own| if ty.starts_with("Option<") { format!("Option<{own}>") } else { own });

@@ -74,7 +74,8 @@ impl<'c, 'm> Body<'c, 'm> {
             self.code.gap();
             self.code.line("/// What only an exact rewrite needs. It can be ignored.");
             self.code.line(format!("#[br(calc = {KEPT})]\n#[bw(ignore)]"));
-            self.code.line("#[serde(rename = \"_wire\", default, skip_serializing_if = \"rt::Wire::is_empty\")]");
+            let settings = "rename = \"_wire\", default, skip_serializing_if = \"rt::Wire::is_empty\"";
+            super::serde_attribute(self.code, self.scope.format, settings);
             self.code.line(format!("pub {wire}: rt::Wire<{}>,", self.owner));
         }
     }

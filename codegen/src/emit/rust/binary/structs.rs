@@ -30,7 +30,7 @@ pub(super) fn declare(code: &mut Code, format: &Format, id: DeclId, record: &Str
         (decl.facts.plain && !has_floats(format, id), "Eq, Hash"),
     ];
     let own: Vec<_> = own.into_iter().filter_map(|(wanted, name)| wanted.then_some(name)).collect();
-    derives(code, decl, &own.join(", "), "");
+    derives(code, format, decl, &own.join(", "), "");
     code.block(format!("pub struct {name}"), |code| Body::new(code, scope, &name, wire.clone()).emit(decl.facts.plain));
 
     methods(code, format, &name, record);

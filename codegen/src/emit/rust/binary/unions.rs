@@ -48,7 +48,7 @@ pub(super) fn declare(code: &mut Code, format: &Format, id: DeclId, union: &Unio
         tag_guards(code, &scope, union);
     }
     let own = if default.body.is_none() { "Debug, Clone, Default, PartialEq" } else { "Debug, Clone, PartialEq" };
-    derives(code, decl, own, "tag = \"kind\", content = \"value\", ");
+    derives(code, format, decl, own, "tag = \"kind\", content = \"value\", ");
     code.line("#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]");
     if union.variants.iter().any(|variant| variant.patterns.contains(&Pattern::Any)) {
         code.line("#[non_exhaustive]");
@@ -96,7 +96,7 @@ fn variant(code: &mut Code, scope: &Scope<'_>, decl: &Decl, union: &Union, index
         code.wrapped(format!("#[br(pre_assert({}, rt::Skip))]", scope.truth(&chooses(union, index)).text));
     }
     if name != variant.name {
-        code.line(format!("#[serde(rename = {:?})]", variant.name));
+        super::serde_attribute(code, scope.format, &format!("rename = {:?}", variant.name));
     }
     let Some(body) = &variant.body else {
         return code.line(if index == decl.facts.default_variant {

@@ -24,6 +24,7 @@ pub(crate) fn module(format: &Format) -> String {
     let emitter = Emitter { format, names: names(format) };
     let mut code = Code::new("    ");
     code.line(format!("// {NOTICE}\n\nuse formwork_runtime::json;\n"));
+    code.line(format!("formwork_runtime::requires!({:?}: json);\n", format.header.name));
     for id in 0..format.decls.len() {
         emitter.item(&mut code, id);
     }
