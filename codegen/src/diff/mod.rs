@@ -13,6 +13,8 @@
 //! # Ok::<(), formwork_codegen::Report>(())
 //! ```
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod binary;
 mod breaks;
 mod json;

@@ -1,5 +1,7 @@
 //! The model to text, with one folder for each [`Target`]. An emitter reads a checked model, so it cannot fail.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 pub(crate) mod code;
 mod comments;
 #[cfg(feature = "exports")]

@@ -1,5 +1,7 @@
 //! The inspection of a JSON format, from the runtime's list of a document's values.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use formwork_runtime::json::{Field, Kind};
 use formwork_runtime::{Bytes, Error, Options};
 

@@ -1,5 +1,7 @@
 //! The checked model: plain data that the checker makes, and that every later stage reads.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 pub(crate) mod binary;
 #[cfg(feature = "json")]
 pub(crate) mod json;

@@ -16,6 +16,6 @@ pub(crate) fn short(value: &Value) -> String {
             let members = members.iter().map(|(key, value)| format!("{}: {}", Value::from(&**key), short(value)));
             format!("{{{}}}", members.collect::<Vec<_>>().join(", "))
         }
-        _ => value.to_string(),
+        Value::Null | Value::Bool(_) | Value::Number(_) | Value::String(_) => value.to_string(),
     }
 }

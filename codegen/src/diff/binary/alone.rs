@@ -97,7 +97,7 @@ fn removed(records: &Records<'_>, index: usize, fate: Fate) -> Option<Judgement>
         _ if matches!(part.step.kind, StepKind::Pad(Length::Rest, _)) => {
             Judgement::new(api | Files::Refused, "removed")
         }
-        _ => Judgement::new(api | Files::Misread, "removed"),
+        Fate::Kept | Fate::Moved | Fate::Alone | Fate::Carved(_) => Judgement::new(api | Files::Misread, "removed"),
     })
 }
 
@@ -138,18 +138,16 @@ fn added(records: &Records<'_>, index: usize, fate: Fate) -> Option<Judgement> {
         _ if is_last() && part.stored().is_some() && !part.is_bits() => {
             Judgement::new(api | Files::Refused, "new, and has no `default` for the files that end before it")
         }
-        _ => Judgement::new(api | Files::Misread, "new, where old files have other bytes"),
+        Fate::Kept | Fate::Moved | Fate::Alone | Fate::Spare => {
+            Judgement::new(api | Files::Misread, "new, where old files have other bytes")
+        }
     })
 }
 
 /// A part after all that its region held, unless old files have nothing for it.
 fn appended(part: &Part<'_>, format: &Format, room: Room, api: Breaks) -> Option<Judgement> {
     let default = part.field().and_then(|field| field.initial.as_ref()).filter(|_| part.is_trailing());
-    let value = match default.filter(|_| part.step.when.is_none()) {
-        Some(Const::Int(number)) => Some(*number),
-        Some(Const::Bool(truth)) => Some((*truth).into()),
-        _ => None,
-    };
+    let value = default.filter(|_| part.step.when.is_none()).and_then(Const::number);
     let absent = |breaks, words| Some(Judgement { value, ..Judgement::new(breaks, words).widening() });
     let keeps_rest = part.field().is_none() && part.length() == Some(&Length::Rest) && part.wire_key().is_some();
     match (room, default) {

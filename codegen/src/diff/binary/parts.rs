@@ -60,8 +60,12 @@ impl<'m> Part<'m> {
     /// Whether it is to be paired with a part of the other schema.
     pub fn is_layout(&self) -> bool {
         use StepKind::*;
-        let is_inert = matches!(self.step.kind, Verify(_) | Condition(_) | Mark(_) | OpenHeap | CloseHeap(_) | Rule(_));
-        !is_inert && self.inlined.is_none()
+        match self.step.kind {
+            Verify(_) | Condition(_) | Mark(_) | OpenHeap | CloseHeap(_) | Rule(_) => false,
+            Field(_) | Open(_) | Close(_) | PassFooter(_) | Word(_) | Pad(..) | Align { .. } | Heap(_) => {
+                self.inlined.is_none()
+            }
+        }
     }
 
     /// Whether reading it can move the reader.
@@ -96,14 +100,11 @@ impl<'m> Part<'m> {
 
     /// The length that is read first, and so could be a prefix.
     pub fn length(&self) -> Option<&'m Length> {
-        match (&self.step.kind, self.block(), self.field().map(|field| &field.ty)) {
-            (StepKind::Pad(length, _) | StepKind::Heap(length), ..) | (_, Some(BlockKind::Region(length, _)), _) => {
+        match (&self.step.kind, self.block()) {
+            (StepKind::Pad(length, _) | StepKind::Heap(length), _) | (_, Some(BlockKind::Region(length, _))) => {
                 Some(length)
             }
-            (.., Some(Type::Run(Run::Sized(length)) | Type::Shared { count: length, .. })) => Some(length),
-            (.., Some(Type::Array(_, Repeat::Count(length) | Repeat::Bytes(length)))) => Some(length),
-            (.., Some(Type::Packed(packed))) => packed.stored.as_ref(),
-            _ => None,
+            _ => self.field()?.ty.length(),
         }
     }
 
@@ -113,16 +114,26 @@ impl<'m> Part<'m> {
             Leftover::Padding(key) | Leftover::Tail(key) => Some(&**key),
             Leftover::Refused => None,
         };
-        match (&self.step.kind, self.block(), self.field()) {
-            (StepKind::Pad(_, kept), ..) | (_, Some(BlockKind::Region(_, kept)), _) => leftover(kept),
-            (StepKind::Align { key, .. }, ..) | (_, Some(BlockKind::At { key, .. }), _) => Some(key),
-            (StepKind::Heap(_), ..) => self.record.kept.last().map(|(key, _)| &**key),
-            (.., Some(field)) => match &field.role {
-                Role::Quirk { .. } | Role::Derived(Formula::LaterOffset, _) => Some(&field.name),
-                Role::Derived(_, verdict) if verdict.tolerates() => Some(&field.name),
-                _ => None,
+        match &self.step.kind {
+            StepKind::Pad(_, kept) => leftover(kept),
+            StepKind::Align { key, .. } => Some(key),
+            StepKind::Heap(_) => self.record.kept.last().map(|(key, _)| &**key),
+            StepKind::Open(_) => match self.block()? {
+                BlockKind::Region(_, kept) => leftover(kept),
+                BlockKind::At { key, .. } => Some(key),
+                BlockKind::Footer(_) | BlockKind::FoundFooter { .. } | BlockKind::Later => None,
             },
-            _ => None,
+            StepKind::Field(id) => match &self.record[*id].role {
+                Role::Quirk { .. } | Role::Derived(Formula::LaterOffset, _) => Some(&self.record[*id].name),
+                Role::Derived(_, verdict) => verdict.tolerates().then_some(&self.record[*id].name),
+                Role::Stored | Role::Trailing { .. } | Role::Tag => None,
+            },
+            StepKind::Verify(_)
+            | StepKind::Condition(_)
+            | StepKind::Mark(_)
+            | StepKind::Rule(_)
+            | StepKind::Word(_) => None,
+            StepKind::Close(_) | StepKind::PassFooter(_) | StepKind::OpenHeap | StepKind::CloseHeap(_) => None,
         }
     }
 
@@ -134,7 +145,8 @@ impl<'m> Part<'m> {
             StepKind::Pad(..) => return "the padding",
             StepKind::Align { .. } => return "the alignment",
             StepKind::Heap(_) => return "the heap",
-            _ => return "it",
+            StepKind::Field(_) | StepKind::Verify(_) | StepKind::Condition(_) | StepKind::Mark(_) => return "it",
+            StepKind::OpenHeap | StepKind::CloseHeap(_) | StepKind::Rule(_) => return "it",
         };
         match block {
             BlockKind::Region(..) => "the region",
@@ -172,7 +184,9 @@ impl<'m> Parts<'m> {
                 StepKind::Condition(id) => Key::Condition(id),
                 StepKind::Mark(id) => Key::Mark(id),
                 StepKind::Close(id) => Key::Close(id),
-                _ => continue,
+                StepKind::Verify(_) | StepKind::Rule(_) | StepKind::Open(_) | StepKind::PassFooter(_) => continue,
+                StepKind::Word(_) | StepKind::Pad(..) | StepKind::Align { .. } => continue,
+                StepKind::OpenHeap | StepKind::Heap(_) | StepKind::CloseHeap(_) => continue,
             };
             self.index.insert((frame, key), index);
             if let Some(inner) = self.inner_struct(index).filter(|_| inlined.contains(&self.path(index))) {
@@ -245,16 +259,20 @@ impl<'m> Parts<'m> {
             {
                 Room::Given
             }
-            _ => Room::Grows,
+            Some(BlockKind::Region(_, Leftover::Tail(_) | Leftover::Refused) | BlockKind::Footer(_)) => Room::Grows,
+            Some(BlockKind::FoundFooter { .. } | BlockKind::At { .. } | BlockKind::Later) | None => Room::Grows,
         }
     }
 
     fn bytes_between(&self, start: usize, end: usize) -> Option<u64> {
         let outside = self.conditions(start).len();
-        let bits = |index: usize| match self[index].step.kind {
-            _ if self.conditions(index).len() > outside => None,
-            StepKind::Word(int) => Some(int.bits.into()),
-            _ => self[index].bits(self.format),
+        let bits = |index: usize| {
+            let own = if let StepKind::Word(int) = self[index].step.kind {
+                Some(int.bits.into())
+            } else {
+                self[index].bits(self.format)
+            };
+            own.filter(|_| self.conditions(index).len() <= outside)
         };
         let mut between = (start + 1..end).filter(|&index| self[index].takes_bytes());
         Some(between.try_fold(0_u64, |sum, index| sum.checked_add(bits(index)?))? / 8)

@@ -74,10 +74,7 @@ fn as_test(term: &Term) -> Option<(&Term, &Set)> {
 
 /// The tests that must hold for this to.
 fn required(term: &Term) -> Vec<(&Term, &Set)> {
-    match term {
-        Term::All(terms) => terms.iter().filter_map(as_test).collect(),
-        _ => Vec::from_iter(as_test(term)),
-    }
+    if let Term::All(terms) = term { terms.iter().filter_map(as_test).collect() } else { Vec::from_iter(as_test(term)) }
 }
 
 /// Whether there is no test inside it.
@@ -114,7 +111,7 @@ fn is_free(term: &Term) -> bool {
     term.nodes().into_iter().all(|node| match node {
         Term::Atom(atom) => atom.is_free,
         Term::Op(op, _) => matches!(op, Op::Same | Op::BitAnd),
-        _ => true,
+        Term::Int(_) | Term::Bytes(_) | Term::Sum(_) | Term::In(..) | Term::All(_) | Term::If(_) => true,
     })
 }
 
@@ -134,7 +131,7 @@ fn search(exception: &Term, known: &Known, real: bool, cases: &mut usize) -> Pro
         known.insert(subject.clone(), case);
         match search(&exception, &known, real && is_free(subject), cases) {
             Proof::Holds => {}
-            other => return other,
+            other @ (Proof::Fails | Proof::Unknown) => return other,
         }
     }
     Proof::Holds

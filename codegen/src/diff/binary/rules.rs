@@ -64,7 +64,8 @@ fn demands(scope: &Scope<'_>, side: Side) -> Vec<Demand> {
                         let covered = part.record.exprs(&part.step.kind).into_iter().map(|offset| at.term(&offset));
                         Term::opaque(format!("{algorithm:?}"), covered.chain([at.field(id)]).collect(), Set::all())
                     }
-                    _ => continue,
+                    (Formula::Patched | Formula::Implied(_), _) | (Formula::Magic(_), false) => continue,
+                    (Formula::Stated { .. } | Formula::Checksum { .. } | Formula::LaterOffset, true) => continue,
                 };
                 let tolerated = verdict.literals.iter().map(|number| Term::Int(*number));
                 let test = Term::any(tolerated.chain([formula.clone()]).map(|value| at.field(id).same(value)));
@@ -74,7 +75,13 @@ fn demands(scope: &Scope<'_>, side: Side) -> Vec<Demand> {
                     ..Demand::new(field, at.guard(), test, verdict)
                 });
             }
-            _ => {}
+            StepKind::Condition(_)
+            | StepKind::Mark(_)
+            | StepKind::Open(_)
+            | StepKind::Close(_)
+            | StepKind::PassFooter(_) => {}
+            StepKind::Word(_) | StepKind::Pad(..) | StepKind::Align { .. } => {}
+            StepKind::OpenHeap | StepKind::Heap(_) | StepKind::CloseHeap(_) => {}
         }
     }
     found
@@ -276,7 +283,7 @@ impl<'m> Comparison<'m> {
             _ if !stricter.holds() && was.algorithm != is.algorithm => Files::Refused,
             // A file that was right would be called wrong.
             Severity::Warning if change.warns(records) => Files::Misread,
-            _ => stricter.or(Files::Refused),
+            Severity::Error | Severity::Warning | Severity::Silent => stricter.or(Files::Refused),
         };
         // An old dump is built with the new value, which may then call for other fields.
         let part = records.pairing.sides[NEW][is.part];

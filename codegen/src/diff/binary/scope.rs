@@ -66,10 +66,12 @@ fn sizes() -> Set {
 }
 
 pub(super) fn length_of(value: Term) -> Term {
-    match value {
-        Term::Bytes(bytes) => Term::Int(bytes.len() as i128),
-        Term::Int(0) => value,
-        _ => Term::variable("length", vec![value], sizes()),
+    if let Term::Bytes(bytes) = &value {
+        Term::Int(bytes.len() as i128)
+    } else if value == Term::Int(0) {
+        value
+    } else {
+        Term::variable("length", vec![value], sizes())
     }
 }
 
@@ -197,10 +199,10 @@ impl<'m> At<'_, 'm> {
             Expr::Value(decl, index) => Term::Int(format[*decl].values()[*index].number),
             Expr::Codec(codec) => Term::Bytes(format!("{codec:?}").into()),
             Expr::CustomCodec(index) => Term::Bytes(format!("custom {}", format.codecs[*index].path).into()),
-            Expr::Get(place) => match self.place(place).term {
-                Term::Int(0) if place.shape.is_string() => Term::Bytes(Vec::new()),
-                value => value,
-            },
+            Expr::Get(place) => {
+                let value = self.place(place).term;
+                if value == Term::Int(0) && place.shape.is_string() { Term::Bytes(Vec::new()) } else { value }
+            }
             Expr::Has(place) => Term::variable("has", self.identity(place), truths()),
             Expr::Len(place) => length_of(self.place(place).term),
             Expr::Width(string) => length_of(term(string)),

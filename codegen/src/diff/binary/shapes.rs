@@ -48,7 +48,13 @@ pub(super) fn spelled(format: &Format, shape: &Shape) -> String {
         Shape::Array(item, Some(count)) => format!("[{}; {count}]", spelled(format, item)),
         Shape::Shared(item) => format!("[{} at offsets]", spelled(format, item)),
         Shape::Packed(content) => format!("packed<{}>", spelled(format, content)),
-        _ => shape.word(format),
+        Shape::Int { .. }
+        | Shape::Float { .. }
+        | Shape::Bool
+        | Shape::Bytes
+        | Shape::Str
+        | Shape::Text
+        | Shape::Named(_) => shape.word(format),
     }
 }
 
@@ -56,7 +62,8 @@ pub(super) fn spelled(format: &Format, shape: &Shape) -> String {
 pub(super) fn reads_anything(format: &Format, ty: &Type, shape: &Shape) -> bool {
     reads(format, ty, shape, &|shape| match shape {
         Shape::Named(id) => format[*id].as_enum().is_some_and(|values| values.style != EnumStyle::Closed),
-        _ => !matches!(shape, Shape::Bool | Shape::Str),
+        Shape::Int { .. } | Shape::Float { .. } | Shape::Bytes | Shape::Text => true,
+        Shape::Bool | Shape::Str | Shape::Array(..) | Shape::Shared(_) | Shape::Packed(_) => false,
     })
 }
 
@@ -124,11 +131,10 @@ fn member(format: &Format, given: &[(FieldId, Const)], id: FieldId, field: &Fiel
 /// Whether two defaults or initial values are the same, in all that both schemas have.
 pub(super) fn same_value(models: &Models<'_>, shapes: [&Shape; 2], values: [Option<&Const>; 2]) -> bool {
     let formats = models.formats;
-    let values =
-        SIDES.map(|side| match values[side].cloned().unwrap_or_else(|| unstated(formats[side], shapes[side])) {
-            Const::Bool(truth) => Const::Int(truth.into()),
-            other => other,
-        });
+    let values = SIDES.map(|side| {
+        let value = values[side].cloned().unwrap_or_else(|| unstated(formats[side], shapes[side]));
+        value.number().map_or(value, Const::Int)
+    });
     match (values.each_ref(), shapes) {
         ([was, is], [Shape::Packed(a), Shape::Packed(b)]) => same_value(models, [a, b], [Some(was), Some(is)]),
         ([Const::Float(was), Const::Float(is)], _) => was.to_bits() == is.to_bits(),

@@ -226,7 +226,10 @@ impl<'m> Comparison<'m> {
             [Role::Tag | Role::Quirk { .. }, _] | [_, Role::Tag | Role::Quirk { .. }] => {
                 self.add(subject, Aspect::Role, Breaks::DUMPS | Files::Misread, "it is now found in another way");
             }
-            _ => {
+            [
+                Role::Stored | Role::Trailing { .. } | Role::Derived(..),
+                Role::Stored | Role::Trailing { .. } | Role::Derived(..),
+            ] => {
                 let word = |side: Side| {
                     let (parts, at) = (&pairing.sides[side], indices[side]);
                     pairing
@@ -298,7 +301,12 @@ impl<'m> Comparison<'m> {
             (_, [Some(was @ (BlockKind::Footer(_) | BlockKind::FoundFooter { .. })), Some(is)]) if was != is => {
                 return self.add(subject, Aspect::Length, Files::Unknown, "the footer is found in another way");
             }
-            _ => return,
+            // These have nothing more to compare.
+            ([StepKind::Pad(..) | StepKind::Heap(_) | StepKind::Close(_) | StepKind::PassFooter(_), _], _) => return,
+            (_, [Some(BlockKind::Region(..) | BlockKind::FoundFooter { .. } | BlockKind::Later), _]) => return,
+            _ => {
+                return self.add(subject, Aspect::Length, Breaks::DUMPS | Files::Unknown, format!("{noun} may change"));
+            }
         };
         let files = changed.into_iter().map(|terms| site.same(terms).or(Files::Misread)).max().unwrap_or_default();
         if files != Files::Safe {

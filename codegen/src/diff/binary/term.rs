@@ -84,7 +84,9 @@ impl Term {
                     _ => Self::In(self.into(), set),
                 }
             }
-            _ => Self::In(self.into(), set),
+            Self::Int(_) | Self::Bytes(_) | Self::Atom(_) | Self::Op(..) | Self::All(_) | Self::If(_) => {
+                Self::In(self.into(), set)
+            }
         }
     }
 
@@ -102,7 +104,9 @@ impl Term {
                     _ = tests.entry(*subject).and_modify(|own| *own = own.and(&set)).or_insert(set)
                 }
                 Self::Int(1) => {}
-                _ => return false.into(),
+                Self::Int(_) | Self::Bytes(_) | Self::Atom(_) | Self::Sum(_) | Self::Op(..) | Self::If(_) => {
+                    return false.into();
+                }
             }
         }
         let mut tests: Vec<_> = tests.into_iter().map(|(subject, set)| subject.within(&set)).collect();
@@ -122,11 +126,13 @@ impl Term {
     }
 
     pub fn choice(test: Self, then: Self, otherwise: Self) -> Self {
-        match test.holds() {
-            Self::Int(0) => otherwise,
-            Self::Int(_) => then,
-            _ if then == otherwise => then,
-            test => Self::If([test, then, otherwise].into()),
+        let test = test.holds();
+        if test == false.into() {
+            otherwise
+        } else if test == true.into() || then == otherwise {
+            then
+        } else {
+            Self::If([test, then, otherwise].into())
         }
     }
 
@@ -169,6 +175,7 @@ impl Term {
         Self::Op(op, if swap { [b, a] } else { [a, b] }.into())
     }
 
+    #[expect(clippy::wildcard_enum_match_arm, reason = "`op` is a comparison")]
     fn comparison(op: Op, a: Self, b: Self) -> Self {
         let against = |op, number: i128| match op {
             _ if number == UNDEFINED => Set::default(),
@@ -223,7 +230,9 @@ impl Term {
         match self {
             Self::Sum(products) => products.clone(),
             Self::Int(number) => [(Vec::new(), *number)].into(),
-            _ => [(vec![self.clone()], 1)].into(),
+            Self::Bytes(_) | Self::Atom(_) | Self::Op(..) | Self::In(..) | Self::All(_) | Self::If(_) => {
+                [(vec![self.clone()], 1)].into()
+            }
         }
     }
 
@@ -314,11 +323,15 @@ fn bounds_of(op: Op, a: (i128, i128), b: (i128, i128)) -> Option<(i128, i128)> {
         Op::BitAnd => unsigned.then(|| (0, a.1.min(b.1))),
         Op::BitOr | Op::BitXor => unsigned.then(|| (0, i128::MAX >> (a.1.max(b.1).leading_zeros() - 1))),
         Op::Div if (b.0..=b.1).contains(&0) => None,
-        // The others only rise or only fall with each operand.
-        _ => [(a.0, b.0), (a.0, b.1), (a.1, b.0), (a.1, b.1)]
-            .into_iter()
-            .try_fold((i128::MAX, i128::MIN), |all, (a, b)| {
-                op.apply(int(a), int(b)).get().map(|corner| (all.0.min(corner), all.1.max(corner)))
-            }),
+        Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge | Op::HasBits => Some((0, 1)),
+        Op::Same | Op::StartsWith | Op::And | Op::Or => Some((0, 1)),
+        // These only rise or only fall with each operand.
+        Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Shl | Op::Shr | Op::Min | Op::Max => {
+            [(a.0, b.0), (a.0, b.1), (a.1, b.0), (a.1, b.1)]
+                .into_iter()
+                .try_fold((i128::MAX, i128::MIN), |all, (a, b)| {
+                    op.apply(int(a), int(b)).get().map(|corner| (all.0.min(corner), all.1.max(corner)))
+                })
+        }
     }
 }

@@ -20,10 +20,8 @@ fn word(token: &Token) -> Option<&str> {
 }
 
 fn is(token: &Token, texts: &[&str]) -> bool {
-    match &token.kind {
-        TokenKind::Punct(text) => texts.contains(text),
-        _ => word(token).is_some_and(|word| texts.contains(&word)),
-    }
+    let text = if let TokenKind::Punct(text) = token.kind { Some(text) } else { word(token) };
+    text.is_some_and(|text| texts.contains(&text))
 }
 
 impl<'m> Text<'m> {

@@ -12,13 +12,8 @@ use crate::model::binary::*;
 
 /// The integer that a value is stored as, if it is one.
 fn integer(format: &Format, ty: &Type) -> Option<IntType> {
-    match ty {
-        Type::Int(int) => Some(*int),
-        Type::Bool => Some(IntType::U8),
-        Type::Bits { width, signed, .. } => Some(IntType { bits: *width, signed: *signed, ..IntType::U8 }),
-        Type::Named(id, _) => format[*id].as_enum().map(|values| values.int),
-        _ => None,
-    }
+    let Type::Bits { width, signed, .. } = *ty else { return ty.stored_int(format) };
+    Some(IntType { bits: width, signed, ..IntType::U8 })
 }
 
 /// The length of a run of bytes, or of an array of `u8`.
@@ -34,7 +29,7 @@ fn byte_count<'t>(ty: &'t Type, shape: &Shape) -> Option<&'t Length> {
 
 /// What is inside an array or a packed block.
 fn inner(shape: &Shape) -> &Shape {
-    if let Shape::Array(inner, _) | Shape::Shared(inner) | Shape::Packed(inner) = shape { inner } else { shape }
+    shape.inner().unwrap_or(shape)
 }
 
 /// The one field of a struct that has nothing else.

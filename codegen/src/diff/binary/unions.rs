@@ -32,7 +32,7 @@ fn samples(unions: [&Union; 2], tags: &Set) -> Vec<Pattern> {
         // A prefix stands for what begins with it and is no other pattern, since `Pattern::covers` takes it so.
         let strings = patterns().flat_map(|pattern| match pattern {
             Pattern::Prefix(bytes) => vec![pattern.clone(), Pattern::Bytes(bytes.clone())],
-            _ => vec![pattern.clone()],
+            Pattern::Int(_) | Pattern::Range(..) | Pattern::Bytes(_) | Pattern::Any => vec![pattern.clone()],
         });
         return strings.collect();
     }
@@ -47,7 +47,7 @@ fn numbers_of(pattern: &Pattern) -> Set {
     match pattern {
         Pattern::Int(number) => Set::one(*number),
         Pattern::Range(low, high) => Set::range(*low, *high),
-        _ => Set::all(),
+        Pattern::Bytes(_) | Pattern::Prefix(_) | Pattern::Any => Set::all(),
     }
 }
 
@@ -56,7 +56,7 @@ fn shown(tag: &Pattern) -> String {
         Pattern::Int(number) => format!("the tag {number}"),
         Pattern::Bytes(bytes) => format!("the tag \"{}\"", bytes.escape_ascii()),
         Pattern::Prefix(bytes) => format!("a tag that begins with \"{}\"", bytes.escape_ascii()),
-        _ => "any other tag".into(),
+        Pattern::Range(..) | Pattern::Any => "any other tag".into(),
     }
 }
 

@@ -220,7 +220,9 @@ fn compare_members(had: &[Member<'_>], has: &[Member<'_>], decl: &Decl, found: &
     let (breaks, message) = match &decl.kind {
         DeclKind::Object(_) => (Breaks::NOTHING, "it is new"),
         DeclKind::Enum(choices) if choices.open => (Breaks::NOTHING, "it is new"),
-        _ => (Breaks::CODE, "it is new, so a `match` on the old alternatives is no longer complete"),
+        DeclKind::Enum(_) | DeclKind::Alias(_) | DeclKind::OneOf(_) | DeclKind::Union(_) => {
+            (Breaks::CODE, "it is new, so a `match` on the old alternatives is no longer complete")
+        }
     };
     for is in has.iter().filter(|is| !kept.contains(&is.name)) {
         found.add(&Subject::member(is.owner, is.name, None, Some(is.span)), breaks, message);

@@ -29,22 +29,21 @@ impl<'a> Side<'a> {
     fn objects(&self, id: TypeId) -> Vec<(TypeId, rt::Object<'a>)> {
         let object =
             |&id: &TypeId| if let rt::Type::Object(object) = self.schema.types[id] { Some((id, object)) } else { None };
-        match self.schema.types[id] {
-            rt::Type::Family { members, .. } => members.iter().filter_map(object).collect(),
-            _ => object(&id).into_iter().collect(),
-        }
+        let rt::Type::Family { members, .. } = self.schema.types[id] else { return Vec::from_iter(object(&id)) };
+        members.iter().filter_map(object).collect()
     }
 
     /// What names each object that a reference to `target` can lead to.
     fn targets(&self, target: TypeId) -> HashSet<Option<&'a str>> {
-        let objects = self.schema.types.iter().enumerate().filter_map(|(id, ty)| match ty {
-            rt::Type::Object(object) if id == target || object.bases.contains(&target) => Some(object),
-            _ => None,
+        let objects = self.schema.types.iter().enumerate().filter_map(|(id, ty)| {
+            let rt::Type::Object(object) = ty else { return None };
+            (id == target || object.bases.contains(&target)).then_some(object)
         });
         objects.filter(|object| object.tag.is_some() || object.tag_key.is_none()).map(|object| object.tag).collect()
     }
 
     /// The type without what only warns, and without being a reference.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "any other type stands for itself")]
     fn plain(&self, id: TypeId) -> rt::Type<'a> {
         match self.schema.types[id] {
             rt::Type::Bounded { of, warn: true, .. } | rt::Type::Ref { id: of, .. } => self.plain(of),
@@ -54,6 +53,10 @@ impl<'a> Side<'a> {
     }
 
     /// For a number: whether it is whole, and the range that is read.
+    #[expect(
+        clippy::wildcard_enum_match_arm,
+        reason = "a type that is not known to be a number is reported as a break"
+    )]
     fn numbers(&self, id: TypeId) -> Option<(bool, Bounds)> {
         Some(match self.plain(id) {
             rt::Type::Float => (false, Bounds::ANY),
@@ -278,7 +281,7 @@ impl Comparison<'_> {
                     );
                 }
             }
-            _ => {}
+            _ => self.found.add(user, documents(Files::Unknown), "it is now another kind of type"),
         }
     }
 

@@ -26,7 +26,7 @@ pub(crate) fn with_names<T>(values: &Enum, with: impl FnOnce(Names<'_>) -> T) ->
     let (least, most) = values.int.range();
     let names = match values.style {
         EnumStyle::Flags => Names::flags(&names),
-        style => Names::enumeration(style == EnumStyle::Open, &names),
+        style @ (EnumStyle::Closed | EnumStyle::Open) => Names::enumeration(style == EnumStyle::Open, &names),
     };
     with(names.within(least, most))
 }
@@ -49,11 +49,7 @@ impl Dumper<'_> {
     /// The given value, or else a new one. A constant length in `ty` fills a new one with zeros.
     fn value(&mut self, given: Option<&Const>, ty: Option<&Type>, shape: &Shape) -> Option<Json> {
         self.spend(1)?;
-        let number = match given {
-            Some(Const::Int(number)) => Some(*number),
-            Some(Const::Bool(truth)) => Some((*truth).into()),
-            _ => None,
-        };
+        let number = given.and_then(Const::number);
         match shape {
             Shape::Int { .. } => dumped(int(number.unwrap_or(0))),
             Shape::Bool => Some(number.is_some_and(|number| number != 0).into()),
@@ -135,6 +131,9 @@ pub(crate) fn constant_length(ty: &Type) -> Option<u64> {
         Type::Run(Run::Sized(length)) | Type::Array(_, Repeat::Count(length)) => length.constant(),
         Type::Packed(packed) => packed.size.as_ref()?.constant(),
         Type::If(_, then, otherwise, _) => constant_length(then).filter(|&n| constant_length(otherwise) == Some(n)),
-        _ => None,
+        Type::Run(Run::Padded(_) | Run::Terminated(_)) => None,
+        Type::Array(_, Repeat::Bytes(_) | Repeat::Until(_) | Repeat::Before(_)) => None,
+        Type::Int(_) | Type::Varint(_) | Type::Float { .. } | Type::Bool | Type::Bits { .. } => None,
+        Type::Shared { .. } | Type::Named(..) => None,
     }
 }

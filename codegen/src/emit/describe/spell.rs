@@ -115,10 +115,7 @@ impl<'m> Speller<'m> {
 
     /// `number`, named after what it is compared with.
     fn beside(self, number: i128, other: &Expr) -> String {
-        match other {
-            Expr::Get(place) => self.typed(&Expr::Int(number), &place.shape),
-            _ => number.to_string(),
-        }
+        if let Expr::Get(place) = other { self.typed(&Expr::Int(number), &place.shape) } else { number.to_string() }
     }
 
     fn binary(self, op: Op, left: &Expr, right: &Expr) -> (String, u8) {
@@ -129,10 +126,8 @@ impl<'m> Speller<'m> {
             (_, Some((sign, binding)), _) => {
                 // Bitwise operators are bracketed inside others, as not every language ranks them alike.
                 let is_bitwise = |expr: &Expr| matches!(expr, Expr::Binary(own @ (Op::BitAnd | Op::BitOr | Op::BitXor | Op::Shl | Op::Shr), ..) if *own != op);
-                let least = |side: &Expr, usual: u8| match op {
-                    Op::Shl | Op::Shr => ATOM,
-                    _ if is_bitwise(side) => ATOM,
-                    _ => usual,
+                let least = |side: &Expr, usual: u8| {
+                    if matches!(op, Op::Shl | Op::Shr) || is_bitwise(side) { ATOM } else { usual }
                 };
                 let left = self.operand(left, least(left, binding + u8::from(binding == COMPARISON)));
                 let associates = matches!(op, Op::And | Op::Or);
@@ -147,7 +142,7 @@ impl<'m> Speller<'m> {
                 (format!("({} & {mask}) == {mask}", self.operand(left, ATOM)), COMPARISON)
             }
             (Op::StartsWith, ..) => (format!("{} in {}..", self.operand(left, ATOM), self.expr(right)), COMPARISON),
-            _ => (format!("{}({})", if op == Op::Min { "min" } else { "max" }, self.list([left, right])), ATOM),
+            _ => (format!("{}({})", format!("{op:?}").to_lowercase(), self.list([left, right])), ATOM),
         }
     }
 

@@ -27,6 +27,7 @@ pub(crate) enum Term {
 
 impl Term {
     /// The term for a codec whose name does not say enough.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "`Codec` is non-exhaustive")]
     pub fn of_codec(codec: Codec) -> Option<Self> {
         match codec {
             Codec::ZlibNoAdler => Some(Self::ZlibNoAdler),

@@ -104,6 +104,7 @@ impl Emitter<'_> {
         object(properties, &required.map(|(_, field)| &*field.name).collect::<Vec<_>>())
     }
 
+    #[expect(clippy::wildcard_enum_match_arm, reason = "`KeptKind` is non-exhaustive, and describes itself")]
     fn wire(&mut self, record: &Struct) -> Json {
         let mut properties = Map::new();
         let trailing: Vec<_> = record.trailing().map(|field| &field.name).collect();

@@ -72,9 +72,10 @@ impl Steps<'_, '_, '_> {
         self.guard(when);
         let (builder, kind) = (&mut *self.builder, &self.record.blocks[id.0].kind);
         let Some(start) = start else {
-            match kind {
-                BlockKind::Region(_, Leftover::Padding(name) | Leftover::Tail(name)) => self.skip(&Length::Rest, name),
-                _ => builder.require(&Term::position().op("==", &builder.get(&builder.limit)), ""),
+            let BlockKind::Region(_, leftover) = kind else { return };
+            match leftover {
+                Leftover::Padding(name) | Leftover::Tail(name) => self.skip(&Length::Rest, name),
+                Leftover::Refused => builder.require(&Term::position().op("==", &builder.get(&builder.limit)), ""),
             }
             self.builder.limit = limit;
             return;

@@ -113,7 +113,12 @@ impl<'p, 'm> Builder<'p, 'm> {
                 Shape::Bool => "bool",
                 Shape::Int { bits: 64, signed: false } => "u8",
                 Shape::Bytes | Shape::Str | Shape::Text => "bytes",
-                _ => "s8",
+                Shape::Int { .. }
+                | Shape::Named(_)
+                | Shape::Float { .. }
+                | Shape::Array(..)
+                | Shape::Shared(_)
+                | Shape::Packed(_) => "s8",
             };
             frame.params.push(json!({ "id": name, "type": ty }));
         }

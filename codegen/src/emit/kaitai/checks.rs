@@ -39,10 +39,12 @@ impl Steps<'_, '_, '_> {
 
 /// The expressions of a step that the description evaluates.
 pub(super) fn evaluated(record: &Struct, step: &Step) -> Vec<Expr> {
-    match &step.kind {
-        StepKind::Rule(rule) => test_of(rule).into_iter().collect(),
-        StepKind::Verify(id) => formula_test(record, *id).into_iter().collect(),
-        kind => record.exprs(kind),
+    if let StepKind::Rule(rule) = &step.kind {
+        test_of(rule).into_iter().collect()
+    } else if let StepKind::Verify(id) = step.kind {
+        formula_test(record, id).into_iter().collect()
+    } else {
+        record.exprs(&step.kind)
     }
 }
 
@@ -59,7 +61,9 @@ fn formula_test(record: &Struct, id: FieldId) -> Option<Expr> {
             let tests = verdict.literals.iter().map(|number| Expr::binary(op, own(), literal(number)));
             tests.fold(Expr::binary(op, own(), read.clone()), |any, test| Expr::binary(Op::Or, any, test))
         }
-        _ => return None,
+        Role::Derived(Formula::Stated { .. } | Formula::Checksum { .. } | Formula::LaterOffset, _) => return None,
+        Role::Derived(Formula::Patched | Formula::Implied(_) | Formula::Magic(_), _) => return None,
+        Role::Stored | Role::Trailing { .. } | Role::Tag => return None,
     };
     Some(test)
 }

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::builder::{Builder, Helper, stream_end};
 use super::names::Names;
-use super::places::{Ask, Item};
+use super::places::{Ask, Item, zero};
 use super::plan::Member;
 use super::support::Coding;
 use super::term::{Term, applied};
@@ -20,10 +20,12 @@ impl Builder<'_, '_> {
 
     pub fn cannot_say(&mut self, expr: &Expr) -> Term {
         self.refuse(&format!("Kaitai cannot work out `{}`", self.speller.expr(expr)));
-        match expr {
-            Expr::Get(Place { shape, .. }) if shape.is_string() => Term::bytes(&[]),
-            _ if self.plan.format.is_bool(expr) => Term::truth(false),
-            _ => Term::number(0),
+        if let Expr::Get(place) = expr {
+            zero(&place.shape)
+        } else if self.plan.format.is_bool(expr) {
+            Term::truth(false)
+        } else {
+            Term::number(0)
         }
     }
 
@@ -108,9 +110,9 @@ impl Builder<'_, '_> {
     fn binary(&mut self, op: Op, left: &Expr, right: &Expr) -> Term {
         if let (Op::Same | Op::StartsWith, Expr::Bytes(bytes)) = (op, right) {
             let (string, length) = (self.term(left), Term::number(bytes.len() as i128));
-            return match op {
-                Op::Same if string.skipped == 0 && !bytes.is_empty() => string.op("==", &Term::bytes(bytes)),
-                _ => string
+            return match op == Op::Same && string.skipped == 0 && !bytes.is_empty() {
+                true => string.op("==", &Term::bytes(bytes)),
+                false => string
                     .length()
                     .op(if op == Op::Same { "==" } else { ">=" }, &length)
                     .and(&string.begins_with(bytes)),

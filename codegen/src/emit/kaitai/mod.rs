@@ -41,7 +41,7 @@ pub(super) fn description(format: &Format) -> String {
     for id in contained(format) {
         match &format[id].kind {
             DeclKind::Enum(values) => enums.extend(enumeration(&plan.decls[id.0], values)),
-            _ => types.extend(declaration(&plan, &mut shared, id)),
+            DeclKind::Struct(_) | DeclKind::Union(_) => types.extend(declaration(&plan, &mut shared, id)),
         }
     }
     // A function may call others, which are then wanted too.

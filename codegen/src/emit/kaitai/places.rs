@@ -52,11 +52,16 @@ impl Quest<'_> {
     }
 }
 
-fn zero(shape: &Shape) -> Term {
+pub(super) fn zero(shape: &Shape) -> Term {
     match shape {
         Shape::Bool => Term::truth(false),
-        _ if shape.is_string() => Term::bytes(&[]),
-        _ => Term::number(0),
+        Shape::Bytes | Shape::Str | Shape::Text => Term::bytes(&[]),
+        Shape::Int { .. }
+        | Shape::Float { .. }
+        | Shape::Named(_)
+        | Shape::Array(..)
+        | Shape::Shared(_)
+        | Shape::Packed(_) => Term::number(0),
     }
 }
 
@@ -107,17 +112,15 @@ impl<'p, 'm> Builder<'p, 'm> {
     }
 
     fn is_natural(&self, shape: &Shape) -> bool {
-        match shape {
-            Shape::Named(id) => self.plan.format[*id].as_enum().is_some_and(|values| !values.int.signed),
-            _ => matches!(shape, Shape::Int { signed: false, .. }),
-        }
+        let Shape::Named(id) = shape else { return matches!(shape, Shape::Int { signed: false, .. }) };
+        self.plan.format[*id].as_enum().is_some_and(|values| !values.int.signed)
     }
 
     fn parameter(&self, term: Term, shape: &Shape, ask: Ask) -> Term {
         match ask {
             Ask::Has => Term::truth(true),
             Ask::Len => term.length(),
-            _ => term.natural_if(self.is_natural(shape)),
+            Ask::Get | Ask::Tag | Ask::Is(_) => term.natural_if(self.is_natural(shape)),
         }
     }
 
@@ -146,7 +149,9 @@ impl<'p, 'm> Builder<'p, 'm> {
                 tag.skipped = plan.skipped;
                 self.parameter(tag, &field.shape, quest.ask)
             }
-            _ => self.slot(&way, slot, quest),
+            Role::Stored | Role::Trailing { .. } | Role::Derived(..) | Role::Quirk { .. } => {
+                self.slot(&way, slot, quest)
+            }
         };
         if let Some((flag, _)) = &part.flag {
             let default = self.constant(field.initial.as_ref(), &field.ty, &field.shape, quest);
@@ -202,10 +207,10 @@ impl<'p, 'm> Builder<'p, 'm> {
             }
             (Some(Hop::Field(decl, id)), ..) => self.field(Some(&value), *decl, *id, quest.next()),
             (Some(Hop::Variant(decl, index)), ..) => self.variant(&value, *decl, *index, quest.next()),
-            (None, _, Ask::Is(index), _) => match shape {
-                Shape::Named(decl) => self.variant(&value, *decl, index, Quest { ask: Ask::Has, ..quest }),
-                _ => self.lost(),
-            },
+            (None, _, Ask::Is(index), _) => {
+                let Shape::Named(decl) = shape else { return self.lost() };
+                self.variant(&value, *decl, index, Quest { ask: Ask::Has, ..quest })
+            }
             (None, _, Ask::Tag, Some((union, plan))) => {
                 self.parameter(value.dot(&plan.params[0]), &union.params()[0].shape, Ask::Get)
             }

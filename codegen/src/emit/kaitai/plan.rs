@@ -191,7 +191,13 @@ impl<'m> DeclPlan<'m> {
                     let first = record.fields.iter().find(is_under).map_or("part", |field| &field.name);
                     self.conditions[id.0] = Member { path: path.clone(), name: names.member(&format!("has_{first}")) };
                 }
-                _ => {}
+                StepKind::Open(_)
+                | StepKind::Close(_)
+                | StepKind::PassFooter(_)
+                | StepKind::Verify(_)
+                | StepKind::Rule(_) => {}
+                StepKind::Word(_) | StepKind::Pad(..) | StepKind::Align { .. } => {}
+                StepKind::OpenHeap | StepKind::Heap(_) | StepKind::CloseHeap(_) => {}
             }
         }
     }
@@ -261,7 +267,15 @@ impl<'m> Slotter<'m, '_> {
                     |coding: Coding| if codings.len() == 1 { Expr::Bool(true) } else { coding.test(&packed.codec) };
                 ways.extend(codings.iter().map(|&coding| (and(own(coding)), ty, coding)));
             }
-            _ => ways.push((test, ty, Coding::Plain)),
+            Type::Int(_)
+            | Type::Varint(_)
+            | Type::Float { .. }
+            | Type::Bool
+            | Type::Bits { .. }
+            | Type::Run(_)
+            | Type::Array(..)
+            | Type::Shared { .. }
+            | Type::Named(..) => ways.push((test, ty, Coding::Plain)),
         }
     }
 
@@ -271,15 +285,20 @@ impl<'m> Slotter<'m, '_> {
             Type::Run(_) => *shape == Shape::Text || (*shape == Shape::Str && self.is_touched),
             Type::Varint(_) => true,
             Type::Float { bits, .. } => *bits == 16,
-            _ => stored_int(self.format, ty).is_some_and(|int| int.signed && !int.is_native()),
+            Type::Int(_) | Type::Bool | Type::Named(..) => {
+                ty.stored_int(self.format).is_some_and(|int| int.signed && !int.is_native())
+            }
+            Type::Bits { .. } | Type::Array(..) | Type::Shared { .. } | Type::Packed(_) | Type::If(..) => false,
         }
     }
 
     /// Kaitai tests for the end of an array only after an item.
     fn may_be_left_out(&self, ty: &Type) -> bool {
-        match ty {
-            Type::Array(item, Repeat::Bytes(_)) => item_size(self.format, item).is_none(),
-            _ => matches!(ty, Type::Array(_, Repeat::Before(_))),
+        let Type::Array(item, repeat) = ty else { return false };
+        match repeat {
+            Repeat::Bytes(_) => item_size(self.format, item).is_none(),
+            Repeat::Before(_) => true,
+            Repeat::Count(_) | Repeat::Until(_) => false,
         }
     }
 
@@ -287,31 +306,26 @@ impl<'m> Slotter<'m, '_> {
         let is_one_attribute = match ty {
             Type::Run(Run::Terminated(end)) => end.len() == 1,
             Type::Run(run) => !matches!(run, Run::Sized(Length::Prefix(_))),
-            _ => matches!(ty, Type::Int(_) | Type::Float { .. } | Type::Bool | Type::Named(..)),
+            Type::Int(_) | Type::Float { .. } | Type::Bool | Type::Named(..) => true,
+            Type::Varint(_)
+            | Type::Bits { .. }
+            | Type::Array(..)
+            | Type::Shared { .. }
+            | Type::Packed(_)
+            | Type::If(..) => false,
         };
-        let is_bare = match outer {
+        let is_bare = if let Type::Array(_, Repeat::Until(test)) = outer {
             // A call, a fold or a long test needs members of its own, which cannot see the item of a `repeat-until`.
-            Type::Array(_, Repeat::Until(test)) => {
-                let nodes = test.nodes();
-                nodes.len() <= LONGEST_BARE_TEST
-                    && !nodes.iter().any(|node| matches!(node, Expr::Call(..) | Expr::Over(..)))
-            }
-            _ => matches!(outer, Type::Array(_, Repeat::Count(_) | Repeat::Bytes(_)) | Type::Shared { .. }),
+            let nodes = test.nodes();
+            nodes.len() <= LONGEST_BARE_TEST
+                && !nodes.iter().any(|node| matches!(node, Expr::Call(..) | Expr::Over(..)))
+        } else {
+            matches!(outer, Type::Array(_, Repeat::Count(_) | Repeat::Bytes(_)) | Type::Shared { .. })
         };
         let mut names = Names::default();
         let name = names.member("value");
         let slot = Slotter { names: &mut names, ..*self }.slot(name, ty, shape);
         Inner { slot, wrapper: (!is_bare || !is_one_attribute || self.is_converted(ty, shape)).then_some(names) }
-    }
-}
-
-/// The integer that a value of this type is stored in, if it is one.
-pub(super) fn stored_int(format: &Format, ty: &Type) -> Option<IntType> {
-    match ty {
-        Type::Int(int) => Some(*int),
-        Type::Bool => Some(IntType::U8),
-        Type::Named(id, _) => format[*id].as_enum().map(|values| values.int),
-        _ => None,
     }
 }
 

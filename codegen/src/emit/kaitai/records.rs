@@ -145,7 +145,7 @@ impl<'b, 'p, 'm> Steps<'b, 'p, 'm> {
                 let value = default(format, field).map_or(field.initial_text.clone(), |value| short(&value));
                 builder.notes.insert(0, format!("A file may end before this, which then stands for `{value}`."));
             }
-            _ => builder.read_slot(slot),
+            (Role::Stored | Role::Derived(..), _) => builder.read_slot(slot),
         }
         let builder = &mut *self.builder;
         if let Some(Formula::Checksum { algorithm, .. }) = field.formula() {
@@ -184,7 +184,12 @@ impl<'b, 'p, 'm> Steps<'b, 'p, 'm> {
                     characters => format!("{text}.substring({characters}, {text}.length)"),
                 }
             }
-            _ => return builder.computed(name, Term::atom(tag), shape),
+            Shape::Int { .. }
+            | Shape::Named(_)
+            | Shape::Float { .. }
+            | Shape::Array(..)
+            | Shape::Shared(_)
+            | Shape::Packed(_) => return builder.computed(name, Term::atom(tag), shape),
         };
         builder.instance(name, json!({ "value": value }));
     }

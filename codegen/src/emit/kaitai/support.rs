@@ -17,19 +17,23 @@ pub(super) enum Coding {
 
 impl Coding {
     pub fn of(codec: &Expr) -> Self {
-        match codec {
-            Expr::Codec(Codec::None) => Self::Plain,
-            Expr::Codec(Codec::Zlib) => Self::Zlib,
-            _ => Self::Stored,
+        if *codec == Expr::Codec(Codec::None) {
+            Self::Plain
+        } else if *codec == Expr::Codec(Codec::Zlib) {
+            Self::Zlib
+        } else {
+            Self::Stored
         }
     }
 
     /// Whether `codec` gives one with this coding.
     pub fn test(self, codec: &Expr) -> Expr {
-        match codec {
-            Expr::If(test, then, otherwise) => Expr::choice((**test).clone(), self.test(then), self.test(otherwise)),
-            Expr::Call(..) => Expr::binary(Op::Eq, codec.clone(), Expr::Int(self as i128)),
-            _ => Expr::Bool(Self::of(codec) == self),
+        if let Expr::If(test, then, otherwise) = codec {
+            Expr::choice((**test).clone(), self.test(then), self.test(otherwise))
+        } else if let Expr::Codec(_) | Expr::CustomCodec(_) = codec {
+            Expr::Bool(Self::of(codec) == self)
+        } else {
+            Expr::binary(Op::Eq, codec.clone(), Expr::Int(self as i128))
         }
     }
 }
@@ -38,11 +42,12 @@ impl Coding {
 pub(super) fn codecs<'m>(format: &'m Format, codec: &'m Expr) -> Vec<&'m Expr> {
     let (mut found, mut stack, mut called) = (Vec::new(), vec![codec], HashSet::new());
     while let Some(expr) = stack.pop() {
-        match expr {
-            Expr::If(_, then, otherwise) => stack.extend([&**otherwise, then]),
-            Expr::Call(index, _) => stack.extend(called.insert(*index).then_some(&format.functions[*index].body)),
-            _ if found.contains(&expr) => {}
-            _ => found.push(expr),
+        if let Expr::If(_, then, otherwise) = expr {
+            stack.extend([&**otherwise, then]);
+        } else if let Expr::Call(index, _) = expr {
+            stack.extend(called.insert(*index).then_some(&format.functions[*index].body));
+        } else if !found.contains(&expr) {
+            found.push(expr);
         }
     }
     found
@@ -56,7 +61,11 @@ fn signature(format: &Format, ty: &Type) -> Vec<u8> {
         StepKind::Open(id) => {
             matches!(&record.blocks[id.0].kind, BlockKind::Region(length, _) if !matches!(length, Length::Prefix(_)))
         }
-        kind => matches!(kind, StepKind::Mark(_) | StepKind::Rule(_) | StepKind::Condition(_) | StepKind::OpenHeap),
+        StepKind::Mark(_) | StepKind::Rule(_) | StepKind::Condition(_) | StepKind::OpenHeap => true,
+        StepKind::Field(_) | StepKind::Verify(_) | StepKind::Word(_) | StepKind::Pad(..) | StepKind::Align { .. } => {
+            false
+        }
+        StepKind::Close(_) | StepKind::PassFooter(_) | StepKind::Heap(_) | StepKind::CloseHeap(_) => false,
     };
     let Some(Step { kind: StepKind::Field(id), when: None, .. }) = record.steps.iter().find(|step| !is_silent(step))
     else {
@@ -95,23 +104,32 @@ fn is_decisive(format: &Format, ty: &Type) -> bool {
                 stack.extend(format[*id].fields().iter().map(|field| &field.ty));
                 stack.extend(format[*id].variants().iter().filter_map(|variant| Some(&variant.body.as_ref()?.ty)));
             }
-            _ => {}
+            Type::Int(_) | Type::Float { .. } | Type::Bool | Type::Bits { .. } | Type::Run(_) => {}
+            Type::Array(..) | Type::Packed(_) | Type::Named(..) | Type::If(..) => {}
         }
     }
     true
 }
 
 fn is_verified(record: &Struct) -> bool {
-    record.steps.iter().all(|step| match &step.kind {
-        StepKind::Open(id) if matches!(record.blocks[id.0].kind, BlockKind::At { .. }) => false,
-        StepKind::Rule(rule) if rule.sets_sizes() => false,
-        StepKind::Verify(id)
-            if matches!(record[*id].formula(), Some(Formula::Checksum { .. } | Formula::LaterOffset)) =>
-        {
-            false
-        }
-        kind => !record.exprs(kind).iter().flat_map(Expr::nodes).any(|node| matches!(node, Expr::Digest(..))),
-    })
+    let is_checked = |step: &Step| match &step.kind {
+        StepKind::Open(id) => match record.blocks[id.0].kind {
+            BlockKind::At { .. } => false,
+            BlockKind::Region(..) | BlockKind::Footer(_) | BlockKind::FoundFooter { .. } | BlockKind::Later => true,
+        },
+        StepKind::Rule(rule) => !rule.sets_sizes(),
+        StepKind::Verify(id) => match record[*id].formula() {
+            Some(Formula::Checksum { .. } | Formula::LaterOffset) => false,
+            Some(Formula::Patched | Formula::Implied(_) | Formula::Stated { .. } | Formula::Magic(_)) | None => true,
+        },
+        StepKind::Field(_) | StepKind::Condition(_) | StepKind::Mark(_) | StepKind::Word(_) | StepKind::Pad(..) => true,
+        StepKind::Align { .. } | StepKind::Close(_) | StepKind::PassFooter(_) => true,
+        StepKind::OpenHeap | StepKind::Heap(_) | StepKind::CloseHeap(_) => true,
+    };
+    let has_digest = |step: &Step| {
+        record.exprs(&step.kind).iter().flat_map(Expr::nodes).any(|node| matches!(node, Expr::Digest(..)))
+    };
+    record.steps.iter().all(|step| is_checked(step) && !has_digest(step))
 }
 
 /// For the first variants of a first-fit union, the test that selects each one where no earlier test holds. A file in
@@ -166,6 +184,7 @@ fn is_decisive_alone(format: &Format, ty: &Type) -> bool {
 }
 
 /// Replaces each `fits`, and each other test that has one inside, knowing whether it helps the whole to hold.
+#[expect(clippy::wildcard_enum_match_arm, reason = "any other expression is searched through `nodes`")]
 fn upper_bound(expr: &Expr, is_wanted: bool, replace: &mut impl FnMut(Option<&Type>, bool) -> Expr) -> Expr {
     match expr {
         Expr::Fits(ty, _) => replace(Some(ty), is_wanted),
@@ -188,7 +207,7 @@ pub(super) fn bytes_after(format: &Format, id: DeclId, record: &Struct, index: u
             StepKind::Field(id) => match record[*id].role {
                 Role::Quirk { .. } => continue,
                 Role::Trailing { .. } => return None,
-                _ => record[*id].ty.size(&format.decls),
+                Role::Stored | Role::Tag | Role::Derived(..) => record[*id].ty.size(&format.decls),
             },
             StepKind::Word(int) => Size::exactly((int.bits / 8).into()),
             StepKind::Pad(length, _) | StepKind::Heap(length) => length.size(),
@@ -198,10 +217,11 @@ pub(super) fn bytes_after(format: &Format, id: DeclId, record: &Struct, index: u
                 return match &record.blocks[id.0].kind {
                     BlockKind::Region(_, leftover) if total > 0 && *leftover != Leftover::Refused => None,
                     BlockKind::At { .. } | BlockKind::Later => None,
-                    _ => Some(total),
+                    BlockKind::Region(..) | BlockKind::Footer(_) | BlockKind::FoundFooter { .. } => Some(total),
                 };
             }
-            _ => continue,
+            StepKind::Verify(_) | StepKind::Condition(_) | StepKind::Mark(_) | StepKind::Rule(_) => continue,
+            StepKind::OpenHeap | StepKind::CloseHeap(_) => continue,
         };
         total = total.checked_add(size.least).filter(|_| size.fixed && step.when.is_none())?;
     }

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::builder::{Builder, Helper, merged, stream_end};
-use super::plan::{Case, Inner, Slot, stored_int};
+use super::plan::{Case, Inner, Slot};
 use super::support::{Coding, codecs};
 use super::term::{Term, applied};
 use crate::emit::describe::spell::{order, patched};
@@ -55,7 +55,7 @@ impl<'p, 'm> Builder<'p, 'm> {
             }
         }
         let Some(raw) = case.raw.as_ref().map(Term::atom) else { return };
-        match stored_int(self.plan.format, case.ty) {
+        match case.ty.stored_int(self.plan.format) {
             Some(int) => self.computed(&case.name, raw.sign_extended(int.bits), shape),
             None if shape.is_string() => {
                 self.instance(&case.name, json!({ "value": format!("{raw}.to_s(\"UTF-8\")") }))
@@ -80,7 +80,15 @@ impl<'p, 'm> Builder<'p, 'm> {
             {
                 self.plan.format[*id].values().iter().map(|value| value.number).collect()
             }
-            _ => return Term::truth(true),
+            Shape::Int { .. }
+            | Shape::Named(_)
+            | Shape::Float { .. }
+            | Shape::Bytes
+            | Shape::Str
+            | Shape::Text
+            | Shape::Array(..)
+            | Shape::Shared(_)
+            | Shape::Packed(_) => return Term::truth(true),
         };
         numbers.into_iter().fold(Term::truth(false), |any, own| any.or(&number.op("==", &Term::number(own))))
     }
@@ -118,7 +126,7 @@ impl<'p, 'm> Builder<'p, 'm> {
     /// The attribute for a value that has no other inside it. A `raw` one is converted afterwards.
     pub fn attribute(&mut self, name: &str, ty: &Type, shape: &Shape, is_raw: bool) -> Json {
         let format = self.plan.format;
-        match (ty, stored_int(format, ty)) {
+        match (ty, ty.stored_int(format)) {
             (_, Some(int)) if is_raw => json!({ "type": self.int_type(int) }),
             (_, Some(int)) => merged(json!({ "type": self.int_type(int) }), self.meaning(shape)),
             (Type::Varint(varint), _) => json!({ "type": self.helper(Helper::Varint(*varint)) }),
@@ -130,16 +138,18 @@ impl<'p, 'm> Builder<'p, 'm> {
             }
             (Type::Run(run), _) => {
                 let extent = self.extent(name, run, shape);
-                match shape {
-                    Shape::Str if is_raw => {
+                match *shape == Shape::Str {
+                    true if is_raw => {
                         merged(extent, json!({ "valid": { "expr": "_.to_s(\"UTF-8\").length <= _.length" } }))
                     }
-                    Shape::Str => merged(json!({ "type": "str" }), extent),
-                    _ => extent,
+                    true => merged(json!({ "type": "str" }), extent),
+                    false => extent,
                 }
             }
             (Type::Named(id, arguments), _) => json!({ "type": self.named(*id, arguments, None) }),
-            _ => json!({ "size": 0 }),
+            // An integer has been seen to, and the others are read through attributes of their own.
+            (Type::Int(_) | Type::Bool | Type::Bits { .. }, None)
+            | (Type::Array(..) | Type::Shared { .. } | Type::Packed(_) | Type::If(..), None) => json!({ "size": 0 }),
         }
     }
 

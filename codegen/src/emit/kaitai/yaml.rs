@@ -15,6 +15,7 @@ pub(super) fn mapping(code: &mut Code, members: &Map<String, Value>, spaced: boo
     }
 }
 
+#[expect(clippy::wildcard_enum_match_arm, reason = "any JSON value can be written on one line")]
 fn member(code: &mut Code, key: &str, value: &Value, spaced: bool) {
     // A parser in JavaScript would round a larger number, so that stays a string.
     let is_number = key.parse::<i64>().is_ok_and(|number| number.unsigned_abs() < 1 << 53);
@@ -46,7 +47,7 @@ fn flow(value: &Value) -> String {
     match value {
         Value::String(text) => string(text),
         Value::Array(items) => format!("[{}]", items.iter().map(Value::to_string).collect::<Vec<_>>().join(", ")),
-        other => other.to_string(),
+        Value::Null | Value::Bool(_) | Value::Number(_) | Value::Object(_) => value.to_string(),
     }
 }
 

@@ -161,10 +161,8 @@ impl Emitter<'_> {
             code.line("[key: string]: never;");
         }
         for (_, field) in record.stored() {
-            let range = match field.shape {
-                Shape::Int { bits, signed } => Some(format!("`{}`.", int_word(bits, signed))),
-                _ => None,
-            };
+            let range =
+                matches!(field.shape, Shape::Int { .. }).then(|| format!("`{}`.", field.shape.word(self.format)));
             let default = default(self.format, field).map(|value| format!("Default: `{}`.", short(&value)));
             let notes = [range, prose::presence(record, field), default];
             doc_comment(code, &with_notes(&field.docs, notes.into_iter().flatten()));
@@ -179,6 +177,7 @@ impl Emitter<'_> {
         }
     }
 
+    #[expect(clippy::wildcard_enum_match_arm, reason = "`KeptKind` is non-exhaustive")]
     fn wire(&mut self, code: &mut Code, record: &Struct) {
         let trailing: Vec<_> = record.trailing().map(|field| string(&field.name)).collect();
         if !trailing.is_empty() {

@@ -100,6 +100,7 @@ impl Expr {
         }
     }
 
+    #[expect(clippy::wildcard_enum_match_arm, reason = "`Not` is right for any expression")]
     pub fn negated(self) -> Self {
         match self {
             Self::Bool(value) => Self::Bool(!value),
@@ -111,11 +112,12 @@ impl Expr {
     }
 
     pub fn choice(condition: Self, then: Self, otherwise: Self) -> Self {
-        match condition {
-            Self::Bool(true) => then,
-            Self::Bool(false) => otherwise,
-            _ if then == otherwise => then,
-            _ => Self::If(condition.into(), then.into(), otherwise.into()),
+        if condition == Self::Bool(false) {
+            otherwise
+        } else if condition == Self::Bool(true) || then == otherwise {
+            then
+        } else {
+            Self::If(condition.into(), then.into(), otherwise.into())
         }
     }
 
@@ -124,7 +126,20 @@ impl Expr {
         match self {
             Self::Get(place) | Self::Has(place) | Self::Len(place) | Self::Tag(place) => Some(place),
             Self::Is(place, _) | Self::Digest(_, place) | Self::Over(_, place, _) => Some(place),
-            _ => None,
+            Self::Int(_) | Self::Bool(_) | Self::Bytes(_) | Self::Value(..) | Self::Codec(_) | Self::CustomCodec(_) => {
+                None
+            }
+            Self::Here
+            | Self::Mark(_)
+            | Self::FileSize
+            | Self::Reads
+            | Self::Peek(..)
+            | Self::PeekIs(..)
+            | Self::Fits(..) => None,
+            Self::Not(_) | Self::Binary(..) | Self::If(..) | Self::Within(..) | Self::Width(_) | Self::After(..) => {
+                None
+            }
+            Self::Call(..) => None,
         }
     }
 
@@ -144,7 +159,16 @@ impl Expr {
                 Self::If(a, b, c) => vec![&**a, b, c],
                 Self::Call(_, arguments) => arguments.iter().collect(),
                 Self::Fits(ty, _) => ty.exprs(),
-                _ => Vec::new(),
+                Self::Get(_) | Self::Has(_) | Self::Len(_) | Self::Tag(_) | Self::Is(..) | Self::Digest(..) => {
+                    Vec::new()
+                }
+                Self::Int(_)
+                | Self::Bool(_)
+                | Self::Bytes(_)
+                | Self::Value(..)
+                | Self::Codec(_)
+                | Self::CustomCodec(_) => Vec::new(),
+                Self::Here | Self::Mark(_) | Self::FileSize | Self::Reads => Vec::new(),
             })
             .collect()
     }
@@ -178,7 +202,10 @@ impl Expr {
             Self::Binary(_, a, b) => (None, vec![a, b]),
             Self::If(a, b, c) => (None, vec![a, b, c]),
             Self::Call(_, arguments) => (None, arguments.iter_mut().collect()),
-            _ => return,
+            Self::Int(_) | Self::Bool(_) | Self::Bytes(_) | Self::Value(..) | Self::Codec(_) | Self::CustomCodec(_) => {
+                return;
+            }
+            Self::Here | Self::Mark(_) | Self::FileSize | Self::Reads | Self::Fits(..) => return,
         };
         for access in place.into_iter().flat_map(|place| &mut place.path) {
             if let Access::Index(index) = access {
@@ -195,6 +222,9 @@ impl Place {
     }
 
     fn indices(&self) -> impl Iterator<Item = &Expr> {
-        self.path.iter().filter_map(|access| if let Access::Index(index) = access { Some(index) } else { None })
+        self.path.iter().filter_map(|access| match access {
+            Access::Index(index) => Some(index),
+            Access::Field(..) | Access::Variant(..) => None,
+        })
     }
 }

@@ -104,7 +104,9 @@ impl Format {
             Expr::If(_, then, _) => self.is_bool(then),
             Expr::Call(function, _) => self.functions[*function].result == Outcome::Bool,
             Expr::Over(fold, ..) => *fold != Fold::Sum,
-            _ => false,
+            Expr::Int(_) | Expr::Bytes(_) | Expr::Value(..) | Expr::Codec(_) | Expr::CustomCodec(_) => false,
+            Expr::Len(_) | Expr::Tag(_) | Expr::Digest(..) | Expr::Width(_) | Expr::After(..) => false,
+            Expr::Here | Expr::Mark(_) | Expr::FileSize | Expr::Peek(..) => false,
         }
     }
 }

@@ -89,7 +89,10 @@ pub(crate) struct Field {
 
 impl Field {
     pub fn is_stored(&self) -> bool {
-        matches!(self.role, Role::Stored | Role::Trailing { .. } | Role::Tag)
+        match self.role {
+            Role::Stored | Role::Trailing { .. } | Role::Tag => true,
+            Role::Derived(..) | Role::Quirk { .. } => false,
+        }
     }
 
     /// Whether a new struct has no value for it.
@@ -99,9 +102,9 @@ impl Field {
 
     /// Whether it is always there in the same few bytes, so that binrw reads it with no help.
     pub fn is_plain(&self, decls: &[super::Decl]) -> bool {
-        let is_native = |ty: &Type, shape: &Shape| match ty {
-            Type::Int(int) => int.is_native() && int.shape() == *shape,
-            _ => matches!(ty, Type::Float { bits: 32 | 64, .. }),
+        let is_native = |ty: &Type, shape: &Shape| {
+            matches!(ty, Type::Int(int) if int.is_native() && int.shape() == *shape)
+                || matches!(ty, Type::Float { bits: 32 | 64, .. })
         };
         let plain = match (&self.ty, &self.shape) {
             (Type::Array(item, _), Shape::Array(shape, Some(_))) => is_native(item, shape),
@@ -331,14 +334,17 @@ impl Struct {
         let exprs = match step {
             StepKind::Field(id) => match &self[*id].role {
                 Role::Quirk { found, .. } => vec![found],
-                _ => self[*id].ty.exprs(),
+                Role::Stored | Role::Trailing { .. } | Role::Tag | Role::Derived(..) => self[*id].ty.exprs(),
             },
             StepKind::Verify(id) => match &self[*id].role {
                 Role::Derived(Formula::Stated { read, .. }, _) | Role::Quirk { possible: read, .. } => vec![read],
                 Role::Derived(Formula::Checksum { start, end, zeroed, .. }, _) => {
                     [start, end].into_iter().chain(zeroed.iter().flat_map(|(start, end)| [start, end])).collect()
                 }
-                _ => Vec::new(),
+                Role::Derived(Formula::Patched | Formula::Implied(_) | Formula::Magic(_) | Formula::LaterOffset, _)
+                | Role::Stored
+                | Role::Trailing { .. }
+                | Role::Tag => Vec::new(),
             },
             StepKind::Condition(id) => vec![&self.conditions[id.0].test],
             StepKind::Open(id) => match &self.blocks[id.0].kind {
@@ -349,7 +355,8 @@ impl Struct {
             StepKind::Pad(length, _) | StepKind::Heap(length) => length.expr().into_iter().collect(),
             StepKind::Align { to, from, .. } => vec![to, from],
             StepKind::Rule(rule) => return rule.exprs(),
-            _ => Vec::new(),
+            StepKind::Mark(_) | StepKind::Close(_) | StepKind::PassFooter(_) | StepKind::Word(_) => Vec::new(),
+            StepKind::OpenHeap | StepKind::CloseHeap(_) => Vec::new(),
         };
         exprs.into_iter().cloned().collect()
     }

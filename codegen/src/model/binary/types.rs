@@ -90,16 +90,21 @@ impl Shape {
 
     /// The item of an array or a table, or the content of a block.
     pub fn inner(&self) -> Option<&Self> {
-        if let Self::Array(inner, _) | Self::Shared(inner) | Self::Packed(inner) = self { Some(inner) } else { None }
+        match self {
+            Self::Array(inner, _) | Self::Shared(inner) | Self::Packed(inner) => Some(inner),
+            Self::Int { .. }
+            | Self::Float { .. }
+            | Self::Bool
+            | Self::Bytes
+            | Self::Str
+            | Self::Text
+            | Self::Named(_) => None,
+        }
     }
 
     /// The declaration at the bottom of any arrays and blocks.
     pub fn decl(&self) -> Option<DeclId> {
-        match self {
-            Self::Array(inner, _) | Self::Shared(inner) | Self::Packed(inner) => inner.decl(),
-            Self::Named(decl) => Some(*decl),
-            _ => None,
-        }
+        if let Self::Named(decl) = self { Some(*decl) } else { self.inner()?.decl() }
     }
 }
 
@@ -254,13 +259,39 @@ impl Type {
         }
     }
 
+    /// The whole bytes that it is stored in, if it is an integer, a bool, an enum or flags.
+    pub fn stored_int(&self, format: &Format) -> Option<IntType> {
+        match self {
+            Self::Int(int) => Some(*int),
+            Self::Bool => Some(IntType::U8),
+            Self::Named(id, _) => format[*id].as_enum().map(|values| values.int),
+            Self::Varint(_) | Self::Float { .. } | Self::Bits { .. } | Self::Run(_) => None,
+            Self::Array(..) | Self::Shared { .. } | Self::Packed(_) | Self::If(..) => None,
+        }
+    }
+
+    /// The length that says where it ends, as a count or as a size.
+    pub fn length(&self) -> Option<&Length> {
+        match self {
+            Self::Run(Run::Sized(length)) | Self::Shared { count: length, .. } => Some(length),
+            Self::Array(_, Repeat::Count(length) | Repeat::Bytes(length)) => Some(length),
+            Self::Packed(packed) => packed.stored.as_ref(),
+            Self::Run(Run::Padded(_) | Run::Terminated(_)) | Self::Array(_, Repeat::Until(_) | Repeat::Before(_)) => {
+                None
+            }
+            Self::Int(_) | Self::Varint(_) | Self::Float { .. } | Self::Bool | Self::Bits { .. } => None,
+            Self::Named(..) | Self::If(..) => None,
+        }
+    }
+
     /// The types directly inside it.
     pub fn children(&self) -> Vec<&Type> {
         match self {
             Self::Array(inner, _) | Self::Shared { target: inner, .. } => vec![inner],
             Self::Packed(packed) => packed.content.iter().collect(),
             Self::If(_, then, otherwise, _) => vec![then, otherwise],
-            _ => Vec::new(),
+            Self::Int(_) | Self::Varint(_) | Self::Float { .. } | Self::Bool | Self::Bits { .. } => Vec::new(),
+            Self::Run(_) | Self::Named(..) => Vec::new(),
         }
     }
 
@@ -284,7 +315,8 @@ impl Type {
                 found.extend([&packed.stored, &packed.size, &packed.hint].into_iter().flatten().flat_map(Length::expr));
             }
             Self::Named(_, arguments) => found.extend(arguments),
-            _ => {}
+            Self::Int(_) | Self::Varint(_) | Self::Float { .. } | Self::Bool | Self::Bits { .. } => {}
+            Self::Run(Run::Terminated(_)) | Self::Array(_, Repeat::Before(_)) => {}
         });
         found
     }
@@ -292,7 +324,10 @@ impl Type {
 
 impl Length {
     pub fn expr(&self) -> Option<&Expr> {
-        if let Self::Given(expr) = self { Some(expr) } else { None }
+        match self {
+            Self::Given(expr) => Some(expr),
+            Self::Patched(..) | Self::Prefix(_) | Self::Rest => None,
+        }
     }
 }
 
@@ -310,4 +345,15 @@ pub(crate) enum Const {
     Record(Vec<(FieldId, Const)>),
     /// A union's variant, by index. With no body given, it has that of a new one.
     Variant(usize, Option<Box<Const>>),
+}
+
+impl Const {
+    /// Its number, if it is an integer or a bool.
+    pub fn number(&self) -> Option<i128> {
+        match self {
+            Self::Int(number) => Some(*number),
+            Self::Bool(truth) => Some((*truth).into()),
+            Self::Float(_) | Self::Bytes(_) | Self::Array(_) | Self::Record(_) | Self::Variant(..) => None,
+        }
+    }
 }

@@ -249,7 +249,8 @@ impl Type {
                 std::slice::from_ref(of)
             }
             Self::Named { arguments, .. } => arguments,
-            _ => &[],
+            Self::Any | Self::Bool | Self::Int(_) | Self::Float(_) | Self::Text | Self::Uuid | Self::Bytes => &[],
+            Self::Matching { .. } | Self::Ref(_) | Self::Parameter(_) => &[],
         }
     }
 
@@ -259,7 +260,8 @@ impl Type {
                 std::slice::from_mut(of)
             }
             Self::Named { arguments, .. } => arguments,
-            _ => &mut [],
+            Self::Any | Self::Bool | Self::Int(_) | Self::Float(_) | Self::Text | Self::Uuid | Self::Bytes => &mut [],
+            Self::Matching { .. } | Self::Ref(_) | Self::Parameter(_) => &mut [],
         }
     }
 
@@ -273,9 +275,10 @@ impl Type {
     #[must_use]
     pub fn with(&self, arguments: &[Type]) -> Type {
         fn replace(ty: &mut Type, arguments: &[Type]) {
-            match ty {
-                Type::Parameter(index) => *ty = arguments[*index].clone(),
-                _ => ty.parts_mut().iter_mut().for_each(|part| replace(part, arguments)),
+            if let Type::Parameter(index) = ty {
+                *ty = arguments[*index].clone();
+            } else {
+                ty.parts_mut().iter_mut().for_each(|part| replace(part, arguments));
             }
         }
         let mut ty = self.clone();
@@ -287,10 +290,7 @@ impl Type {
 impl Decl {
     /// The object, if this is one.
     pub fn object(&self) -> Option<&Object> {
-        match &self.kind {
-            DeclKind::Object(object) => Some(object),
-            _ => None,
-        }
+        if let DeclKind::Object(object) = &self.kind { Some(object) } else { None }
     }
 
     /// The type of each property or alternative, or the type that an alias names.

@@ -58,14 +58,13 @@ impl Format {
             Type::Matching { pattern, warn } => Some(format!("{} match `{pattern}`.", verb(warn))),
             Type::List(_, length) if *length != Bounds::ANY => Some(format!("Number of items: {length}.")),
             Type::Ref(target) => Some(format!("The id of a `{}`.", self.decls[*target].name)),
-            _ => None,
+            Type::Any | Type::Bool | Type::Int(_) | Type::Float(_) | Type::Text | Type::Uuid | Type::Bytes => None,
+            Type::List(..) | Type::Map(_) | Type::Nullable(_) | Type::Named { .. } | Type::Parameter(_) => None,
         };
-        let of_alias = |ty: &Type| match ty {
-            Type::Named { decl, .. } => match &self.decls[*decl].kind {
-                DeclKind::Alias(body) => body.all().filter(|ty| matches!(ty, Type::Bounded { .. })).find_map(note),
-                _ => None,
-            },
-            _ => note(ty),
+        let of_alias = |ty: &Type| {
+            let Type::Named { decl, .. } = ty else { return note(ty) };
+            let DeclKind::Alias(body) = &self.decls[*decl].kind else { return None };
+            body.all().filter(|ty| matches!(ty, Type::Bounded { .. })).find_map(note)
         };
         ty.all().filter_map(of_alias).collect()
     }
@@ -76,7 +75,7 @@ impl Format {
             property.default.as_ref().filter(|_| with_default).map(|value| format!("Default: `{}`.", short(value)));
         let versions = match property.presence {
             Presence::Versioned => Some(format!("Required in {}, and absent from the rest.", property.versions)),
-            _ => version_note(property.versions),
+            Presence::Required | Presence::Optional | Presence::Defaulted => version_note(property.versions),
         };
         with_notes(&property.docs, self.type_notes(&property.ty).into_iter().chain(default).chain(versions))
     }

@@ -110,10 +110,8 @@ impl Table {
 
 impl Builder<'_> {
     fn add(&mut self, kind: RowKind, origin: DeclId, name: &str, arguments: &[TypeId]) -> TypeId {
-        let identity = match kind {
-            RowKind::Matching { named: true, .. } => name.to_owned(),
-            _ => format!("{kind:?}"),
-        };
+        let identity =
+            if let RowKind::Matching { named: true, .. } = kind { name.to_owned() } else { format!("{kind:?}") };
         if let Some(&id) = self.ids.get(&identity) {
             return id;
         }
@@ -174,12 +172,9 @@ impl Builder<'_> {
             Type::Nullable(_) => self.plain(rt::Type::Nullable(parts[0]), "nullable", &parts),
             Type::Ref(target) => {
                 // Any other type of id has been refused, and could lead back here.
-                let id = match self.format.unaliased(self.format.id_type(target)) {
-                    id @ (Type::Uuid | Type::Int(_) | Type::Bounded { .. } | Type::Matching { .. }) => {
-                        self.row(&id, &[])
-                    }
-                    _ => self.row(&Type::Text, &[]),
-                };
+                let id = self.format.unaliased(self.format.id_type(target));
+                let is_id = matches!(id, Type::Uuid | Type::Int(_) | Type::Bounded { .. } | Type::Matching { .. });
+                let id = self.row(if is_id { &id } else { &Type::Text }, &[]);
                 let target = self.table.declared(target);
                 self.plain(rt::Type::Ref { id, target }, "ref", &[target])
             }
@@ -188,7 +183,9 @@ impl Builder<'_> {
                 DeclKind::Alias(Type::Matching { pattern, warn }) => self.matching(pattern, *warn, Some(decl)),
                 DeclKind::Alias(body) => self.row(body, &parts),
                 _ if self.format.family(decl).is_some() => self.family(decl),
-                _ => self.instance(decl, parts),
+                DeclKind::Enum(_) | DeclKind::Object(_) | DeclKind::OneOf(_) | DeclKind::Union(_) => {
+                    self.instance(decl, parts)
+                }
             },
         }
     }
@@ -197,7 +194,9 @@ impl Builder<'_> {
         match kind {
             RowKind::Instance(decl, arguments) => match &self.format.decls[*decl].kind {
                 DeclKind::Enum(choices) => vec![self.row(&choices.int.map_or(Type::Text, Type::Int), &[])],
-                _ => self.format.decls[*decl].types().into_iter().map(|ty| self.row(ty, arguments)).collect(),
+                DeclKind::Alias(_) | DeclKind::Object(_) | DeclKind::OneOf(_) | DeclKind::Union(_) => {
+                    self.format.decls[*decl].types().into_iter().map(|ty| self.row(ty, arguments)).collect()
+                }
             },
             RowKind::Family(decl) => {
                 self.format.family(*decl).into_iter().flatten().map(|member| self.table.declared(member)).collect()
@@ -248,7 +247,7 @@ impl Format {
         let member = match &decl.kind {
             DeclKind::Object(object) => object.properties.iter().find(|p| Some(&*p.key) == key).map(|p| p.span),
             DeclKind::OneOf(cases) => cases.iter().find(|case| Some(&*case.key) == key).map(|case| case.span),
-            _ => None,
+            DeclKind::Alias(_) | DeclKind::Enum(_) | DeclKind::Union(_) => None,
         };
         member.unwrap_or(decl.span)
     }

@@ -29,14 +29,11 @@ fn admits(fact: &Expr, subject: &Expr, value: i128) -> bool {
     let mut fact = fact.clone();
     fact.replace(&mut |node| (node == subject).then_some(Expr::Int(value)));
     fn decided(fact: &Expr) -> Option<bool> {
-        match fact {
-            Expr::Not(inner) => decided(inner).map(|truth| !truth),
-            Expr::Binary(op, left, right) => match Expr::binary(*op, (**left).clone(), (**right).clone()) {
-                Expr::Bool(truth) => Some(truth),
-                _ => None,
-            },
-            _ => None,
+        if let Expr::Not(inner) = fact {
+            return decided(inner).map(|truth| !truth);
         }
+        let Expr::Binary(op, left, right) = fact else { return None };
+        if let Expr::Bool(truth) = Expr::binary(*op, (**left).clone(), (**right).clone()) { Some(truth) } else { None }
     }
     decided(&fact).unwrap_or(true)
 }

@@ -112,7 +112,9 @@ impl Layout<'_, '_> {
             StepKind::Pad(length, Leftover::Padding(_)) => {
                 self.add(Some(length.size()), run(length, "*padding*", "Zeros in a new file."));
             }
-            StepKind::Pad(length, _) => self.add(Some(length.size()), run(length, "*unused*", "Kept as they are.")),
+            StepKind::Pad(length, Leftover::Tail(_) | Leftover::Refused) => {
+                self.add(Some(length.size()), run(length, "*unused*", "Kept as they are."))
+            }
             StepKind::Heap(length) => {
                 self.add(Some(length.size()), run(length, "*heap*", "Holds what the offsets lead to, in any order."));
             }
@@ -124,7 +126,8 @@ impl Layout<'_, '_> {
                 self.add(Some(Size::ANY), row);
             }
             StepKind::Rule(rule) => self.rule(speller, rule, &condition(self.record, step.when)),
-            _ => {}
+            StepKind::Verify(_) | StepKind::Condition(_) | StepKind::Mark(_) => {}
+            StepKind::OpenHeap | StepKind::CloseHeap(_) => {}
         }
     }
 
@@ -191,7 +194,9 @@ impl Layout<'_, '_> {
                     left == Some(0) || inside.last().is_some_and(|last| last.size == "rest" && last.when == row.when);
                 let (name, description) = match leftover {
                     Leftover::Padding(_) => ("*padding*", "Zeros in a new file."),
-                    _ => ("*unknown*", "Whatever the fields leave over, which is kept."),
+                    Leftover::Tail(_) | Leftover::Refused => {
+                        ("*unknown*", "Whatever the fields leave over, which is kept.")
+                    }
                 };
                 if *leftover != Leftover::Refused && !is_filled {
                     let size = left.map_or_else(|| self.speller.using(Term::Rest, "rest"), |left| left.to_string());
@@ -236,7 +241,7 @@ impl Layout<'_, '_> {
                 row.name.insert_str(0, "↳ ");
                 None
             }
-            (_, ty) => {
+            (Role::Stored | Role::Trailing { .. } | Role::Derived(..), ty) => {
                 row.size = self.page.size(speller, ty);
                 Some(ty.size(&format.decls))
             }

@@ -67,11 +67,14 @@ impl<'m> Page<'m> {
         let Format { header, endian, root, signature, default_code, .. } = self.format;
         let extensions: Vec<_> = header.extensions.iter().map(|name| code_span(&format!(".{name}"))).collect();
         let speller = Speller::outside(self.format, &[]).noting(self.terms);
-        let signature = signature.as_ref().map(|test| match test {
-            Expr::PeekIs(bytes, offset) if **offset == Expr::Int(0) => {
+        let signature = signature.as_ref().map(|test| {
+            if let Expr::PeekIs(bytes, offset) = test
+                && **offset == Expr::Int(0)
+            {
                 format!("It begins with {}", code_span(&quoted(bytes)))
+            } else {
+                code_span(&speller.expr(test))
             }
-            _ => code_span(&speller.expr(test)),
         });
         let rows = [
             ("Content", Some(format!("One {}", self.link(*root)))),
@@ -87,9 +90,14 @@ impl<'m> Page<'m> {
     /// The type of a parameter.
     fn shape(&self, shape: &Shape) -> String {
         match shape {
-            Shape::Int { .. } | Shape::Bool => shape.word(self.format),
+            Shape::Int { .. }
+            | Shape::Float { .. }
+            | Shape::Bool
+            | Shape::Array(..)
+            | Shape::Shared(_)
+            | Shape::Packed(_) => shape.word(self.format),
             Shape::Named(id) => self.link(*id),
-            _ => "string".into(),
+            Shape::Bytes | Shape::Str | Shape::Text => "string".into(),
         }
     }
 
@@ -160,7 +168,7 @@ impl<'m> Page<'m> {
         let row = |value: &Value| {
             let number = match values.style {
                 EnumStyle::Flags => format!("0x{:0digits$X}", value.number),
-                _ => value.number.to_string(),
+                EnumStyle::Closed | EnumStyle::Open => value.number.to_string(),
             };
             [number, code_span(&value.name), inline(&value.docs)]
         };

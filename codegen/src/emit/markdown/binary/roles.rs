@@ -78,7 +78,7 @@ impl Roles<'_> {
         let of = |length: Option<&Length>| match length {
             Some(Length::Patched(own, more)) => (*own == id).then_some(*more == 0),
             Some(Length::Given(expr)) => expr.nodes().into_iter().any(is_it).then(|| is_it(expr)),
-            _ => None,
+            Some(Length::Prefix(_) | Length::Rest) | None => None,
         };
         let says = |length: Option<&Length>, what: String| {
             of(length).map(|exactly| format!("{} {what}.", if exactly { "The" } else { "Gives the" }))
@@ -101,7 +101,10 @@ impl Roles<'_> {
                     Type::Named(decl, arguments) if !self.speller.format[*decl].variants().is_empty() => {
                         arguments.first().is_some_and(is_it).then(|| format!("The tag of {name}."))
                     }
-                    _ => None,
+                    Type::Run(Run::Padded(_) | Run::Terminated(_)) => None,
+                    Type::Array(_, Repeat::Until(_) | Repeat::Before(_)) => None,
+                    Type::Int(_) | Type::Varint(_) | Type::Float { .. } | Type::Bool | Type::Bits { .. } => None,
+                    Type::Named(..) | Type::If(..) => None,
                 });
             });
             found
@@ -117,9 +120,15 @@ impl Roles<'_> {
                 BlockKind::At { offset, .. } => {
                     says(Some(&Length::Given(offset.clone())), "offset of the piece below".into())
                 }
-                _ => None,
+                BlockKind::Footer(_) | BlockKind::FoundFooter { .. } | BlockKind::Later => None,
             },
-            _ => None,
+            StepKind::Verify(_)
+            | StepKind::Condition(_)
+            | StepKind::Mark(_)
+            | StepKind::Rule(_)
+            | StepKind::Word(_) => None,
+            StepKind::Close(_) | StepKind::PassFooter(_) | StepKind::Align { .. } => None,
+            StepKind::OpenHeap | StepKind::CloseHeap(_) => None,
         });
         match (purpose, formula) {
             (Some(purpose), _) => purpose,

@@ -28,7 +28,7 @@ pub(super) fn extent(speller: Speller<'_>, length: &Length, unit: u64) -> String
         (_, Some(count)) => amount(speller, &Expr::binary(Op::Mul, count, Expr::Int(unit.into()))),
         (Length::Prefix(int), _) if unit == 1 => format!("{} + n", int.bits / 8),
         (Length::Prefix(int), _) => format!("{} + {unit}n", int.bits / 8),
-        _ => speller.using(Term::Rest, "rest"),
+        (Length::Rest | Length::Given(_) | Length::Patched(..), None) => speller.using(Term::Rest, "rest"),
     }
 }
 
@@ -36,7 +36,7 @@ pub(super) fn extent(speller: Speller<'_>, length: &Length, unit: u64) -> String
 pub(super) fn prefixed(format: &Format, length: &Length, noun: &str, what: String) -> String {
     match length {
         Length::Prefix(int) => format!("{} {noun} n, then {what}", int_name(format, *int)),
-        _ => what,
+        Length::Given(_) | Length::Patched(..) | Length::Rest => what,
     }
 }
 
@@ -54,7 +54,10 @@ impl Page<'_> {
             Type::Shared { count, offset, .. } => Some(extent(speller, count, (offset.bits / 8).into())),
             Type::Packed(packed) => Some(extent(speller, packed.stored.as_ref()?, 1)),
             Type::If(_, then, otherwise, _) => Some(format!("{} or {}", fixed(then)?, fixed(otherwise)?)),
-            _ => None,
+            Type::Run(Run::Terminated(_)) | Type::Array(_, Repeat::Until(_) | Repeat::Before(_)) => None,
+            Type::Int(_) | Type::Varint(_) | Type::Float { .. } | Type::Bool | Type::Bits { .. } | Type::Named(..) => {
+                None
+            }
         });
         size.unwrap_or("varies".into())
     }
@@ -65,7 +68,8 @@ impl Page<'_> {
         let stored_as = |int: String| match shape {
             Shape::Named(id) => format!("{} as {int}", self.link(*id)),
             Shape::Bool => speller.using(Term::Bool, format!("bool as {int}")),
-            _ => int,
+            Shape::Int { .. } | Shape::Float { .. } | Shape::Bytes | Shape::Str | Shape::Text => int,
+            Shape::Array(..) | Shape::Shared(_) | Shape::Packed(_) => int,
         };
         let inner = |ty: &Type| self.inner(speller, ty, shape.inner().unwrap_or(shape));
         let times = |count: &Length, item: String| {
@@ -79,10 +83,12 @@ impl Page<'_> {
             Type::Float { bits, endian } => format!("f{bits}{}", order(format, *bits, *endian)),
             Type::Bool => speller.using(Term::Bool, "bool"),
             Type::Run(run) => {
-                let kind = match shape {
-                    Shape::Str => speller.using(Term::String, "string"),
-                    Shape::Text => speller.using(Term::String, "text"),
-                    _ => "bytes".into(),
+                let kind = if *shape == Shape::Str {
+                    speller.using(Term::String, "string")
+                } else if *shape == Shape::Text {
+                    speller.using(Term::String, "text")
+                } else {
+                    shape.word(format)
                 };
                 match run {
                     Run::Sized(length) => prefixed(format, length, "size", kind),
@@ -138,7 +144,8 @@ impl Page<'_> {
             Type::Run(Run::Padded(size)) => Some(Length::Given(size.clone())),
             Type::Packed(packed) => packed.stored.clone(),
             Type::Int(_) | Type::Varint(_) | Type::Float { .. } | Type::Bool | Type::Named(..) => return text,
-            _ => None,
+            Type::Run(Run::Terminated(_)) | Type::Shared { .. } | Type::If(..) | Type::Bits { .. } => None,
+            Type::Array(_, Repeat::Count(_) | Repeat::Until(_) | Repeat::Before(_)) => None,
         };
         match length {
             Some(Length::Prefix(_)) | None => format!("({text})"),

@@ -77,10 +77,14 @@ impl Emitter<'_> {
             Type::List(..) => format!("Vec<{parts}>"),
             Type::Map(_) => format!("json::Map<{parts}>"),
             Type::Nullable(_) => format!("Option<{parts}>"),
-            Type::Ref(target) => match self.format.unaliased(self.format.id_type(*target)) {
-                Type::Uuid => format!("json::Ref<{}>", self.names[*target].as_type()),
-                id => format!("json::Ref<{}, {}>", self.names[*target].as_type(), self.ty(&id, &[])),
-            },
+            Type::Ref(target) => {
+                let (name, id) = (self.names[*target].as_type(), self.format.unaliased(self.format.id_type(*target)));
+                if id == Type::Uuid {
+                    format!("json::Ref<{name}>")
+                } else {
+                    format!("json::Ref<{name}, {}>", self.ty(&id, &[]))
+                }
+            }
             Type::Named { decl, boxed, .. } => {
                 let name = self.names[*decl].as_type();
                 let name = if parts.is_empty() { name.to_owned() } else { format!("{name}<{parts}>") };
@@ -94,7 +98,7 @@ impl Emitter<'_> {
     fn row_type(&self, id: rt::TypeId) -> String {
         let row = &self.format.table.rows[id];
         match &row.kind {
-            RowKind::Matching { .. } | RowKind::Plain(rt::Type::Text) => "String".into(),
+            RowKind::Matching { .. } => "String".into(),
             RowKind::Family(decl) => self.names[*decl].as_type().into(),
             RowKind::Instance(decl, arguments) if arguments.is_empty() => self.names[*decl].own.clone(),
             RowKind::Instance(decl, arguments) => {
@@ -112,7 +116,14 @@ impl Emitter<'_> {
                 rt::Type::Float => self.ty(&Type::Float("f64"), &[]),
                 rt::Type::Uuid => self.ty(&Type::Uuid, &[]),
                 rt::Type::Bytes => self.ty(&Type::Bytes, &[]),
-                _ => self.ty(&Type::Any, &[]),
+                rt::Type::Text | rt::Type::Matching { .. } => self.ty(&Type::Text, &[]),
+                // A declared type has a row of another kind.
+                rt::Type::Any
+                | rt::Type::Enum { .. }
+                | rt::Type::Object(_)
+                | rt::Type::Family { .. }
+                | rt::Type::OneOf(..)
+                | rt::Type::Union(..) => self.ty(&Type::Any, &[]),
             },
         }
     }

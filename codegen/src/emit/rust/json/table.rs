@@ -113,7 +113,12 @@ impl Rows {
                 code.line("}),");
             }
             // What is left holds only numbers and strings, which `Debug` spells as Rust does.
-            plain => code.line(format!("{start}{plain:?},")),
+            Type::Any | Type::Bool | Type::Int(..) | Type::Float | Type::Text | Type::Uuid | Type::Bytes => {
+                code.line(format!("{start}{ty:?},"))
+            }
+            Type::Matching { .. } | Type::Map(_) | Type::Nullable(_) | Type::Ref { .. } => {
+                code.line(format!("{start}{ty:?},"))
+            }
         }
     }
 

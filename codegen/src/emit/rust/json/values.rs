@@ -118,7 +118,7 @@ impl Emitter<'_> {
             Type::Map(_) => value.is_object(),
             Type::Named { decl, .. } => match &self.format.decls[decl].kind {
                 DeclKind::Enum(choices) => choices.variants.iter().any(|variant| variant.value == *value),
-                _ => value.is_object(),
+                DeclKind::Alias(_) | DeclKind::Object(_) | DeclKind::OneOf(_) | DeclKind::Union(_) => value.is_object(),
             },
             Type::Nullable(_) | Type::Ref(_) | Type::Parameter(_) => false,
         }
