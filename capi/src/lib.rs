@@ -54,9 +54,7 @@ pub unsafe extern "C" fn pxnt_open(filename: *const c_char) -> *mut File {
         // SAFETY: the caller says that it is a C string, since it is not null.
         let name = unsafe { CStr::from_ptr(non_null(filename.cast_mut(), "filename")?.as_ptr()) };
         // Decoding now makes a damaged plane an error of this call.
-        let mut options = Options::default().decoding(Decode::Keep);
-        // A mapped file that another program cuts short would end the caller's process.
-        options.map = false;
+        let options = Options::default().decoding(Decode::Keep);
         file = Box::into_raw(Box::new(File(Page::open_with(path_of(name)?, &options)?.value)));
         Ok(())
     });

@@ -77,7 +77,12 @@ pub fn count(number: usize, noun: &str) -> String {
 
 /// Sends what `write` writes to a file, safely, or to standard output for `-`.
 pub fn write_to(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    if path == Path::new("-") { to_stdout(write) } else { file::save_with(path, write) }
+    if is_stdout(path) { to_stdout(write) } else { file::save_with(path, write) }
+}
+
+/// Whether an output's path is `-` or another name for standard output.
+pub fn is_stdout(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == Path::new(name))
 }
 
 /// Sends what `write` writes to standard output. A reader that stops early, as `head` does, is no fault.

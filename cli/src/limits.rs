@@ -26,6 +26,8 @@ pub struct LimitArgs {
 impl LimitArgs {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
+        // No command changes a file in place.
+        options.map = true;
         let limits = &mut options.limits;
         limits.max_block = self.max_block.unwrap_or(limits.max_block);
         limits.max_total = self.max_total.unwrap_or(limits.max_total);

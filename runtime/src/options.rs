@@ -79,14 +79,17 @@ pub struct Options {
     pub decode: Decode,
     /// Whether checksums are compared, which reads every byte that they cover. Default: `true`.
     pub checksums: bool,
-    /// Whether a large file is mapped into memory instead of being read. Default: `true`. Turn it off where
-    /// another program may change the file in place while it is open. It has no effect without the feature `mmap`.
+    /// Whether a file of 4 MiB or more is mapped into memory instead of being read. Default: `false`. It needs Unix and
+    /// the feature `mmap`.
+    ///
+    /// Turn it on only if nothing changes the file in place while a value that was read from it is alive. `save` is
+    /// safe, but `File::create` or `fs::write` on that path, in any program, can end this one with `SIGBUS`.
     pub map: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { limits: Limits::default(), decode: Decode::Lazy, checksums: true, map: true }
+        Self { limits: Limits::default(), decode: Decode::Lazy, checksums: true, map: false }
     }
 }
 

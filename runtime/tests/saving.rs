@@ -38,7 +38,9 @@ fn a_mapped_file_can_be_saved_over_with_its_own_bytes() {
     let folder = tempfile::tempdir().unwrap();
     let (path, content) = (folder.path().join("large"), vec![7; 5 << 20]);
     fs::write(&path, &content).unwrap();
-    let mapped = file::load(&path, &Options::default()).unwrap();
+    let mut options = Options::default();
+    options.map = true;
+    let mapped = file::load(&path, &options).unwrap();
     file::save(&path, &mapped[..10]).unwrap();
     assert_eq!(fs::read(&path).unwrap(), [7; 10]);
     assert!(mapped == content);
@@ -61,4 +63,48 @@ fn permissions_and_links_are_kept() {
     file::save(&new, b"").unwrap();
     fs::write(&usual, "").unwrap();
     assert_eq!(mode(&new), mode(&usual));
+}
+
+#[test]
+fn a_large_file_outlives_being_emptied_in_place_unless_mapping_was_asked_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, content) = (folder.path().join("large"), vec![7; 5 << 20]);
+    fs::write(&path, &content).unwrap();
+    let loaded = file::load(&path, &Options::default()).unwrap();
+    fs::write(&path, &loaded).unwrap();
+    assert!(fs::read(&path).unwrap() == content);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_owner_is_kept_and_another_hard_link_keeps_the_old_content() {
+    use std::os::unix::fs::{MetadataExt, chown};
+
+    let folder = tempfile::tempdir().unwrap();
+    let [path, link] = ["art", "link"].map(|name| folder.path().join(name));
+    let owner = || fs::metadata(&path).map(|file| (file.uid(), file.gid())).unwrap();
+    fs::write(&path, "old").unwrap();
+    fs::hard_link(&path, &link).unwrap();
+    if chown(&path, Some(1234), Some(5678)).is_err() {
+        eprintln!("only root can give the file another owner to keep");
+    }
+    let before = owner();
+    file::save(&path, b"new").unwrap();
+    assert_eq!((owner(), fs::read(&path).unwrap(), fs::read(&link).unwrap()), (before, b"new".into(), b"old".into()));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_open_descriptor_is_added_to() {
+    use std::os::fd::AsRawFd;
+
+    let folder = tempfile::tempdir().unwrap();
+    let [path, link] = ["log", "link"].map(|name| folder.path().join(name));
+    fs::write(&path, "old").unwrap();
+    let log = fs::File::options().append(true).open(&path).unwrap();
+    let descriptor = format!("/dev/fd/{}", log.as_raw_fd());
+    std::os::unix::fs::symlink(&descriptor, &link).unwrap();
+    file::save(&descriptor, b" new").unwrap();
+    file::save(&link, b" newer").unwrap();
+    assert_eq!(fs::read_to_string(&path).unwrap(), "old new newer");
 }

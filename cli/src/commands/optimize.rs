@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use formwork_media::FileFormat;
 
@@ -9,7 +9,8 @@ use crate::{c_files, documents};
 
 /// Make a Pixquare, voidsprite, QGF or PXNT file smaller without changing what it holds
 ///
-/// The result is never larger, and the format's own application still reads it. The output may be the input.
+/// The result is never larger, and the format's own application still reads it. The output may be the input. In C
+/// source, only the image's array and its length change.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  formwork optimize logo.qgf.c -o logo.qgf.c")]
 pub struct Args {
@@ -25,7 +26,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Outcome {
     let opened = documents::open(&args.file, &args.read)?;
     let (format, before) = (opened.document.format(), opened.document.bytes().len());
-    let in_place = documents::is_same_file(&args.file, &args.output);
+    let in_place = !console::is_stdout(&args.output) && documents::is_same_file(&args.file, &args.output);
     if let Some(other) = FileFormat::of_path(&args.output).filter(|&other| other != format && !in_place) {
         let output = args.output.display();
         return Err(Failure::Usage(format!(
@@ -50,7 +51,7 @@ pub fn run(args: &Args) -> Outcome {
         saved => format!("{:.1}% smaller", 100.0 * saved as f64 / before as f64),
     };
     let sizes = format!("{}: {before} -> {after} bytes ({gain})", opened.label);
-    if args.output == Path::new("-") {
+    if console::is_stdout(&args.output) {
         console::note(sizes);
         return Ok(());
     }
