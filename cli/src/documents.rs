@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use formwork_media::qgf::c_source;
 use formwork_media::{Document, FileFormat, Losses};
 use formwork_runtime::{Bytes, Error, ErrorKind, Options};
 
-use crate::c_files;
+use crate::c_files::{self, Array};
 use crate::console::{self, Failure, Outcome};
 use crate::input::{self, ReadArgs};
 
@@ -42,13 +41,11 @@ impl Opened {
     /// Saves a QGF file that was made from this one, which came from `input`, as C source. A file that keeps its name
     /// keeps that of its array, so that the firmware still links.
     pub fn write_c(&self, input: &Path, output: &Path, qgf: &[u8]) -> Outcome {
-        if is_same_file(input, output) && c_source::array_count(&input::load(input, &Options::default())?) > 1 {
-            let input = input.display();
-            return Err(Failure::Usage(format!(
-                "{input} holds other arrays, which would be lost; write to another file"
-            )));
-        }
-        c_files::write_pair(output, self.symbol.as_deref().filter(|_| input.file_name() == output.file_name()), qgf)
+        let array = match self.symbol.as_deref() {
+            Some(name) if input.file_name() == output.file_name() || is_same_file(input, output) => Array::Named(name),
+            was => Array::AfterFile { was },
+        };
+        c_files::write_pair(output, array, qgf)
     }
 }
 

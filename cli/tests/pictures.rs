@@ -234,8 +234,81 @@ fn a_c_file_may_hold_several_images() {
     assert_eq!(folder.names("out")[..2], ["0-icon-frame-0.png", "1-anim-frame-0.png"]);
     assert!(folder.run(2, "convert all.c -o a.gif").1.contains("--symbol: icon, anim"));
     assert!(folder.run(1, "dump all.c --symbol amim").1.contains("did you mean anim?"));
-    assert!(folder.run(2, "optimize all.c --symbol anim -o all.c").1.contains("would be lost"));
+    folder.write("new.qgf", fixture("qgf/still.qgf"));
+    assert!(folder.run(2, "convert new.qgf -o all.c").1.contains("icon, anim would be lost"));
     assert_eq!(folder.read("all.c"), both.as_bytes());
+
+    folder.run(0, "optimize all.c --symbol anim -o smaller.qgf");
+    folder.run(0, "optimize all.c --symbol anim -o all.c");
+    let after =
+        c_source::source("icon", &fixture("qgf/still.qgf")) + &c_source::source("anim", &folder.read("smaller.qgf"));
+    assert!(after != both && folder.read("all.c") == after.as_bytes());
+    assert!(!folder.names("").contains(&"all.h".into()));
+}
+
+#[test]
+fn only_the_array_and_its_length_change_in_c_files_that_exist() {
+    let folder = Folder::with(&["qgf/animation.qgf", "qgf/still.qgf"]);
+    let pair = |qgf: &str| {
+        let qgf = folder.read(qgf);
+        [
+            format!("// SPDX-License-Identifier: MIT\n{}void draw(void) {{}}\n", c_source::source("own", &qgf)),
+            format!("// SPDX-License-Identifier: MIT\n{}void draw(void);\n", c_source::header("own", &qgf)),
+        ]
+    };
+    let names = ["logo.qgf.c", "logo.qgf.h"];
+    names.iter().zip(pair("animation.qgf")).for_each(|(name, text)| folder.write(name, text));
+    folder.run(0, "optimize animation.qgf -o smaller.qgf");
+    folder.run(0, "dump animation.qgf -o dump.json");
+    for (line, expected) in [
+        ("optimize logo.qgf.c", "smaller.qgf"),
+        ("convert still.qgf", "still.qgf"),
+        ("build dump.json", "animation.qgf"),
+    ] {
+        folder.run(0, &format!("{line} -o logo.qgf.c"));
+        assert_eq!(names.map(|name| String::from_utf8(folder.read(name)).unwrap()), pair(expected), "{line}");
+    }
+
+    folder.run(0, "build dump.json -o ours.qgf.c");
+    folder.run(0, "build dump.json -o ours.qgf.c --symbol renamed");
+    assert_eq!(folder.read("ours.qgf.h"), c_source::header("renamed", &fixture("qgf/animation.qgf")).as_bytes());
+}
+
+#[test]
+fn c_that_is_not_ours_is_not_overwritten() {
+    let other_image = c_source::source("icon", &fixture("qgf/animation.qgf")) + "void draw(void) {}";
+    for (name, text, why) in [
+        ("display.h", "void draw(void);", "display.h: it does not declare gfx_display"),
+        ("display.c", "void draw(void) {}", "display.c: this C file has no array"),
+        ("display.c", "const uint8_t gfx_display[] = { 1, 2 };", "display.c: no image is named gfx_display"),
+        ("display.c", &other_image, "icon would be lost"),
+    ] {
+        let folder = Folder::with(&["qgf/still.qgf"]);
+        folder.write(name, text);
+        let message = folder.run(2, "convert still.qgf -o display.c").1;
+        assert!(message.contains(why), "{message}");
+        assert_eq!((folder.read(name), folder.names("")), (text.into(), vec![name.into(), "still.qgf".into()]));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_name_for_standard_output_adds_to_a_log() {
+    use std::io::Write;
+
+    let folder = Folder::with(&["qgf/animation.qgf"]);
+    folder.run(0, "optimize animation.qgf -o smaller.qgf");
+    std::os::unix::fs::symlink("/dev/stdout", folder.0.path().join("link")).unwrap();
+    for (line, expected) in [
+        ("optimize animation.qgf -o /dev/stdout", "smaller.qgf"),
+        ("convert animation.qgf --to qgf -o link", "animation.qgf"),
+    ] {
+        let mut log = fs::File::create(folder.0.path().join("log")).unwrap();
+        log.write_all(b"before").unwrap();
+        assert!(folder.command(line).stdout(log.try_clone().unwrap()).output().unwrap().status.success());
+        log.write_all(b"after").unwrap();
+        assert_eq!(folder.read("log"), [b"before", &*folder.read(expected), b"after"].concat(), "{line}");
+    }
 }
 
 #[test]

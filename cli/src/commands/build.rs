@@ -28,7 +28,9 @@ pub fn run(args: &Args) -> Outcome {
     let bytes = build(args).map_err(|error| input::in_file(&args.json, &error))?;
     #[cfg(feature = "formats")]
     if crate::c_files::is_c_name(&args.output) {
-        return crate::c_files::write_pair(&args.output, args.read.symbol.as_deref(), &bytes);
+        use crate::c_files::{Array, write_pair};
+        let array = args.read.symbol.as_deref().map_or(Array::AfterFile { was: None }, Array::Named);
+        return write_pair(&args.output, array, &bytes);
     }
     Ok(console::write_to(&args.output, |out| Ok(out.write_all(&bytes)?))?)
 }
