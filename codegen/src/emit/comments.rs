@@ -2,7 +2,7 @@
 
 use formwork_runtime::encoding::printable;
 
-/// `docs` as Markdown with no links, no HTML and no code that is taken for Rust.
+/// `docs` as Markdown with no links, HTML, headings or tables, and no code that is taken for Rust.
 pub(crate) fn markdown_lines(docs: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     let (mut fenced, mut in_list) = (false, false);
@@ -40,18 +40,27 @@ fn list_item(text: &str) -> Option<(&str, &str)> {
     (numbered || matches!(marker, "-" | "*" | "+")).then_some((marker, item))
 }
 
-/// Escapes what rustdoc would take for a link, a tag or a nested block, outside `code` spans.
+/// Escapes what Markdown would take for a link, HTML, a heading, a table or a nested block, outside `code` spans.
 fn plain_markdown(text: &str) -> String {
     let mut plain = String::new();
     let lone_marker = list_item(&format!("{text} x")).map(|(marker, _)| marker.len() - 1);
+    // Such a line is a rule, or makes the one above it a heading or the head of a table.
+    let is_rule = text.chars().all(|c| "-=_*:| ".contains(c));
     let balanced = text.matches('`').count().is_multiple_of(2) && !text.contains("``");
     let mut in_code = false;
     for (at, c) in text.char_indices() {
+        let (before, after) = (&text[..at], &text[at + c.len_utf8()..]);
         in_code ^= c == '`' && balanced;
         let special = match c {
-            '[' | ']' | '<' => !in_code,
             '`' => !balanced,
-            '>' | '~' | '!' => at == 0,
+            _ if in_code => false,
+            _ if is_rule => c != ' ',
+            '\\' | '[' | ']' | '<' => true,
+            '&' => after.starts_with(|c: char| c == '#' || c.is_ascii_alphabetic()),
+            // A bare address becomes a link, which takes in the backslash or the backtick that follows it.
+            ':' => after.starts_with("//"),
+            '.' if before.ends_with("www") => true,
+            '>' | '~' | '!' | '#' => at == 0,
             _ => lone_marker == Some(at),
         };
         if special {

@@ -1,5 +1,7 @@
 //! The JSON Schema, TypeScript, Kaitai and Markdown of binary formats. `tests/interop` tries them on real consumers.
 
+mod comments;
+
 use formwork_codegen::{Output, Schemas, Target};
 
 const FILES: [&str; 4] = ["json-schema/f.schema.json", "typescript/f.ts", "kaitai/f.ksy", "markdown/f.md"];
@@ -34,9 +36,9 @@ fn text_from_a_schema_stays_text() {
     assert_has(
         &output,
         FILES[2],
-        &["id: 'no'", "doc: '* / \" \" \" \u{29f5}u | <b>: #x'", "id: class_value", "-orig-id: class"],
+        &["id: 'no'", "doc: '* / \" \" \" \u{29f5}u | < b>: #x'", "id: class_value", "-orig-id: class"],
     );
-    assert_has(&output, FILES[3], &["| */ \"\"\" \\u \\| \\<b>: #x |"]);
+    assert_has(&output, FILES[3], &["| */ \"\"\" \\\\u \\| \\<b>: #x |"]);
 }
 
 #[test]

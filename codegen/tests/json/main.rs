@@ -64,7 +64,9 @@ fn text_from_a_schema_stays_text() {
     let text = "format f json { root: A }\n/// */ <script> | [a](b) @see\nstruct A {\n/// a | b\nb: u8 as \"`|*/\" }";
     let output = Schemas::from_text("f.form", text).unwrap().emit(Target::ALL);
     let (typescript, markdown) = (output.get("typescript/f.ts").unwrap(), output.get("markdown/f.md").unwrap());
-    assert!(typescript.contains("/** *\\/ <script> | [a](b) \\@see */") && typescript.contains("\"`|*/\": number;"));
+    assert!(
+        typescript.contains("/** *\\/ \\<script> | \\[a\\](b) \\@see */") && typescript.contains("\"`|*/\": number;")
+    );
     assert!(markdown.contains("*/ \\<script> | \\[a\\](b) @see"), "{markdown}");
     assert!(markdown.contains("| `` `\\|*/ `` | integer (u8) | required | a \\| b |"), "{markdown}");
 }

@@ -63,11 +63,33 @@ impl Names {
     }
 }
 
-/// `docs` with nothing that ends a comment or a docstring, or that begins an escape in one.
+/// `docs` with nothing that ends a comment or a docstring, begins an escape or a tag in one, or is a link, HTML or a
+/// heading to Markdown or Javadoc.
+///
+/// No escape works in all of Kaitai's languages, so signs are parted by a space or give way to ones that look like them.
 pub(super) fn comment(docs: &str) -> String {
     let line = |line: &str| {
         let line = printable(line.replace('\t', "    ").trim_end()).into_owned();
-        line.replace("*/", "* /").replace("\"\"", "\" \"").replace("\"\"", "\" \"").replace('\\', "\u{29f5}")
+        let is_underline = line.chars().all(|c| "-=> ".contains(c));
+        let words = line.find(char::is_alphabetic).unwrap_or(line.len());
+        let mut safe = String::new();
+        for (at, c) in line.char_indices() {
+            let is_parted = match (line[..at].chars().next_back(), c) {
+                (Some('*'), '/') | (Some('/'), '*') | (Some('"'), '"') | (Some(']'), '(' | ':' | '#') => true,
+                (Some('<'), '/' | '!' | '?') | (Some('#'), '[') => true,
+                (Some('<' | '@'), c) => c.is_ascii_alphabetic(),
+                _ => false,
+            };
+            safe.extend(is_parted.then_some(' '));
+            safe.push(match c {
+                '\\' => '\u{29f5}',
+                '#' if at < words => '\u{ff03}',
+                '-' if is_underline => '\u{2212}',
+                '=' if is_underline => '\u{ff1d}',
+                _ => c,
+            });
+        }
+        safe
     };
     docs.trim().lines().map(line).collect::<Vec<_>>().join("\n")
 }

@@ -18,11 +18,7 @@ pub(crate) fn code_span(text: &str) -> String {
 /// Adds a doc comment as paragraphs. It cannot bring in links, HTML or headings.
 pub(crate) fn paragraphs(code: &mut Code, docs: &str) {
     code.gap();
-    let mut fenced = false;
-    for line in markdown_lines(docs) {
-        fenced ^= line.starts_with("```");
-        code.line(if !fenced && line.starts_with(['#', '=']) { format!("\\{line}") } else { line });
-    }
+    markdown_lines(docs).iter().for_each(|line| code.line(line));
 }
 
 /// A doc comment on one line, for a table.

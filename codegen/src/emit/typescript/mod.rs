@@ -3,14 +3,14 @@
 pub(super) mod binary;
 pub(super) mod json;
 
-use formwork_runtime::encoding::printable;
-
 use super::code::Code;
+use super::comments::markdown_lines;
 
-/// Adds `docs` as a JSDoc comment, unless they are empty. Nothing in them ends the comment or becomes a tag.
+/// Adds `docs` as a JSDoc comment, unless they are empty. Nothing in them ends the comment or becomes a tag,
+/// and editors, which show it as Markdown, find no link or HTML in it.
 pub(crate) fn doc_comment(code: &mut Code, docs: &str) {
-    let safe = |line: &str| printable(&line.replace('\t', "    ")).replace("*/", "*\\/").replace('@', "\\@");
-    match &docs.lines().map(safe).collect::<Vec<_>>()[..] {
+    let safe = |line: &String| line.replace("*/", "*\\/").replace('@', "\\@");
+    match &markdown_lines(docs).iter().map(safe).collect::<Vec<_>>()[..] {
         [] => {}
         [line] => code.line(format!("/** {line} */")),
         lines => {
