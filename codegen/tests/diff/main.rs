@@ -2,6 +2,7 @@
 
 mod cases;
 mod files;
+mod tried;
 
 use std::fmt::Write;
 use std::path::Path;

@@ -6,8 +6,9 @@ use super::findings::Aspect;
 use super::pairing::Fate;
 use super::parts::{Part, Room};
 use super::prove::prove;
+use super::rebuild::Growth;
 use super::scope::numbers;
-use super::shapes::{is_zero, reads_anything, reads_zeros};
+use super::shapes::{is_writable, is_zero, reads_anything, reads_zeros};
 use super::structs::Records;
 use super::{Comparison, NEW, OLD, Stake};
 use crate::diff::breaks::{Breaks, Files};
@@ -60,14 +61,18 @@ impl<'m> Comparison<'m> {
             for (slot, part, Judgement { breaks, words, widens, .. }) in stored.into_iter().chain(others) {
                 let is_news = |said: Breaks| (breaks.wire() && !said.wire()) || (breaks.dumps && !said.dumps);
                 if part.stored().is_some() || said.is_none_or(is_news) || (*widens && self.stake == Stake::Tried) {
-                    let (subject, message) =
+                    let (subject, mut message) =
                         (records.subject(pairing.slots[*slot].parts), format!("{} is {words}", part.noun()));
-                    if *widens {
-                        self.widen(&subject, Aspect::Place, *breaks, message)
-                    } else {
-                        self.add(&subject, Aspect::Place, *breaks, message)
+                    let mut breaks = *breaks;
+                    if part.is_trailing() && is_new(*slot) && !breaks.wire() && self.stake == Stake::Read {
+                        self.rebuilt(&subject, Growth::Longer, &mut breaks, &mut message);
                     }
-                    said = Some(said.unwrap_or_default() | *breaks);
+                    if *widens {
+                        self.widen(&subject, Aspect::Place, breaks, message)
+                    } else {
+                        self.add(&subject, Aspect::Place, breaks, message)
+                    }
+                    said = Some(said.unwrap_or_default() | breaks);
                 }
             }
         }
@@ -93,7 +98,8 @@ fn removed(records: &Records<'_>, index: usize, fate: Fate) -> Option<Judgement>
             Judgement::new(api, "removed, but no old file has it")
         }
         _ if is_frame(&part) => Judgement::new(api | Files::Unknown, "removed"),
-        _ if !part.takes_bytes() && !part.is_bits() => Judgement::new(api, "removed"),
+        // A held tag refuses what it cannot hold.
+        _ if !part.takes_bytes() && !part.is_bits() => Judgement::new(api, "removed").widening(),
         _ if matches!(part.step.kind, StepKind::Pad(Length::Rest, _)) => {
             Judgement::new(api | Files::Refused, "removed")
         }
@@ -152,6 +158,10 @@ fn appended(part: &Part<'_>, format: &Format, room: Room, api: Breaks) -> Option
     let keeps_rest = part.field().is_none() && part.length() == Some(&Length::Rest) && part.wire_key().is_some();
     match (room, default) {
         _ if keeps_rest => Some(Judgement::new(Breaks::NOTHING, "new, and keeps any bytes that are left").widening()),
+        // An old dump does not list it as absent, so it is written, and with it any that the file lacked before it.
+        (Room::Grows, Some(_)) if !part.record.trailing().all(|field| is_writable(format, field)) => {
+            absent(Breaks::DUMPS, "new, and has its default in old files, but the writer may refuse a default here")
+        }
         (Room::Grows, Some(_)) => absent(Breaks::NOTHING, "new, and has its default in a file that ends before it"),
         (Room::Given | Room::Padded(Some(0)), Some(_)) => {
             absent(Breaks::DUMPS, "new, and has its default in old files, but their region is too small to write it in")

@@ -25,6 +25,15 @@ pub(super) fn unpaired(pairs: &[[usize; 2]], side: usize, count: usize) -> Vec<u
     (0..count).filter(|index| !pairs.iter().any(|pair| pair[side] == *index)).collect()
 }
 
+/// Whether some expression looks at a value of this enum. A dump has its name, which may then call for other fields.
+fn is_used(format: &Format, values: &Enum) -> bool {
+    let is_it = |id: DeclId| format[id].as_enum().is_some_and(|own| std::ptr::eq(own, values));
+    let records = format.decls.iter().filter_map(Decl::as_struct);
+    let exprs: Vec<_> =
+        records.flat_map(|record| record.steps.iter().flat_map(|step| record.exprs(&step.kind))).collect();
+    exprs.iter().flat_map(Expr::nodes).filter_map(Expr::place).any(|place| place.shape.decl().is_some_and(is_it))
+}
+
 impl Comparison<'_> {
     pub(super) fn enums(&mut self, subject: &Subject, enums: [&Enum; 2]) {
         let [old, new] = enums;
@@ -63,7 +72,7 @@ impl Comparison<'_> {
                 self.add(
                     &subject,
                     Aspect::Value,
-                    Files::Misread,
+                    Breaks::DUMPS.when(is_used(self.models.formats[NEW], new)) | Files::Misread,
                     format!("its number changes from {} to {}", was.number, is.number),
                 );
             }

@@ -2,7 +2,8 @@
 //!
 //! The two models are walked together from the root. In each struct, the parts are [paired](pairing), and the
 //! expressions become [terms](term) in which a field and its counterpart are the same. What the old schema checks is
-//! true of every old file, and a change is safe for files only if that [proves](prove) it to be.
+//! true of every old file, and a change is safe for files only if that [proves](prove) it to be. It is safe
+//! for dumps only if the bytes that they [build](rebuild) stay the same, or nothing can refuse the new ones.
 
 mod align;
 mod alone;
@@ -12,10 +13,12 @@ mod findings;
 mod pairing;
 mod parts;
 mod prove;
+mod rebuild;
 mod rules;
 mod scope;
 mod set;
 mod shapes;
+mod sizes;
 mod structs;
 mod term;
 mod text;
@@ -32,6 +35,7 @@ use crate::{Sources, Span};
 use calls::{Site, Visit};
 use findings::{Aspect, Findings, Subject};
 use pairing::Pairing;
+use rebuild::Growth;
 use scope::Scope;
 use text::Text;
 
@@ -145,10 +149,26 @@ impl<'m> Comparison<'m> {
     }
 
     fn add(&mut self, subject: &Subject, aspect: Aspect, breaks: impl Into<Breaks>, message: impl Into<String>) {
-        let breaks = breaks.into();
-        let breaks = if self.stake == Stake::Unused { Breaks::CODE.when(breaks.code) } else { breaks };
+        let (mut breaks, mut message) = (breaks.into(), message.into());
+        // Of the format's own line, only the byte order has a bearing on what is built.
+        let is_built = subject.owners[NEW] != self.models.formats[NEW].header.span || aspect == Aspect::Place;
+        if self.stake == Stake::Unused {
+            breaks = Breaks::CODE.when(breaks.code);
+        } else if breaks.wire() && is_built {
+            self.rebuilt(subject, Growth::of(self.models.formats, subject, aspect), &mut breaks, &mut message);
+        }
         self.code_breaks += usize::from(breaks.code);
-        self.found.add(&self.models.texts, subject, aspect, message.into(), breaks);
+        self.found.add(&self.models.texts, subject, aspect, message, breaks);
+    }
+
+    /// Counts a change that builds an old dump into other bytes as a break of dumps, if they may be refused.
+    fn rebuilt(&self, subject: &Subject, growth: Growth, breaks: &mut Breaks, message: &mut String) {
+        if !breaks.dumps
+            && let Some(why) = rebuild::obstacle(self.models.formats[NEW], subject, growth)
+        {
+            breaks.dumps = true;
+            *message += &format!("; an old dump may not build, because {why}");
+        }
     }
 
     /// Adds a change that lets more files read.

@@ -8,12 +8,12 @@ use formwork_runtime::Checksum;
 use super::findings::{Aspect, Subject};
 use super::parts::Key;
 use super::prove::{Proof, prove};
-use super::scope::{At, Scope, length_of};
+use super::scope::{At, Scope, length_of, numbers};
 use super::set::Set;
 use super::structs::Records;
 use super::term::Term;
 use super::text::reads_same;
-use super::{Comparison, NEW, OLD, SIDES, Side};
+use super::{Comparison, NEW, OLD, SIDES, Side, Stake};
 use crate::diff::breaks::{Breaks, Files};
 use crate::model::binary::*;
 
@@ -31,11 +31,22 @@ struct Demand {
     /// What a `let` field should be.
     formula: Option<Term>,
     algorithm: Option<Checksum>,
+    /// Whether the field can hold what its formula gives, which the writer needs.
+    fits: Term,
 }
 
 impl Demand {
     fn new(part: usize, guard: Term, test: Term, verdict: &Verdict) -> Self {
-        Self { part, guard, test, severity: verdict.severity, code: verdict.code, formula: None, algorithm: None }
+        Self {
+            part,
+            guard,
+            test,
+            severity: verdict.severity,
+            code: verdict.code,
+            formula: None,
+            algorithm: None,
+            fits: true.into(),
+        }
     }
 
     fn claim(&self) -> Term {
@@ -57,6 +68,7 @@ fn demands(scope: &Scope<'_>, side: Side) -> Vec<Demand> {
             StepKind::Field(id) | StepKind::Verify(id) => {
                 let Role::Derived(formula, verdict) = &part.record[id].role else { continue };
                 let (field, algorithm) = (parts.find(part.frame, Key::Field(id)), checksum_of(formula));
+                let is_stated = matches!(formula, Formula::Stated { .. });
                 let formula = match (formula, field == index) {
                     (Formula::Magic(bytes), true) => Term::Bytes(bytes.clone()),
                     (Formula::Stated { read, .. }, false) => at.term(read),
@@ -69,7 +81,10 @@ fn demands(scope: &Scope<'_>, side: Side) -> Vec<Demand> {
                 };
                 let tolerated = verdict.literals.iter().map(|number| Term::Int(*number));
                 let test = Term::any(tolerated.chain([formula.clone()]).map(|value| at.field(id).same(value)));
+                let range = numbers(parts.format, &part.record[id].shape);
+                let fits = [(!is_stated).into(), at.field(id).same(formula.clone()), formula.clone().within(&range)];
                 found.push(Demand {
+                    fits: at.guard().implies(Term::any(fits)),
                     formula: Some(formula),
                     algorithm,
                     ..Demand::new(field, at.guard(), test, verdict)
@@ -189,6 +204,12 @@ impl<'m> Comparison<'m> {
                 parts = records.pairing.slots[slot].parts;
             }
             let (mut subject, mut aspect) = (records.subject(parts), Aspect::Value);
+            if let Some(is) = &pair[NEW]
+                && pair[OLD].as_ref().is_none_or(|was| was.fits != is.fits)
+                && !prove(&records.facts, &is.fits).holds()
+            {
+                self.add(&subject, Aspect::Length, Breaks::DUMPS, "it may be too small for what its formula gives");
+            }
             if let [Some(was), Some(is)] = &pair {
                 self.error_code(&subject, [was.code, is.code]);
                 if (&was.test, &was.formula, was.severity) == (&is.test, &is.formula, is.severity) {
@@ -206,7 +227,7 @@ impl<'m> Comparison<'m> {
             match slot {
                 None => self.check(records, &change),
                 Some(slot) if broken.contains(&slot) => {}
-                Some(_) if parts.contains(&None) && stricter.holds() => {}
+                Some(_) if parts.contains(&None) && stricter.holds() && !(is_looser && self.stake == Stake::Tried) => {}
                 Some(_) => self.formula(records, &change),
             }
         }
@@ -263,7 +284,10 @@ impl<'m> Comparison<'m> {
         let Some((was, is)) = was.zip(*is).filter(is_changed) else {
             return match () {
                 () if !stricter.holds() => {
-                    self.add(subject, *aspect, stricter.or(Files::Refused), "it refuses values that it took")
+                    // A dump has a value that was tolerated in its `_wire`.
+                    let dumps = Breaks::DUMPS
+                        .when(was.is_some_and(|was| records.pairing.sides[OLD][was.part].wire_key().is_some()));
+                    self.add(subject, *aspect, dumps | stricter.or(Files::Refused), "it refuses values that it took")
                 }
                 () if change.is_looser => self.widen(subject, *aspect, Breaks::NOTHING, "it takes more values"),
                 () if change.warns(records) => self.warning(subject, *aspect),
@@ -291,7 +315,8 @@ impl<'m> Comparison<'m> {
         let exprs: Vec<_> = steps.flat_map(|step| part.record.exprs(&step.kind)).collect();
         let is_used =
             exprs.iter().flat_map(Expr::nodes).filter_map(Expr::field).any(|id| part.record[id].span == part.step.span);
-        self.widen(subject, *aspect, Breaks::DUMPS.when(is_used) | files, message);
+        let was_kept = !stricter.holds() && records.pairing.sides[OLD][was.part].wire_key().is_some();
+        self.widen(subject, *aspect, Breaks::DUMPS.when(is_used || was_kept) | files, message);
     }
 }
 

@@ -1,8 +1,11 @@
 //! Values as Rust code and dumps see them.
 
+use std::collections::HashSet;
+
 use super::calls::is_same_kind;
 use super::findings::{Aspect, Subject};
 use super::scope::numbers;
+use super::sizes::decls_in;
 use super::{Comparison, Models, NEW, OLD, SIDES, Side, unions};
 use crate::diff::breaks::Breaks;
 use crate::model::binary::*;
@@ -85,6 +88,33 @@ fn reads(format: &Format, ty: &Type, shape: &Shape, single: &dyn Fn(&Shape) -> b
         }
         _ => false,
     }
+}
+
+/// Whether the writer is sure to take a field's default: no check, and no other value, has a say in it.
+pub(super) fn is_writable(format: &Format, field: &Field) -> bool {
+    let is_free = |ty: &Type, fields: &[Field]| {
+        let is_given = |place: &Place| !matches!(place.root, Root::Field(id) if fields.get(id.0).is_some_and(|own| !own.is_stored()));
+        let mut is_free = !ty.exprs().into_iter().flat_map(Expr::nodes).filter_map(Expr::place).any(is_given);
+        ty.walk(&mut |ty| is_free &= !matches!(ty, Type::Array(_, Repeat::Until(_))));
+        is_free
+    };
+    if field.initial == Some(Const::Array(Vec::new())) && matches!(field.ty.length(), Some(Length::Prefix(_))) {
+        return true;
+    }
+    let (mut open, mut seen) = (decls_in(&field.ty), HashSet::new());
+    while let Some(id) = open.pop() {
+        let decl = &format[id];
+        let is_open = |record: &Struct| {
+            let mut steps =
+                record.steps.iter().filter(|step| !matches!(step.kind, StepKind::Field(_) | StepKind::Verify(_)));
+            steps.all(|step| record.exprs(&step.kind).iter().flat_map(Expr::nodes).all(|node| node.place().is_none()))
+        };
+        if !decl.as_struct().is_none_or(is_open) || !decl.types().all(|ty| is_free(ty, decl.fields())) {
+            return false;
+        }
+        open.extend(decl.types().flat_map(decls_in).filter(|inner| seen.insert(*inner)));
+    }
+    is_free(&field.ty, &[])
 }
 
 /// Whether zeros read as this value.

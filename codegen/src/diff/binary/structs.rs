@@ -169,7 +169,12 @@ impl<'m> Comparison<'m> {
         match (was.is_stored(), is.is_stored()) {
             (true, true) => {}
             (true, false) => {
-                return self.add(subject, Aspect::Role, Breaks::NAMES, "it is now worked out by the writer");
+                // Old files may end before a field that had a default.
+                let breaks = Breaks::NAMES | Breaks::from(Files::Refused).when(parts[OLD].is_trailing());
+                return self.add(subject, Aspect::Role, breaks, "it is now worked out by the writer");
+            }
+            (false, true) if parts[NEW].is_trailing() => {
+                return self.widen(subject, Aspect::Role, Breaks::NAMES, "it is now a plain field with a default");
             }
             (false, true) => {
                 return self.add(subject, Aspect::Role, Breaks::NAMES, "it is no longer worked out by the writer");
@@ -258,11 +263,19 @@ impl<'m> Comparison<'m> {
     /// Compares the fields in which two variants hold their tag.
     fn held_tags(&mut self, site: &Site<'_, 'm>, shapes: [&Shape; 2]) {
         let [was, is] = SIDES.map(|side| numbers(self.models.formats[side], shapes[side]));
-        match shapes {
-            [Shape::Named(was), Shape::Named(is)] => self.enter(site, [*was, *is], Default::default()),
-            _ if was.is_within(&is) => self.encodings(&site.subject, shapes),
-            _ => self.add(&site.subject, Aspect::Type, Files::Unknown, "it may not hold every tag that it held"),
+        let (subject, tags) = (&site.subject, &site.at[OLD].scope.arguments);
+        if tags[OLD][0] != tags[NEW][0] {
+            self.add(subject, Aspect::Value, Breaks::DUMPS | Files::Misread, "it holds another part of the tag");
         }
+        if let [Shape::Named(was), Shape::Named(is)] = shapes {
+            self.enter(site, [*was, *is], Default::default());
+        }
+        if !was.is_within(&is) {
+            self.add(subject, Aspect::Type, Breaks::DUMPS | Files::Unknown, "it may not hold every tag that it held");
+        } else if was != is && self.stake == Stake::Tried {
+            self.widen(subject, Aspect::Type, Breaks::NOTHING, "it holds more tags");
+        }
+        self.encodings(subject, shapes);
     }
 
     /// Whether a quirk's test gives the same for every old file, with any types that it tries.

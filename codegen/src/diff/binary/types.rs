@@ -163,10 +163,14 @@ impl<'m> Comparison<'m> {
         // The sign makes no difference to a number that is known to be small.
         let signed = ints[if takes_all { OLD } else { NEW }].signed;
         self.integers(&subject, [ints[OLD], IntType { signed, ..ints[NEW] }], "it");
-        if (ints[OLD].bits, ints[OLD].signed) != (ints[NEW].bits, signed) || enums.is_some() {
+        if (ints[OLD].bits, ints[OLD].signed) != (ints[NEW].bits, signed) {
             return;
         }
         let new_type = spelled(self.models.formats[NEW], shapes[NEW]);
+        // What two enums refuse has been said of their values, unless it comes from how they are stored.
+        if enums.is_some() && ranges[OLD] == ranges[NEW] {
+            return;
+        }
         if !takes_all {
             self.add(
                 &subject,
@@ -175,7 +179,7 @@ impl<'m> Comparison<'m> {
                 format!("it is now `{new_type}`, which refuses numbers that it took"),
             );
         } else if !is.is_within(&was) && self.stake == Stake::Tried {
-            self.widen(&subject, Aspect::Type, Breaks::NOTHING, format!("it is now `{new_type}`"));
+            self.widen(&subject, Aspect::Type, Breaks::NOTHING, "it takes more numbers");
         }
     }
 

@@ -74,6 +74,12 @@ fn are_apart(a: &[u8], b: &[u8]) -> bool {
     a.iter().zip(b).any(|(a, b)| a != b)
 }
 
+/// Whether the bytes of one variant could be taken for another that is tried before it.
+pub(super) fn has_rivals(format: &Format, union: &Union) -> bool {
+    let magics: Vec<_> = union.variants.iter().map(|variant| magic(format, variant)).collect();
+    union.first_fit && (0..magics.len()).any(|own| magics[..own].iter().any(|other| !are_apart(other, magics[own])))
+}
+
 /// The unions in hand.
 struct Unions<'s, 'm> {
     subject: &'s Subject,
@@ -142,10 +148,10 @@ impl<'m> Comparison<'m> {
                 site = site
                     .given(Term::any(own[OLD].patterns.iter().map(|pattern| tag.clone().within(&numbers_of(pattern)))));
             } else if stake == Stake::Read {
-                let old = self.models.formats[OLD];
+                let [old, new] = self.models.formats;
                 let has_rival = variants[OLD][pair[OLD] + 1..]
                     .iter()
-                    .any(|later| !are_apart(magic(old, own[OLD]), magic(old, later)));
+                    .any(|later| !are_apart(magic(new, own[NEW]), magic(old, later)));
                 self.stake = if has_rival { Stake::Tried } else { stake };
             }
             self.variants(&site, own);

@@ -101,8 +101,7 @@ fn is_decisive(format: &Format, ty: &Type) -> bool {
                 if format[*id].as_struct().is_some_and(|record| !is_verified(record)) {
                     return false;
                 }
-                stack.extend(format[*id].fields().iter().map(|field| &field.ty));
-                stack.extend(format[*id].variants().iter().filter_map(|variant| Some(&variant.body.as_ref()?.ty)));
+                stack.extend(format[*id].types());
             }
             Type::Int(_) | Type::Float { .. } | Type::Bool | Type::Bits { .. } | Type::Run(_) => {}
             Type::Array(..) | Type::Packed(_) | Type::Named(..) | Type::If(..) => {}

@@ -151,6 +151,12 @@ impl Decl {
         self.as_union().map_or(&[], |union| &union.variants)
     }
 
+    /// The type of each field, or of what each variant holds.
+    pub fn types(&self) -> impl Iterator<Item = &Type> {
+        let bodies = self.variants().iter().filter_map(|variant| Some(&variant.body.as_ref()?.ty));
+        self.fields().iter().map(|field| &field.ty).chain(bodies)
+    }
+
     /// The values of an enum or of flags. Other declarations have none.
     pub fn values(&self) -> &[Value] {
         self.as_enum().map_or(&[], |values| &values.values)
