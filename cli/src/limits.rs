@@ -21,6 +21,9 @@ pub struct LimitArgs {
     /// How many array items may take up no bytes at all
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_empty_items)]
     max_empty_items: u64,
+    /// How many steps of repeated work each byte of a file allows
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_work)]
+    max_work: u64,
 }
 
 impl LimitArgs {
@@ -33,6 +36,7 @@ impl LimitArgs {
         limits.max_total = self.max_total.unwrap_or(limits.max_total);
         limits.max_depth = self.max_depth;
         limits.max_empty_items = self.max_empty_items;
+        limits.max_work = self.max_work;
         options
     }
 }

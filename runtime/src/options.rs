@@ -14,11 +14,14 @@ pub struct Limits {
     pub max_depth: u32,
     /// How many array items of one file may take up no bytes at all. Default: 65,536.
     pub max_empty_items: u64,
+    /// How many steps of repeated work each byte of a file allows: alternatives that fail, loops inside loops and
+    /// checksums. A small file may always take some millions. Default: 64.
+    pub max_work: u64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { max_block: 1 << 30, max_total: 2 << 30, max_depth: 256, max_empty_items: 1 << 16 }
+        Self { max_block: 1 << 30, max_total: 2 << 30, max_depth: 256, max_empty_items: 1 << 16, max_work: 64 }
     }
 }
 
@@ -34,6 +37,8 @@ pub enum Limit {
     Depth,
     /// [`Limits::max_empty_items`].
     EmptyItems,
+    /// [`Limits::max_work`].
+    Work,
 }
 
 impl Limits {
@@ -47,6 +52,7 @@ impl Limits {
             Limit::Total => ("max_total", self.max_total),
             Limit::Depth => ("max_depth", self.max_depth.into()),
             Limit::EmptyItems => ("max_empty_items", self.max_empty_items),
+            Limit::Work => ("max_work", self.max_work),
         };
         let flag = name.replace('_', "-");
         Error::new(

@@ -1,7 +1,7 @@
 //! Fields narrower than a byte.
 
 use super::form::{low_bits, no_such_value};
-use super::{AsInt, Form, FromInt, IntForm, Reader, Writer, int};
+use super::{AsInt, Form, FromInt, Input, IntForm, Output, int};
 use crate::{Error, Result};
 
 /// The integer that holds some bit fields.
@@ -9,6 +9,8 @@ use crate::{Error, Result};
 pub struct Word {
     pos: usize,
     form: IntForm,
+    /// When reading, its value; when writing, its place in the log.
+    number: u64,
 }
 
 /// Some bits of a [`Word`]. Reading or writing it does not move on.
@@ -20,22 +22,26 @@ pub struct BitField {
     signed: bool,
 }
 
-impl Reader {
+impl Input<'_> {
     /// Moves past a word. `name` is its first field.
-    #[inline]
-    pub fn word(&self, name: &str, form: IntForm) -> Result<Word> {
-        let range = self.advance(form.size() as u64).map_err(|error| error.in_field(name))?;
-        Ok(Word { pos: range.start, form })
+    #[inline(always)]
+    pub fn word(&mut self, name: &str, form: IntForm) -> Result<Word> {
+        let pos = self.pos();
+        Ok(Word {
+            pos,
+            form,
+            number: form.decode(self.take(form.size() as u64).map_err(|error| error.in_field(name))?).to().unwrap_or(0),
+        })
     }
 }
 
-impl Writer {
+impl Output<'_> {
     /// Leaves room for a word.
-    #[inline]
-    pub fn word(&self, form: IntForm) -> Word {
-        let pos = self.pos();
-        self.seek(pos + form.size());
-        Word { pos, form }
+    #[inline(always)]
+    pub fn word(&mut self, form: IntForm) -> Word {
+        let word = Word { pos: self.pos(), form, number: self.log.len() as u64 };
+        self.append(&[0; 8][..form.size()]);
+        word
     }
 }
 
@@ -46,35 +52,41 @@ impl Word {
     }
 
     /// The `width` bits that are `shift` bits up from the lowest.
-    #[inline]
+    #[inline(always)]
     pub fn unsigned(self, shift: u32, width: u32) -> BitField {
         BitField { word: self, shift, width, signed: false }
     }
 
     /// The same bits in two's complement.
-    #[inline]
+    #[inline(always)]
     pub fn signed(self, shift: u32, width: u32) -> BitField {
         BitField { word: self, shift, width, signed: true }
     }
 }
 
 impl<T: AsInt + FromInt> Form<T> for BitField {
-    #[inline]
-    fn read(&self, cx: &Reader) -> Result<T> {
-        let word: u64 = cx.peek(self.word.form, int(self.word.pos)).to().unwrap_or(0);
-        let high = word << (64 - self.shift - self.width);
+    #[inline(always)]
+    fn load(&self, _: &mut Input<'_>) -> Result<T> {
+        let high = self.word.number << (64 - self.shift - self.width);
         let number = if self.signed { int(high as i64 >> (64 - self.width)) } else { int(high >> (64 - self.width)) };
         number.to().ok_or_else(|| no_such_value::<T>(number).at(self.word.pos as u64))
     }
 
-    #[inline]
-    fn write(&self, value: &T, cx: &Writer) -> Result<()> {
-        let Word { pos, form } = self.word;
-        let bits = low_bits(value.int(), self.width, self.signed);
-        let Some(mask) = bits.and_then(|bits| form.encode(int(bits << self.shift))) else {
-            return cx.refuse(Error::unwritable(format!("{} does not fit in {} bits", value.int(), self.width)));
+    #[inline(always)]
+    fn store(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
+        let (Word { form, number: start, .. }, number, width) = (self.word, value.int(), self.width);
+        let Some(mask) = low_bits(number, width, self.signed).and_then(|bits| form.encode(int(bits << self.shift)))
+        else {
+            return cx.refuse(move || Error::unwritable(format!("{number} does not fit in {width} bits")));
         };
-        cx.edit(pos, form.size(), |word| word.iter_mut().zip(mask).for_each(|(byte, bits)| *byte |= bits));
+        let (word, mut joined) = (&mut cx.log[start as usize..][..form.size()], [0; 8]);
+        joined[..word.len()].copy_from_slice(word);
+        word.copy_from_slice(&(u64::from_le_bytes(joined) | u64::from_le_bytes(mask)).to_le_bytes()[..form.size()]);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn can_warn(&self) -> bool {
+        false
     }
 }

@@ -1,4 +1,4 @@
-//! Where binrw and the runtime meet: the arguments of generated types, their errors, and whole reads and writes.
+//! Where binrw and the runtime meet: the arguments of generated types, their errors, and a caller's own streams.
 
 use std::fmt;
 use std::io::{Read, Seek, SeekFrom, Write};
@@ -6,28 +6,60 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 
 use super::backtrace::{add_frame, is_in_unnamed_field};
-use super::{AsInt, Footer, Form, Heap, Int, Jump, Mark, Reader, Region, Slot, Word, Writer, first_fit};
-use crate::{Bytes, Decode, Error, ErrorKind, Options, Parsed, Result};
+use super::serialize;
+use super::{AsInt, Binary, Form, Reader, Writer, first_fit, nested};
+use crate::{Error, ErrorKind, Options, Result};
 
-/// The first argument of a generated type's `BinRead`. In binrw code of your own, pass the default.
+/// The first argument of a generated type's `BinRead` and `BinWrite`. In binrw code of your own, pass the default.
 #[derive(Clone, Copy, Default)]
-pub struct ReadCx<'a>(Option<&'a Reader>);
+pub struct Cx<'a>(Option<&'a Reader>, Option<&'a Writer>);
 
-/// The first argument of a generated type's `BinWrite`. In binrw code of your own, pass the default.
-#[derive(Clone, Copy, Default)]
-pub struct WriteCx<'a>(Option<&'a Writer>);
+/// The same as [`Cx`].
+pub type ReadCx<'a> = Cx<'a>;
+/// The same as [`Cx`].
+pub type WriteCx<'a> = Cx<'a>;
 
-impl<'a> From<&'a Reader> for ReadCx<'a> {
+impl<'a> From<&'a Reader> for Cx<'a> {
     #[inline(always)]
     fn from(reader: &'a Reader) -> Self {
-        Self(Some(reader))
+        Self(Some(reader), None)
     }
 }
 
-impl<'a> From<&'a Writer> for WriteCx<'a> {
+impl<'a> From<&'a Writer> for Cx<'a> {
     #[inline(always)]
     fn from(writer: &'a Writer) -> Self {
-        Self(Some(writer))
+        Self(None, Some(writer))
+    }
+}
+
+impl<'a> Cx<'a> {
+    /// Reads a record for binrw, from the read that is under way or else from a caller's own stream.
+    pub fn read<T: Binary>(self, stream: &mut (impl Read + Seek), args: T::Args) -> Result<T> {
+        match self.0 {
+            Some(reader) => reader.input(|cx| T::read(cx, &args)),
+            None => Ok(read_detached(stream, nested(args))?),
+        }
+    }
+
+    /// A record as something that binrw can write, to the write that is under way or else to a caller's own stream.
+    pub fn writing<T: Binary>(self, value: &T, args: T::Args) -> Writing<'a, '_, T> {
+        Writing(self.1, value, args)
+    }
+}
+
+/// See [`Cx::writing`].
+pub struct Writing<'a, 'v, T: Binary>(Option<&'a Writer>, &'v T, T::Args);
+
+impl<T: Binary<Args: Clone>> BinWrite for Writing<'_, '_, T> {
+    type Args<'a> = ();
+
+    fn write_options<W: Write + Seek>(&self, stream: &mut W, _: Endian, (): ()) -> BinResult<()> {
+        let Self(writer, value, args) = self;
+        match writer {
+            Some(writer) => Ok(writer.output(|cx| T::write(value, cx, args))?),
+            None => write_detached(*value, stream, nested(args.clone())),
+        }
     }
 }
 
@@ -54,7 +86,7 @@ impl<'a> Source<'a, Reader> for ReadCx<'a> {
 impl<'a> Source<'a, Writer> for WriteCx<'a> {
     #[inline(always)]
     fn state(self) -> Option<&'a Writer> {
-        self.0
+        self.1
     }
 }
 
@@ -122,61 +154,6 @@ pub fn write_detached<T, W: Write + Seek>(value: &T, stream: &mut W, form: impl 
     Ok(stream.write_all(&serialize(value, &form, &Options::default())?)?)
 }
 
-/// Reads a whole file, with nothing left over.
-///
-/// # Errors
-/// The first fault in the file.
-pub fn parse<T>(bytes: Bytes, form: &impl Form<T>, options: &Options) -> Result<Parsed<T>> {
-    let cx = Reader::new(bytes, options);
-    match cx.read_whole(form) {
-        Ok(value) => Ok(Parsed::new(value, cx.take_warnings())),
-        // A damaged block that was passed over may be the first fault, and the cause of this one.
-        Err(error) if cx.skipped_block.get() => {
-            let first = Reader::new(cx.data().clone(), &options.decoding(Decode::Check)).read_whole(form).err();
-            Err(first.filter(|first| first.kind() == ErrorKind::Codec).unwrap_or(error))
-        }
-        Err(error) => Err(error),
-    }
-}
-
-/// The bytes of a whole file.
-///
-/// # Errors
-/// A value cannot be stored, or would read back as something else.
-pub fn serialize<T>(value: &T, form: &impl Form<T>, options: &Options) -> Result<Vec<u8>> {
-    serialize_at_depth(value, form, options, 0)
-}
-
-pub(super) fn serialize_at_depth<T>(
-    value: &T,
-    form: &(impl Form<T> + ?Sized),
-    options: &Options,
-    depth: u32,
-) -> Result<Vec<u8>> {
-    let (bytes, choices) = Writer::run(options, depth, &|cx| form.write(value, cx))?;
-    if choices.is_empty() {
-        return Ok(bytes);
-    }
-    let bytes = Bytes::from(bytes);
-    let mut cx = Reader::new(bytes.clone(), &Options { checksums: false, decode: Decode::Lazy, ..*options });
-    cx.choices = Some(choices);
-    cx.depth.set(depth);
-    cx.read_whole(form).map_err(|error| match error.kind() {
-        ErrorKind::Unwritable | ErrorKind::Limit(_) => error,
-        _ => error.context("the bytes would not read back"),
-    })?;
-    drop(cx);
-    Ok(bytes.into())
-}
-
-impl Reader {
-    pub(super) fn read_whole<T>(&self, form: &(impl Form<T> + ?Sized)) -> Result<T> {
-        let value = form.read(self)?;
-        self.expect_end()?;
-        Ok(value)
-    }
-}
-
 /// Gives a generated struct its [`Reader`]. On a caller's own stream, it starts a read and returns from there.
 #[doc(hidden)]
 #[macro_export]
@@ -211,32 +188,6 @@ macro_rules! this {
         $value
     };
 }
-
-/// A value that generated code works with, and that is not itself written.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Done<T>(pub T);
-
-impl<T: AsInt> AsInt for Done<T> {
-    #[inline(always)]
-    fn int(&self) -> Int {
-        self.0.int()
-    }
-}
-
-macro_rules! not_written {
-    ($($(@$generic:ident)? $type:ty),*) => {$(
-        impl<$($generic)?> BinWrite for $type {
-            type Args<'a> = ();
-
-            #[inline(always)]
-            fn write_options<W: Write + Seek>(&self, _: &mut W, _: Endian, (): ()) -> BinResult<()> {
-                Ok(())
-            }
-        }
-    )*};
-}
-
-not_written!(@T Done<T>, Footer, Heap, Int, Jump, Mark, Region, Slot, Word, &Writer);
 
 /// The `map` for writing an `f16`.
 #[cfg(feature = "f16")]

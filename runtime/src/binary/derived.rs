@@ -1,12 +1,11 @@
 //! Fields that the writer works out, and the checks that the reader makes.
 
-use std::io::{Seek, Write};
-use std::ops::Range;
-
-use binrw::{BinResult, BinWrite, Endian};
+use std::ops::{Deref, Range};
 
 use super::form::not_utf8;
-use super::{AsBytes, AsInt, Form, FromInt, Int, Kept, Reader, Writer};
+use super::verdict::dumpable;
+use super::{AsBytes, AsInt, Form, FromInt, Input, Int, IntForm, Kept, Output, Text};
+use super::{Odd, Verdict};
 use crate::{Bytes, Error, ErrorKind, Result};
 
 /// The value and place of a `let` field. It has been written by the time that it exists.
@@ -51,89 +50,12 @@ impl<T: AsBytes> AsBytes for Let<T> {
     }
 }
 
-impl<T> BinWrite for Let<T> {
-    type Args<'a> = ();
+impl<T> Deref for Let<T> {
+    type Target = T;
 
     #[inline(always)]
-    fn write_options<W: Write + Seek>(&self, _: &mut W, _: Endian, (): ()) -> BinResult<()> {
-        Ok(())
-    }
-}
-
-/// What becomes of a check that fails, or of a `let` field that has another value than its formula's.
-#[derive(Debug, Clone, Copy)]
-pub struct Verdict<'a> {
-    severity: Severity,
-    message: &'a str,
-    code: Option<u32>,
-    kind: ErrorKind,
-    literals: &'a [i128],
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Severity {
-    Error,
-    Warning,
-    Silent,
-}
-
-/// The file is refused.
-#[inline(always)]
-pub const fn refuse(message: &str) -> Verdict<'_> {
-    Verdict { severity: Severity::Error, message, code: None, kind: ErrorKind::Invalid, literals: &[] }
-}
-
-/// The value is kept, with a warning.
-#[inline(always)]
-pub const fn warn(message: &str) -> Verdict<'_> {
-    Verdict { severity: Severity::Warning, ..refuse(message) }
-}
-
-/// The value is kept, and nothing is said.
-#[inline(always)]
-pub const fn tolerate() -> Verdict<'static> {
-    Verdict { severity: Severity::Silent, ..refuse("") }
-}
-
-impl<'a> Verdict<'a> {
-    /// With the format's own number for the fault.
-    #[must_use]
-    pub const fn code(self, code: u32) -> Self {
-        Self { code: Some(code), ..self }
-    }
-
-    /// With values that are kept in silence.
-    #[must_use]
-    pub const fn or(self, literals: &'a [i128]) -> Self {
-        Self { literals, ..self }
-    }
-
-    /// For a checksum.
-    #[must_use]
-    pub const fn checksum(self) -> Self {
-        Self { kind: ErrorKind::Checksum, ..self }
-    }
-
-    /// Whether `number` is one of the values that are kept in silence.
-    pub fn lists(self, number: Int) -> bool {
-        self.literals.iter().any(|literal| number == *literal)
-    }
-
-    /// The number that was kept, if a reader would accept it.
-    #[inline]
-    pub fn literal(self, kept: Option<&Kept>) -> Option<Int> {
-        kept?.int().filter(|number| self.severity != Severity::Error || self.lists(*number))
-    }
-
-    #[cold]
-    fn pass(self, cx: &Reader, describe: impl FnOnce(Error) -> Error) -> Result<()> {
-        let error = || describe(Error::new(self.kind, self.message).with_code(self.code));
-        match self.severity {
-            Severity::Error => return Err(error()),
-            Severity::Warning => cx.warn(error()),
-            Severity::Silent => {}
-        }
-        Ok(())
+    fn deref(&self) -> &T {
+        &self.value
     }
 }
 
@@ -145,24 +67,29 @@ fn quoted(bytes: &[u8]) -> String {
 
 /// Adds what a failed check was looking at: the field that it is about, and the numbers that it used.
 #[cold]
-fn explain(message: &str, field: &str, values: &[(&str, Int)], error: impl FnOnce(String) -> Error) -> Error {
+pub(super) fn explain(
+    message: &str,
+    field: &str,
+    values: &[(&str, Int)],
+    error: impl FnOnce(String) -> Error,
+) -> Error {
     let values: Vec<_> = values.iter().map(|(name, value)| format!("{name} is {value}")).collect();
     error(if values.is_empty() { message.into() } else { format!("{message} ({})", values.join(", ")) }).in_field(field)
 }
 
-impl Reader {
+impl Input<'_> {
     /// Reads a `let` field.
     #[inline(always)]
-    pub fn derived<T>(&self, name: &str, form: impl Form<T>) -> Result<Let<T>> {
+    pub fn derived<T>(&mut self, name: &str, form: impl Form<T>) -> Result<Let<T>> {
         let start = self.pos();
-        let value = form.read(self).map_err(|error| error.in_field(name))?;
+        let value = self.get(name, form)?;
         Ok(Let { value, range: start..self.pos() })
     }
 
     /// Reads a `let` field and compares it with its formula at once.
     #[inline(always)]
     pub fn expect<T: AsInt>(
-        &self,
+        &mut self,
         name: &str,
         form: impl Form<T>,
         expected: Int,
@@ -174,14 +101,37 @@ impl Reader {
     }
 
     /// Reads bytes that must be `expected`. Wrong ones are reported even if the data then ends too early.
-    pub fn magic(&self, name: &str, expected: &[u8], verdict: Verdict<'_>) -> Result<Let<()>> {
+    #[inline(always)]
+    pub fn magic(&mut self, name: &str, expected: &[u8], verdict: Verdict<'_>) -> Result<Let<()>> {
         let start = self.pos();
-        let found = &self.data()[start..start + self.left().min(expected.len())];
-        if !expected.starts_with(found) {
-            verdict.pass(self, |e| e.expecting(quoted(expected), quoted(found)).at(start as u64).in_field(name))?;
+        if !self.left().starts_with(expected) {
+            self.seldom(|cx| {
+                let found = &cx.left()[..cx.left().len().min(expected.len())];
+                let describe = |error: Error| error.expecting(quoted(expected), quoted(found)).at(start as u64);
+                if expected.starts_with(found) {
+                    Ok(())
+                } else {
+                    verdict.pass(cx.reader, |e| describe(e).in_field(name))
+                }
+            })?;
         }
         let range = self.advance(expected.len() as u64).map_err(|error| error.in_field(name))?;
         Ok(Let { value: (), range })
+    }
+
+    /// Reads `let` fields that are constant numbers, whose bytes together are `expected`.
+    #[inline(always)]
+    pub fn constants(&mut self, expected: &[u8], fields: &[(&str, IntForm)]) -> Result<()> {
+        if !self.left().starts_with(expected) {
+            self.seldom(|mut cx| {
+                let mut left = expected;
+                fields.iter().try_for_each(|(name, form)| {
+                    let number = form.decode(left.split_off(..form.size()).unwrap_or_default());
+                    cx.expect::<Int>(name, *form, number, super::refuse("wrong value")).map(drop)
+                })
+            })?;
+        }
+        self.take(expected.len() as u64).map(drop)
     }
 
     /// Compares a `let` field with its formula, and gives the number to keep if another one is tolerated. With no
@@ -193,141 +143,109 @@ impl Reader {
         field: &Let<T>,
         expected: impl FnOnce() -> Result<Option<Int>>,
         verdict: Verdict<'_>,
-    ) -> Result<Option<Kept>> {
+    ) -> Result<Odd> {
         let found = field.int();
         // Spares the work of a checksum that the file says was never computed.
         if verdict.kind == ErrorKind::Checksum && verdict.lists(found) {
-            return Ok(Some(Kept::Int(found)));
+            return Ok(Odd { found: Some(Kept::Int(found)), expected: None });
         }
         let Some(expected) = expected().map_err(|error| error.in_field(name))?.filter(|right| *right != found) else {
-            return Ok(None);
+            return Ok(Odd::default());
         };
-        if verdict.severity != Severity::Silent && !verdict.lists(found) {
+        let at = field.range.start as u64;
+        self.seldom(move |cx| {
             let show = |number: Int| match (verdict.kind, number.get()) {
                 (ErrorKind::Checksum, Some(number)) => format!("{number:#010x}"),
                 _ => number.to_string(),
             };
-            verdict
-                .pass(self, |e| e.expecting(show(expected), show(found)).at(field.range.start as u64).in_field(name))?;
-        }
-        Ok(Some(Kept::Int(found)))
+            if !verdict.is_silent() && !verdict.lists(found) {
+                verdict.pass(cx.reader, |error| error.expecting(show(expected), show(found)).at(at).in_field(name))?;
+            }
+            let expected = (!verdict.lists(found)).then(|| Kept::Int(dumpable(expected)));
+            Ok(Odd { found: Some(Kept::Int(found)), expected })
+        })
     }
 
     /// [`verify`](Self::verify) for a string.
-    pub fn verify_bytes(
-        &self,
-        name: &str,
-        field: &Let<Bytes>,
-        expected: &[u8],
-        verdict: Verdict<'_>,
-    ) -> Result<Option<Kept>> {
+    pub fn verify_bytes(&self, name: &str, field: &Let<Bytes>, expected: &[u8], verdict: Verdict<'_>) -> Result<Odd> {
         if field.value == expected {
-            return Ok(None);
+            return Ok(Odd::default());
         }
-        let at = field.range.start as u64;
-        verdict.pass(self, |error| error.expecting(quoted(expected), quoted(&field.value)).at(at).in_field(name))?;
-        Ok(Some(Kept::Bytes(field.value.clone())))
-    }
-
-    /// A `check` about `field`, which is at offset `at`. `values` go into the message.
-    #[inline(always)]
-    pub fn check(
-        &self,
-        holds: bool,
-        field: &str,
-        at: impl AsInt,
-        values: &[(&str, Int)],
-        verdict: Verdict<'_>,
-    ) -> Result<()> {
-        if holds {
-            return Ok(());
-        }
-        let error = |message| Error::invalid(message).with_code(verdict.code).moved_to(at.int().to());
-        verdict.pass(self, |_| explain(verdict.message, field, values, error))
+        let describe = |error: Error| error.expecting(quoted(expected), quoted(&field.value));
+        verdict.pass(self.reader, |error| describe(error).at(field.range.start as u64).in_field(name))?;
+        self.look().spend(expected.len())?;
+        Ok(Odd { found: Some(Kept::Bytes(field.value.clone())), expected: Some(Kept::Bytes(expected.to_stored())) })
     }
 
     /// Takes note of a quirk, and gives what to keep for it.
     pub fn quirk(&self, name: &str, found: bool) -> Result<Option<Kept>> {
-        if self.choices.is_some() {
-            let reads_as = format!("{} the quirk `{name}`", if found { "with" } else { "without" });
-            self.confirm(name, self.pos(), found.into(), &reads_as)?;
-        }
+        self.confirm("", found.into(), || format!("{} the quirk `{name}`", if found { "with" } else { "without" }));
         Ok(found.then_some(Kept::Flag))
     }
 
     /// A union's integer tag as the field that holds it.
+    #[inline(always)]
     pub fn tag<T: FromInt>(&self, name: &str, tag: Int) -> Result<T> {
         tag.to().ok_or_else(|| super::form::no_such_value::<T>(tag).at(self.pos() as u64).in_field(name))
     }
 
     /// A union's string tag as the field that holds it.
     pub fn tag_string(&self, name: &str, tag: &[u8]) -> Result<String> {
+        // Each item of an array can hold a copy of the same tag.
+        self.look().spend(tag.len())?;
         let text = std::str::from_utf8(tag).map_err(|error| not_utf8(tag, error).at(self.pos() as u64).in_field(name));
         text.map(str::to_owned)
     }
 
-    /// Applies `rules` to each item of the array `name`.
-    pub fn each<I: Iterator>(&self, name: &str, items: I, rules: impl Fn(I::Item) -> Result<()>) -> Result<()> {
-        items.enumerate().try_for_each(|(index, item)| {
-            let place = |error: Error| error.in_item(index).in_field(name);
-            self.placing_warnings(|| rules(item), place).map_err(place)
-        })
+    /// The same for a field of lenient text.
+    pub fn tag_text(&self, tag: &[u8]) -> Result<Text> {
+        self.look().spend(tag.len()).map(|()| Text::from_bytes(tag))
     }
 }
 
-impl Writer {
+impl Output<'_> {
     /// Writes a `let` field that is a number. `measured` is the field that it was worked out from.
     #[inline(always)]
     pub fn derived<T: FromInt + Default>(
-        &self,
+        &mut self,
         name: &str,
         measured: &str,
         form: impl Form<T>,
         number: Int,
     ) -> Result<Let<T>> {
-        self.put_derived(measured, form, self.fit(number, name, measured)?)
+        let value = self.fit(number, name, measured)?;
+        self.put_derived(measured, form, value)
     }
 
-    /// Writes a `let` field that is a string: the bytes that were kept, if there are any, or else `bytes`.
-    pub fn derived_bytes(
-        &self,
-        name: &str,
-        form: impl Form<Bytes>,
-        bytes: Bytes,
-        kept: Option<&Kept>,
-    ) -> Result<Let<Bytes>> {
-        self.put_derived(name, form, kept.map_or(bytes, |kept| kept.bytes().to_stored()))
+    /// Writes a `let` field that is a string.
+    #[inline(always)]
+    pub fn derived_bytes(&mut self, name: &str, form: impl Form<Bytes>, bytes: Bytes) -> Result<Let<Bytes>> {
+        self.put_derived(name, form, bytes)
     }
 
     #[inline(always)]
-    fn put_derived<T>(&self, name: &str, form: impl Form<T>, value: T) -> Result<Let<T>> {
+    fn put_derived<T>(&mut self, name: &str, form: impl Form<T>, value: T) -> Result<Let<T>> {
         let start = self.pos();
-        form.write(&value, self).map_err(|error| error.in_field(name))?;
+        self.put(name, &value, form)?;
         Ok(Let { value, range: start..self.pos() })
     }
 
-    /// Writes constant bytes.
-    pub fn magic(&self, bytes: &[u8]) -> Let<()> {
-        self.put(bytes);
-        Let { value: (), range: self.pos() - bytes.len()..self.pos() }
-    }
-
-    /// A `check` whose failure is an error.
+    /// Refuses the field `name`, which holds its union's tag, unless it `agrees` with the tag that is written.
     #[inline(always)]
-    pub fn check(&self, holds: bool, field: &str, values: &[(&str, Int)], message: &str) -> Result<()> {
-        if holds { Ok(()) } else { self.refuse(explain(message, field, values, Error::unwritable)) }
+    pub fn held_tag(&self, name: &str, agrees: bool) -> Result<()> {
+        self.look().check(
+            agrees,
+            name,
+            0,
+            &[],
+            super::refuse("this differs from the tag that the variant is stored under"),
+        )
     }
 
-    /// Whether to write with a quirk: if the file had it, and it is still `possible`.
-    pub fn quirk(&self, name: &str, kept: Option<&Kept>, possible: bool) -> bool {
-        let chosen = kept.is_some() && possible;
-        self.choose(name, self.pos(), chosen.into());
+    /// Takes note of whether a quirk is written, and gives that.
+    #[inline]
+    pub fn quirk(&self, chosen: bool) -> bool {
+        self.choose(chosen.into());
         chosen
-    }
-
-    /// Applies `rules` to each item of the array `name`.
-    pub fn each<I: Iterator>(&self, name: &str, items: I, rules: impl Fn(I::Item) -> Result<()>) -> Result<()> {
-        let apply = |(index, item)| rules(item).map_err(|error: Error| error.in_item(index).in_field(name));
-        items.enumerate().try_for_each(apply)
     }
 }

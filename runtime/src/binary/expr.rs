@@ -1,6 +1,6 @@
 //! The parts of schema expressions that are not about single integers.
 
-use super::{Form, Int, IntForm, Reader, Text};
+use super::{Input, Int, IntForm, Reader, Text};
 use crate::{Bytes, Result};
 
 /// Something that an expression can use as a string.
@@ -15,18 +15,21 @@ pub trait AsBytes {
 }
 
 impl AsBytes for [u8] {
+    #[inline(always)]
     fn stored(&self) -> &[u8] {
         self
     }
 }
 
 impl<const N: usize> AsBytes for [u8; N] {
+    #[inline(always)]
     fn stored(&self) -> &[u8] {
         self
     }
 }
 
 impl AsBytes for Bytes {
+    #[inline(always)]
     fn stored(&self) -> &[u8] {
         self
     }
@@ -106,12 +109,18 @@ impl Reader {
     pub fn peek_is(&self, expected: &[u8], offset: Int) -> bool {
         self.bytes_at(offset, expected.len()) == Some(expected)
     }
+}
 
-    /// Whether a value of this form could be read and decoded here.
-    pub fn fits<T>(&self, form: impl Form<T>) -> Result<bool> {
-        let before = self.checkpoint();
-        let fits = self.strictly(|| form.read(self));
-        self.rewind(before, fits.as_ref().err())?;
-        Ok(fits.is_ok())
+impl Input<'_> {
+    /// See [`Reader::peek`].
+    #[inline]
+    pub fn peek(&self, form: IntForm, offset: Int) -> Int {
+        self.reader.peek(form, offset)
+    }
+
+    /// See [`Reader::peek_is`].
+    #[inline]
+    pub fn peek_is(&self, expected: &[u8], offset: Int) -> bool {
+        self.reader.peek_is(expected, offset)
     }
 }

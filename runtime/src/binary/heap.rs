@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
-use super::writer::Label;
-use super::{Int, Kept, Length, Reader, Writer, int};
+use super::form::Extent;
+use super::write::Label;
+use super::{Form, FromInt, Input, Int, IntForm, Kept, Length, Mark, Output, Slot, int};
 use crate::{Error, Result};
 
 /// The pieces that have been read and that no heap has yet accounted for.
@@ -21,20 +22,56 @@ impl Claims {
         self.pieces.len()
     }
 
-    /// Removes and gives all but the first `count`.
-    pub fn truncate(&mut self, count: usize) -> Vec<Range<usize>> {
-        let removed = self.pieces.split_off(count.min(self.pieces.len()));
-        self.bytes -= removed.iter().map(Range::len).sum::<usize>();
-        removed
+    /// Drops all but the first `count`, and says how many bytes they had.
+    pub fn forget(&mut self, count: usize) -> usize {
+        let bytes = self.pieces.drain(count.min(self.pieces.len())..).map(|piece| piece.len()).sum();
+        self.bytes -= bytes;
+        bytes
     }
 }
 
-/// A piece that has been written and that no heap has yet given a place.
-pub(super) struct Placed {
-    label: Label,
-    size: usize,
-    old_offset: Option<u64>,
+/// The pieces that have been written and that no heap has yet given a place.
+#[derive(Default)]
+pub(super) struct Pieces {
+    list: Vec<Piece>,
+    /// Where the last one was guessed to end.
+    last_end: usize,
+    /// The last heap that runs to the end of its region.
+    elastic: Option<Elastic>,
 }
+
+impl Pieces {
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+}
+
+struct Piece {
+    label: Label,
+    /// Where it was guessed to be.
+    start: usize,
+    size: usize,
+    /// Its offset in the file that was read, or else one past all others.
+    order: u64,
+    /// The parts of the output that it is made of, unless its bytes depend on where it is.
+    movable: Option<Range<usize>>,
+    /// Whether another piece was written in the middle of it.
+    is_parent: bool,
+    /// The field that leads to it, if that is to be patched, with what it counts from.
+    field: Option<(Slot, i64)>,
+}
+
+struct Elastic {
+    room: Label,
+    size: usize,
+}
+
+/// In a piece's label, says that it comes straight after the piece that is written before it. A guess that goes by
+/// this is right at once where each piece's size depends on its offset.
+const FOLLOWS: u64 = u64::MAX;
+/// In a heap's label, says that it may have any size.
+const UNBOUNDED: u64 = u64::MAX;
+const NEW: u64 = u64::MAX;
 
 /// An open heap.
 #[derive(Debug, Clone, Copy, Default)]
@@ -43,7 +80,9 @@ pub struct Heap {
     earlier: usize,
     start: usize,
     size: usize,
-    label: Label,
+    /// Writing: the bytes of the pieces and gaps that were known when room was left for it, and the label of the rest.
+    known: usize,
+    unknown: Label,
 }
 
 /// A visit to a piece.
@@ -51,31 +90,44 @@ pub struct Heap {
 pub struct Jump {
     pub(super) start: usize,
     resume: usize,
-    outer_end: usize,
+    /// Reading: where the enclosing region ends. Writing: the first part of the output that belongs to the piece.
+    outer: usize,
     label: Label,
+    observations: u64,
+    earlier: usize,
+    was_open: bool,
+    field: Option<(Slot, i64)>,
+}
+
+/// A field that holds the offset of a piece which is written further on.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Offset {
+    slot: Option<(Slot, i64)>,
+    planned: Mark,
 }
 
 const OVERLAP: &str = "two offsets lead to the same bytes";
 
-impl Reader {
+impl Input<'_> {
     /// Makes this record the owner of the pieces that are read from now on.
     pub fn open_heap(&self) -> Heap {
-        Heap { earlier: self.claims.borrow().count(), ..Heap::default() }
+        Heap { earlier: self.reader.claims.borrow().count(), ..Heap::default() }
     }
 
     /// Moves past the heap's bytes.
-    pub fn heap(&self, heap: Heap, length: Length) -> Result<Heap> {
-        let range = super::Run::take(&length, self).map_err(|error| error.in_field("heap"))?;
+    pub fn heap(&mut self, heap: Heap, length: Length) -> Result<Heap> {
+        let range = length.find(self).map_err(|error| error.in_field("heap"))?;
         Ok(Heap { start: range.start, size: range.len(), ..heap })
     }
 
     /// Checks that the pieces lie inside the heap and apart, and gives the gaps between them.
     pub fn close_heap(&self, heap: Heap) -> Result<Option<Kept>> {
-        let mut pieces = self.claims.borrow_mut().truncate(heap.earlier);
+        let mut claims = self.reader.claims.borrow_mut();
+        let pieces = &mut claims.pieces[heap.earlier..];
         pieces.sort_by_key(|piece| piece.start);
         let (mut next, end) = (heap.start, heap.start + heap.size);
         let mut gaps = Vec::new();
-        for piece in pieces.into_iter().chain(std::iter::once(end..end)) {
+        for piece in pieces.iter().cloned().chain(std::iter::once(end..end)) {
             let fault = |message: String| Err(Error::invalid(message).at(piece.start as u64).in_field("heap"));
             if piece.start < heap.start || piece.end > end {
                 return fault(format!("an offset leads to bytes {piece:?}, outside {:?}", heap.start..end));
@@ -88,27 +140,28 @@ impl Reader {
             }
             next = piece.end;
         }
+        claims.forget(heap.earlier);
         Ok((!gaps.is_empty()).then_some(Kept::Gaps(gaps)))
     }
 
     /// Goes to the piece at `offset`. `name` stands for it in the path of an error.
-    pub fn jump_to(&self, name: &str, offset: Int) -> Result<Jump> {
+    #[inline]
+    pub fn jump_to(&mut self, name: &str, offset: Int) -> Result<Jump> {
         let Some(start) = offset.to().filter(|_| offset <= self.file_size()) else {
-            let error = Error::new(crate::ErrorKind::Truncated, "the offset leads outside the data");
-            return Err(error
-                .expecting(format!("at most {}", self.file_size()), offset)
-                .at(self.pos() as u64)
-                .in_field(name));
+            return Err(self.seldom(move |cx| {
+                let error = Error::new(crate::ErrorKind::Truncated, "the offset leads outside the data");
+                error.expecting(format!("at most {}", cx.file_size()), offset).at(cx.pos() as u64).in_field(name)
+            }));
         };
-        let jump = Jump { start, resume: self.pos(), outer_end: self.end(), label: Label::default() };
-        self.seek(start);
-        self.set_end(self.data().len());
+        let jump = Jump { start, resume: self.pos(), outer: self.end(), ..Jump::default() };
+        self.enter(start..self.data().len());
         Ok(jump)
     }
 
     /// Comes back from a piece, and gives its offset to keep.
-    pub fn jump_back(&self, jump: Jump) -> Result<Option<Kept>> {
-        let mut claims = self.claims.borrow_mut();
+    #[inline]
+    pub fn jump_back(&mut self, jump: Jump) -> Result<Option<Kept>> {
+        let mut claims = self.reader.claims.borrow_mut();
         if self.pos() > jump.start {
             claims.pieces.push(jump.start..self.pos());
             claims.bytes += self.pos() - jump.start;
@@ -117,79 +170,195 @@ impl Reader {
         if claims.bytes > self.data().len() {
             return Err(Error::invalid(OVERLAP).at(jump.start as u64));
         }
-        self.seek(jump.resume);
-        self.set_end(jump.outer_end);
+        self.enter(jump.resume..jump.outer);
         Ok(Some(Kept::Int(int(jump.start))))
     }
 }
 
-impl Writer {
+fn gap_bytes(kept: Option<&Kept>) -> usize {
+    kept.map_or(0, |kept| kept.gaps().iter().map(|(_, gap)| gap.len()).sum())
+}
+
+impl Output<'_> {
     /// Makes this record the owner of the pieces that are written from now on.
     pub fn open_heap(&self) -> Heap {
-        Heap { earlier: self.placed.borrow().len(), ..Heap::default() }
+        Heap { earlier: self.writer.pieces.borrow().list.len(), ..Heap::default() }
     }
 
-    /// Leaves room for the heap's bytes.
-    pub fn heap(&self, heap: Heap, length: Length) -> Result<Heap> {
-        let label = self.label();
-        let size = self.get(label);
-        let length = length.begin(self);
-        let heap = Heap { start: self.pos(), label, ..heap };
-        self.seek(heap.start + size as usize);
-        length.finish(self, size, "bytes").map_err(|error| error.in_field("heap"))?;
+    /// Leaves room for a heap whose size follows its pieces and its `gaps`. If it runs to the end of a region of a
+    /// given size, it fills that region.
+    pub fn heap(&mut self, heap: Heap, length: Length, gaps: Option<&Kept>) -> Result<Heap> {
+        let Some((label, room)) = length.is_rest().then(|| self.label(UNBOUNDED)) else {
+            return self.leave_room(heap, length, None, gaps);
+        };
+        let heap = self.leave_room(heap, length, (room != UNBOUNDED).then_some(room), gaps)?;
+        self.writer.pieces.borrow_mut().elastic = Some(Elastic { room: label, size: heap.size });
         Ok(heap)
     }
 
-    /// Gives each piece its place, and writes the gaps.
-    pub fn close_heap(&self, heap: Heap, kept: Option<&Kept>) {
-        let mut pieces = self.placed.borrow_mut().split_off(heap.earlier);
-        pieces.sort_by_key(|piece| piece.old_offset.unwrap_or(u64::MAX));
-        let mut gaps = kept.map_or(&[][..], Kept::gaps).iter().peekable();
-        let mut next = heap.start;
-        let mut put_gaps_before = |old_offset: Option<u64>, next: &mut usize| {
-            while let Some((_, gap)) = gaps.next_if(|(offset, _)| old_offset.is_none_or(|old| *offset < old)) {
-                self.put_at(*next, gap);
-                *next += gap.len();
-            }
-        };
-        for piece in pieces {
-            match piece.old_offset {
-                // An empty piece claims nothing, so its offset can be anything, and often is zero.
-                Some(old) if piece.size == 0 && self.file_size() >= old => self.set(piece.label, old),
-                old_offset => {
-                    put_gaps_before(old_offset, &mut next);
-                    self.set(piece.label, next as u64);
-                    next += piece.size;
-                }
-            }
-        }
-        put_gaps_before(None, &mut next);
-        self.set(heap.label, (next - heap.start) as u64);
+    /// Leaves room for a heap of a given size. Its last gaps give way to pieces that grow, and spare bytes are zeros.
+    pub fn fixed_heap(&mut self, heap: Heap, length: Length, gaps: Option<&Kept>) -> Result<Heap> {
+        let room = length.given(self).map_err(|error| error.in_field("heap"))?;
+        self.leave_room(heap, length, room, gaps)
     }
 
-    /// Goes to where the next piece will be.
-    pub(super) fn jump(&self) -> Jump {
-        let label = self.label();
-        let jump = Jump { start: self.get(label) as usize, resume: self.pos(), outer_end: 0, label };
-        self.seek(jump.start);
+    fn leave_room(&mut self, heap: Heap, length: Length, room: Option<u64>, gaps: Option<&Kept>) -> Result<Heap> {
+        let pieces: usize = self.writer.pieces.borrow().list[heap.earlier..].iter().map(|piece| piece.size).sum();
+        let (unknown, more) = self.label(0);
+        let (needed, gaps) = (pieces.saturating_add(more as usize), gap_bytes(gaps));
+        let spare = room.map_or(gaps as u64, |room| room.saturating_sub(needed as u64));
+        let length = length.begin(self);
+        let start = self.pos();
+        self.seek(start + needed + gaps.min(spare as usize));
+        let size = needed as u64 + spare;
+        let filled = self.skip(spare.saturating_sub(gaps as u64)).and_then(|()| length.finish(self, size, "bytes"));
+        filled.map_err(|error| error.in_field("heap"))?;
+        Ok(Heap { start, size: self.pos() - start, known: pieces + gaps, unknown, ..heap })
+    }
+
+    /// Has the heap that ends a region of a given size make up for the region being `written` bytes and not `size`.
+    pub(super) fn stretch_heap(&self, size: u64, written: u64) {
+        if let Some(Elastic { room, size: own }) = self.writer.pieces.borrow_mut().elastic.take() {
+            self.writer.set(room, (own as u64).saturating_add(size).saturating_sub(written).min(UNBOUNDED - 1));
+        }
+    }
+
+    /// Gives each piece its place, and writes the gaps.
+    pub fn close_heap(&mut self, heap: Heap, kept: Option<&Kept>) {
+        let (writer, resume, was_open) = (self.writer, self.pos(), self.take_open_end());
+        let mut all = writer.pieces.borrow_mut();
+        let pieces = &all.list[heap.earlier..];
+        let needed: usize = pieces.iter().map(|piece| piece.size).sum();
+        writer.set(heap.unknown, (needed + gap_bytes(kept)).saturating_sub(heap.known) as u64);
+        let mut order: Vec<_> = (0..pieces.len()).collect();
+        order.sort_by_key(|index| pieces[*index].order);
+        let mut gaps = kept.map_or(&[][..], Kept::gaps).iter().peekable();
+        let (mut next, mut spare, mut last) = (heap.start, heap.size.saturating_sub(needed), None);
+        let mut put_gaps_before = |cx: &mut Self, order: u64, next: &mut usize| {
+            while let Some((_, gap)) = gaps.next_if(|(offset, _)| order == NEW || *offset < order) {
+                let gap = gap.slice(..gap.len().min(spare));
+                cx.seek(*next);
+                cx.append_shared(&gap);
+                (*next, spare) = (*next + gap.len(), spare - gap.len());
+            }
+        };
+        for index in order {
+            let piece = &pieces[index];
+            // An empty piece claims nothing, so its offset can be anything, and often is zero.
+            if piece.size == 0
+                && piece.order != NEW
+                && (piece.order <= resume as u64 || self.file_size() >= piece.order)
+            {
+                self.place(piece, piece.order as usize, false);
+                continue;
+            }
+            put_gaps_before(self, piece.order, &mut next);
+            self.place(piece, next, !piece.is_parent && last == Some((index, next)));
+            next += piece.size;
+            last = Some((index + 1, next));
+        }
+        put_gaps_before(self, NEW, &mut next);
+        all.list.truncate(heap.earlier);
+        self.come_back(resume, was_open);
+    }
+
+    /// Moves a piece to `offset` if it can, and otherwise has the next pass write it there.
+    #[inline]
+    fn place(&mut self, piece: &Piece, offset: usize, follows: bool) {
+        self.writer.foretell(piece.label, if follows { FOLLOWS } else { offset as u64 });
+        match &piece.movable {
+            _ if offset == piece.start => {}
+            Some(parts) => {
+                for part in &mut self.writer.parts.borrow_mut().list[parts.clone()] {
+                    part.offset = part.offset.wrapping_add(offset).wrapping_sub(piece.start);
+                }
+            }
+            None => self.writer.guess_again(),
+        }
+        if piece.field.is_some_and(|(slot, base)| !slot.fill(self, int(offset) - base)) {
+            self.writer.take_care();
+        }
+    }
+
+    /// Leaves room for the field `name`, which holds the offset of a piece less `base`, and which nothing else uses.
+    #[inline]
+    pub fn offset<T: FromInt + Default>(&mut self, name: &str, form: IntForm, base: Int) -> Result<Offset>
+    where
+        IntForm: Form<T>,
+    {
+        if let Some(slot) = self.offset_slot(form, base) {
+            return Ok(Offset { slot: Some(slot), planned: Mark::default() });
+        }
+        let planned = self.plan();
+        self.derived::<T>(name, name, form, int(planned) - base)?;
+        Ok(Offset { slot: None, planned })
+    }
+
+    /// Leaves room for an offset, unless it cannot be patched in.
+    #[inline]
+    pub(super) fn offset_slot(&mut self, form: IntForm, base: Int) -> Option<(Slot, i64)> {
+        let base = base.to().filter(|_| !self.writer.is_careful())?;
+        Some((self.slot(form), base))
+    }
+
+    /// Goes to the piece that an [`offset`](Self::offset) leads to. `kept` is where it was in the file that was read.
+    #[inline]
+    pub fn follow(&mut self, offset: Offset, kept: Option<&Kept>) -> Jump {
+        let jump = self.jump(offset.slot, old_offset(kept));
+        if offset.slot.is_none() {
+            self.reach(offset.planned);
+        }
         jump
     }
 
-    /// Goes to where the next piece will be, which `offset` must agree with.
-    pub fn jump_to(&self, name: &str, offset: Int) -> Result<Jump> {
-        let jump = self.jump();
-        if offset != jump.start {
-            self.refuse(
-                Error::unwritable("the offset does not lead to the data").expecting(jump.start, offset).in_field(name),
-            )?;
+    /// Goes to where the next piece is guessed to be. `field` is patched once that is known.
+    #[inline]
+    pub(super) fn jump(&mut self, field: Option<(Slot, i64)>, old: Option<u64>) -> Jump {
+        /// No file is this large, and offsets that are could overflow.
+        const FARTHEST: u64 = (usize::MAX / 4) as u64;
+        let (label, guess) = self.label(old.map_or(FOLLOWS, |old| old.min(FARTHEST)));
+        let (writer, resume, was_open) = (self.writer, self.pos(), self.take_open_end());
+        let Pieces { list, last_end, .. } = &*writer.pieces.borrow();
+        let start = if guess == FOLLOWS { *last_end } else { guess as usize };
+        let outer = writer.parts.borrow().list.len();
+        self.seek(start);
+        Jump { start, resume, outer, label, observations: writer.observations(), earlier: list.len(), was_open, field }
+    }
+
+    /// Goes to the next piece, which `offset` must lead to. `kept` is where it was in the file that was read.
+    pub fn jump_to(&mut self, name: &str, offset: Int, kept: Option<&Kept>) -> Result<Jump> {
+        let jump = self.jump(None, old_offset(kept));
+        if offset != self.here() {
+            let error = || Error::unwritable("the offset does not lead to the data").expecting(jump.start, offset);
+            self.refuse(|| error().in_field(name))?;
         }
         Ok(jump)
     }
 
     /// Comes back from a piece, whose offset in the file that was read is `kept`.
-    pub fn jump_back(&self, jump: Jump, kept: Option<&Kept>) {
-        let (size, old_offset) = (self.pos().saturating_sub(jump.start), kept.and_then(Kept::int).and_then(Int::to));
-        self.placed.borrow_mut().push(Placed { label: jump.label, size, old_offset });
-        self.seek(jump.resume);
+    #[inline]
+    pub fn jump_back(&mut self, jump: Jump, kept: Option<&Kept>) {
+        let Jump { start, label, field, .. } = jump;
+        let (writer, size, order) = (self.writer, self.pos().saturating_sub(start), old_offset(kept).unwrap_or(NEW));
+        let movable =
+            (writer.observations() == jump.observations).then(|| jump.outer..writer.parts.borrow().list.len());
+        let mut pieces = writer.pieces.borrow_mut();
+        let is_parent = pieces.list.len() > jump.earlier;
+        pieces.list.push(Piece { label, start, size, order, movable, is_parent, field });
+        pieces.last_end = start + size;
+        self.come_back(jump.resume, jump.was_open);
     }
+
+    #[inline]
+    fn come_back(&mut self, offset: usize, was_open: bool) {
+        self.seek(offset);
+        if was_open {
+            self.end_open();
+        }
+    }
+}
+
+#[inline]
+fn old_offset(kept: Option<&Kept>) -> Option<u64> {
+    kept?.int()?.to()
 }

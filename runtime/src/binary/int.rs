@@ -57,6 +57,11 @@ impl Int {
         self.combine(other, |a, b| Some(a.max(b)))
     }
 
+    /// How many times `unit` can be doubled without passing this number, or 0 if it is past it already.
+    pub fn doublings(self, unit: impl AsInt) -> Self {
+        self.combine(unit, |number, unit| Some(number.checked_div(unit)?.max(1).ilog2().into()))
+    }
+
     /// The distance from zero.
     pub fn abs(self) -> Self {
         self.max(-self)

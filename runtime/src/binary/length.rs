@@ -1,10 +1,6 @@
 //! Where the length of a string, an array or a region comes from.
 
-use std::io::{Read, Seek};
-
-use binrw::{BinRead, BinResult, Endian};
-
-use super::{AsInt, Form, Int, IntForm, Reader, Writer, int};
+use super::{AsInt, Input, Int, IntForm, Output, int};
 use crate::{Error, Result};
 
 /// Where a length comes from. As a [`Form`], it reads that many bytes.
@@ -38,7 +34,7 @@ pub const REST: Length = Length(Kind::Rest);
 impl Length {
     /// The length, or `None` for the rest of the region.
     #[inline(always)]
-    pub(super) fn get(self, cx: &Reader) -> Result<Option<u64>> {
+    pub(super) fn get(self, cx: &mut Input<'_>) -> Result<Option<u64>> {
         let length = match self.0 {
             Kind::Exactly(length) => length,
             Kind::Slot(slot, bias) => slot.int() + bias,
@@ -53,30 +49,44 @@ impl Length {
 
     /// The length in bytes.
     #[inline(always)]
-    pub(super) fn size(self, cx: &Reader) -> Result<u64> {
+    pub(super) fn size(self, cx: &mut Input<'_>) -> Result<u64> {
         Ok(self.get(cx)?.unwrap_or_else(|| cx.rest() as u64))
+    }
+
+    #[inline(always)]
+    pub(super) fn is_rest(self) -> bool {
+        matches!(self.0, Kind::Rest)
+    }
+
+    /// Stores or checks a length that is known before what it measures is written. `unit` is what it counts.
+    #[inline(always)]
+    pub(super) fn state(self, cx: &mut Output<'_>, actual: u64, unit: &str) -> Result<()> {
+        let Kind::Prefix(form) = self.0 else {
+            return if self.is_rest() { Ok(()) } else { self.finish(cx, actual, unit) };
+        };
+        let bytes = match form.encode(int(actual)) {
+            Some(bytes) => bytes,
+            None => cx.refuse(move || misfit(form, actual, unit)).map(|()| [0; 8])?,
+        };
+        cx.append(&bytes[..form.size()]);
+        Ok(())
     }
 
     /// Leaves room for a prefix. The result is what [`finish`](Self::finish) is called on.
     #[inline(always)]
-    pub(super) fn begin(self, cx: &Writer) -> Self {
+    pub(super) fn begin(self, cx: &mut Output<'_>) -> Self {
         let Kind::Prefix(form) = self.0 else { return self };
         cx.slot(form).length()
     }
 
     /// Stores or checks the length of what has been written. `unit` is what it counts.
     #[inline(always)]
-    pub(super) fn finish(self, cx: &Writer, actual: u64, unit: &str) -> Result<()> {
+    pub(super) fn finish(self, cx: &mut Output<'_>, actual: u64, unit: &str) -> Result<()> {
         match self.0 {
             Kind::Exactly(length) if length == actual => Ok(()),
-            Kind::Exactly(length) => cx.refuse(wrong_length(length, actual, unit)),
-            Kind::Slot(slot, bias) => match slot.form.encode(int(actual) - bias) {
-                Some(bytes) => {
-                    cx.put_at(slot.number as usize, &bytes[..slot.form.size()]);
-                    Ok(())
-                }
-                None => cx.refuse(misfit(slot.form, actual, unit)),
-            },
+            Kind::Exactly(length) => cx.refuse(move || wrong_length(length, actual, unit)),
+            Kind::Slot(slot, bias) if slot.fill(cx, int(actual) - bias) => Ok(()),
+            Kind::Slot(slot, _) => cx.refuse(move || misfit(slot.form, actual, unit)),
             Kind::Prefix(_) | Kind::Rest => {
                 cx.end_open();
                 Ok(())
@@ -86,17 +96,17 @@ impl Length {
 
     /// The length, if an expression gives it and it does not follow the content.
     #[inline(always)]
-    pub(super) fn given(self, cx: &Writer) -> Result<Option<u64>> {
+    pub(super) fn given(self, cx: &Output<'_>) -> Result<Option<u64>> {
         let Kind::Exactly(length) = self.0 else { return Ok(None) };
         match length.to() {
             Some(length) => Ok(Some(length)),
-            None => cx.refuse(impossible(length, Error::unwritable)).map(|()| Some(0)),
+            None => cx.refuse(move || impossible(length, Error::unwritable)).map(|()| Some(0)),
         }
     }
 }
 
 #[cold]
-fn impossible(length: Int, error: fn(String) -> Error) -> Error {
+pub(super) fn impossible(length: Int, error: fn(String) -> Error) -> Error {
     error(format!("the length comes out as {length}"))
 }
 
@@ -113,12 +123,25 @@ fn misfit(form: IntForm, actual: u64, unit: &str) -> Error {
 /// A length field that the writer leaves empty, and patches once what it measures is written.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Slot {
-    /// When reading, the bits of the field's value; when writing, its offset.
+    /// When reading, the bits of the field's value; when writing, its place in the log.
     number: u64,
     form: IntForm,
 }
 
 impl Slot {
+    #[inline(always)]
+    pub(super) fn holding(number: Int, form: IntForm) -> Self {
+        Self { number: number.get().unwrap_or_default() as u64, form }
+    }
+
+    /// Patches the number in, if it fits.
+    #[inline(always)]
+    pub(super) fn fill(self, cx: &mut Output<'_>, number: Int) -> bool {
+        let Some(bytes) = self.form.encode(number) else { return false };
+        cx.log[self.number as usize..][..self.form.size()].copy_from_slice(&bytes[..self.form.size()]);
+        true
+    }
+
     /// The slot's number as a length.
     #[inline(always)]
     pub fn length(self) -> Length {
@@ -139,30 +162,20 @@ impl AsInt for Slot {
     }
 }
 
-impl Writer {
+impl Output<'_> {
     /// Leaves room for a slot.
     #[inline(always)]
-    pub fn slot(&self, form: IntForm) -> Slot {
-        let pos = self.pos();
-        self.seek(pos + form.size());
-        Slot { number: pos as u64, form }
+    pub fn slot(&mut self, form: IntForm) -> Slot {
+        let number = self.log.len() as u64;
+        self.append(&[0; 8][..form.size()]);
+        Slot { number, form }
     }
 }
 
-impl Reader {
+impl Input<'_> {
     /// Reads a slot.
-    pub fn slot(&self, form: IntForm) -> Result<Slot> {
-        Ok(Slot { number: Form::<i128>::read(&form, self)? as u64, form })
-    }
-}
-
-impl BinRead for Slot {
-    type Args<'a> = (IntForm,);
-
     #[inline(always)]
-    fn read_options<R: Read + Seek>(stream: &mut R, _: Endian, (form,): (IntForm,)) -> BinResult<Self> {
-        let bytes = &mut [0; 8][..form.size()];
-        stream.read_exact(bytes)?;
-        Ok(Self { number: form.decode(bytes).get().unwrap_or_default() as u64, form })
+    pub fn slot(&mut self, form: IntForm) -> Result<Slot> {
+        Ok(Slot::holding(form.decode(self.take(form.size() as u64)?), form))
     }
 }

@@ -1,8 +1,8 @@
 //! What the code generated for a binary format calls.
 //!
-//! A generated struct is a `#[binrw]` struct: binrw walks its fields and reads the plain ones. The stream that it
-//! reads is a view of a [`Reader`], which knows where the current region ends, so every read is bounded at no extra
-//! cost. Fields that binrw cannot describe safely name a [`Form`]. Writing mirrors this with a [`Writer`].
+//! A record is read through an [`Input`], which knows where the innermost region ends, so every read is bounded at no
+//! extra cost. binrw reads the values of a fixed size. Every other field names a [`Form`], because binrw's own
+//! directives would trust the file or could not write it. Writing mirrors this with an [`Output`].
 
 mod backtrace;
 mod bits;
@@ -17,37 +17,46 @@ mod form;
 mod heap;
 mod int;
 mod length;
+mod look;
 mod macros;
 mod names;
 mod packed;
-mod reader;
+mod read;
 mod region;
+mod released;
 mod shared;
 mod text;
+mod verdict;
+mod whole;
 mod wire;
-mod writer;
+mod work;
+mod write;
 
 pub use backtrace::{LISTED, Named};
 pub use bits::{BitField, Word};
 #[cfg(feature = "f16")]
 pub use bridge::f16_bits;
 pub use bridge::{
-    Done, ReadCx, Skip, Source, WriteCx, parse, read, read_bool, read_detached, serialize, unlisted, write,
-    write_detached, wrong_variant,
+    Cx, ReadCx, Skip, Source, WriteCx, Writing, read, read_bool, read_detached, unlisted, write, write_detached,
+    wrong_variant,
 };
 pub use checksum::Checksum;
 pub use codec::{Codec, CustomCodec};
-pub use derived::{Let, Verdict, refuse, tolerate, warn};
+pub use derived::Let;
 pub use expr::{AsBytes, all, any, not, reads_cleanly, sum};
 pub use form::*;
-pub use heap::{Heap, Jump};
+pub use heap::{Heap, Jump, Offset};
 pub use int::{AsInt, FromInt, Int, int};
 pub use length::{Length, REST, Slot, exactly, prefix};
+pub use look::Look;
 pub use names::Names;
 pub use packed::{Content, Holding, Packed, PackedForm, decode_all, packed};
-pub use reader::Reader;
+pub use read::{Input, Reader};
 pub use region::{Footer, Region};
+pub use released::{Done, Run};
 pub use shared::{Shared, SharedForm, SharedList, shared};
 pub use text::Text;
-pub use wire::{Kept, KeptKeys, KeptKind, Keys, Layout, Wire, differs};
-pub use writer::{Mark, Writer};
+pub use verdict::{Odd, Tolerated, Verdict, refuse, tolerate, warn};
+pub use whole::{parse, serialize};
+pub use wire::{Kept, KeptKeys, KeptKind, Keys, Layout, Wire, differs, differs_exactly, written};
+pub use write::{Mark, Output, Writer, cannot_hold};

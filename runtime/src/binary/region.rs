@@ -1,12 +1,11 @@
-//! Sized regions, padding, footers and `later` blocks.
+//! Sized regions, padding and footers.
 
-use std::ops::Range;
-
+use super::form::Extent;
 use super::length::wrong_length;
-use super::reader::byte_count;
-use super::writer::Label;
-use super::{AsInt, Int, Kept, Length, REST, Reader, Run, Writer, exactly, int};
-use crate::{Error, ErrorKind, Result};
+use super::read::byte_count;
+use super::write::Label;
+use super::{Input, Int, Kept, Length, Output, REST, exactly, int};
+use crate::{Bytes, Error, ErrorKind, Result};
 
 /// An open region.
 #[derive(Debug, Clone, Copy)]
@@ -41,8 +40,8 @@ pub struct Footer {
 
 /// Padding is kept only if it is not all zeros.
 #[inline(always)]
-fn nonzero(cx: &Reader, range: Range<usize>) -> Option<Kept> {
-    if cx.data().get(range.clone()).is_none_or(is_zero) { None } else { Some(kept(cx, range)) }
+fn nonzero(cx: &Input<'_>, bytes: &[u8]) -> Option<Kept> {
+    if is_zero(bytes) { None } else { Some(kept(cx.data(), bytes)) }
 }
 
 /// A word at a time, the last of which overlaps the others.
@@ -55,91 +54,84 @@ fn is_zero(bytes: &[u8]) -> bool {
 }
 
 #[inline(always)]
-fn nonempty(cx: &Reader, range: Range<usize>) -> Option<Kept> {
-    if range.is_empty() { None } else { Some(kept(cx, range)) }
+fn nonempty(cx: &Input<'_>, bytes: &[u8]) -> Option<Kept> {
+    if bytes.is_empty() { None } else { Some(kept(cx.data(), bytes)) }
 }
 
 #[cold]
-fn kept(cx: &Reader, range: Range<usize>) -> Kept {
-    Kept::Bytes(cx.data().slice(range))
+fn kept(data: &Bytes, part: &[u8]) -> Kept {
+    Kept::Bytes(data.slice_ref(part))
 }
 
-impl Reader {
+impl<'a> Input<'a> {
     /// Begins a region. `name` stands for it in the path of an error.
     #[inline(always)]
-    pub fn open(&self, name: &str, length: Length) -> Result<Region> {
+    pub fn open(&mut self, name: &str, length: Length) -> Result<Region> {
         let size = length.size(self).map_err(|error| error.in_field(name))?;
         let region = Region { start: self.pos(), outer_end: self.end(), size, length: REST };
-        if size <= self.left() as u64 {
-            self.set_end(self.pos() + size as usize);
-        } else {
-            self.overrun(name, size)?;
+        // In a file that is cut short, reading goes on, so that the error can name the field that was cut.
+        if !self.narrow(size) && self.end() < self.data().len() {
+            return Err(self.truncated(size).in_field(name));
         }
         Ok(region)
     }
 
-    /// In a file that is cut short, reading goes on, so that the error names the field that was cut.
-    #[cold]
-    fn overrun(&self, name: &str, size: u64) -> Result<()> {
-        if self.end() < self.data().len() { Err(self.truncated(size).in_field(name)) } else { Ok(()) }
-    }
-
     /// Goes to the end of a region and gives what was left of it, unless the file was cut short inside it.
     #[inline(always)]
-    fn close(&self, name: &str, region: Region) -> Result<Range<usize>> {
+    fn close(&mut self, name: &str, region: Region) -> Result<&'a [u8]> {
         if region.size > (self.end() - region.start) as u64 {
             self.seek(region.start);
             return Err(self.truncated(region.size).in_field(name));
         }
-        let left = self.pos()..self.end();
-        self.seek(left.end);
-        self.set_end(region.outer_end);
+        let left = self.left();
+        self.enter(self.end()..region.outer_end);
         Ok(left)
     }
 
     /// Ends a region of a given size. What is left over is padding.
     #[inline(always)]
-    pub fn close_padded(&self, name: &str, region: Region) -> Result<Option<Kept>> {
+    pub fn close_padded(&mut self, name: &str, region: Region) -> Result<Option<Kept>> {
         let padding = self.close(name, region)?;
         Ok(nonzero(self, padding))
     }
 
     /// Ends a region whose size follows its content. What is left over is an unknown tail.
     #[inline(always)]
-    pub fn close_tail(&self, name: &str, region: Region) -> Result<Option<Kept>> {
+    pub fn close_tail(&mut self, name: &str, region: Region) -> Result<Option<Kept>> {
         let tail = self.close(name, region)?;
         Ok(nonempty(self, tail))
     }
 
     /// Ends a region in which nothing may be left over.
     #[inline(always)]
-    pub fn close_exact(&self, name: &str, region: Region) -> Result<()> {
+    pub fn close_exact(&mut self, name: &str, region: Region) -> Result<()> {
+        let inside = *self;
         match self.close(name, region)? {
-            left if left.is_empty() => Ok(()),
-            left => {
-                self.set_window(left);
-                self.expect_end().map_err(|error| error.in_field(name))
-            }
+            [] => Ok(()),
+            _ => inside.seldom(|cx| cx.expect_end().map_err(|error| error.in_field(name))),
         }
     }
 
     /// Moves past padding of a given size.
-    pub fn pad(&self, name: &str, length: Length) -> Result<Option<Kept>> {
-        length.take(self).map(|range| nonzero(self, range)).map_err(|error| error.in_field(name))
+    #[inline(always)]
+    pub fn pad(&mut self, name: &str, length: Length) -> Result<Option<Kept>> {
+        length.content(self).map(|(_, bytes)| nonzero(self, bytes)).map_err(|error| error.in_field(name))
     }
 
     /// Moves past bytes of no known meaning, whose number follows from what is kept.
-    pub fn gap(&self, name: &str, length: Length) -> Result<Option<Kept>> {
-        length.take(self).map(|range| nonempty(self, range)).map_err(|error| error.in_field(name))
+    #[inline(always)]
+    pub fn gap(&mut self, name: &str, length: Length) -> Result<Option<Kept>> {
+        length.content(self).map(|(_, bytes)| nonempty(self, bytes)).map_err(|error| error.in_field(name))
     }
 
     /// Moves past the padding up to the next multiple of `to` bytes after `from`.
-    pub fn align(&self, name: &str, to: Int, from: Int) -> Result<Option<Kept>> {
+    #[inline(always)]
+    pub fn align(&mut self, name: &str, to: Int, from: Int) -> Result<Option<Kept>> {
         self.pad(name, alignment(self.here(), to, from))
     }
 
     /// Goes to a footer of `size` bytes.
-    pub fn open_footer(&self, name: &str, size: Int) -> Result<Footer> {
+    pub fn open_footer(&mut self, name: &str, size: Int) -> Result<Footer> {
         let size = exactly(size).size(self).map_err(|error| error.in_field(name))?;
         match (self.rest() as u64).checked_sub(size) {
             Some(before) => Ok(self.go_to_footer(self.pos() + before as usize)),
@@ -148,63 +140,51 @@ impl Reader {
     }
 
     /// Goes to the last `signature` in the final `within` bytes of the region.
-    pub fn find_footer(&self, name: &str, signature: &[u8], within: u64) -> Result<Footer> {
+    pub fn find_footer(&mut self, name: &str, signature: &[u8], within: u64) -> Result<Footer> {
         let from = self.end() - (self.rest() as u64).min(within) as usize;
         let mut windows = self.data()[from..self.end()].windows(signature.len().max(1));
         let found = windows.rposition(|window| window == signature).ok_or_else(|| {
             let message = format!("there is no \"{}\" in the last {}", signature.escape_ascii(), byte_count(within));
             Error::new(ErrorKind::Truncated, message).at(from as u64)
         });
-        let confirmed = |at| self.confirm(name, self.pos(), (from + at) as u64, "from a later signature").map(|()| at);
-        Ok(self.go_to_footer(from + found.and_then(confirmed).map_err(|error| error.in_field(name))?))
+        let start = from + found.map_err(|error| error.in_field(name))?;
+        self.confirm(name, start as u64, || "from a later signature".into());
+        Ok(self.go_to_footer(start))
     }
 
-    fn go_to_footer(&self, start: usize) -> Footer {
+    fn go_to_footer(&mut self, start: usize) -> Footer {
         let footer = Footer { start, resume: self.pos(), extent: self.end(), ..Footer::default() };
         self.seek(start);
         footer
     }
 
     /// Comes back from a footer. The fields that follow must stop short of it.
-    pub fn close_footer(&self, name: &str, footer: Footer) -> Result<Footer> {
+    pub fn close_footer(&mut self, name: &str, footer: Footer) -> Result<Footer> {
         self.expect_end().map_err(|error| error.in_field(name))?;
-        self.seek(footer.resume);
-        self.set_end(footer.start);
+        self.enter(footer.resume..footer.start);
         Ok(footer)
     }
 
     /// Steps over the footer, which the other fields must have reached.
-    pub fn pass_footer(&self, footer: Footer) -> Result<()> {
+    pub fn pass_footer(&mut self, footer: Footer) -> Result<()> {
         self.expect_end()?;
-        self.seek(footer.extent);
-        self.set_end(footer.extent);
+        self.enter(footer.extent..footer.extent);
         Ok(())
     }
-
-    /// Goes to the next payload of an indexed array, and gives the offset to come back to.
-    pub fn open_later(&self) -> Int {
-        let resume = self.here();
-        self.seek(self.later.get().next.min(self.end()));
-        resume
-    }
-
-    /// Comes back from a payload.
-    pub fn close_later(&self, resume: Int) {
-        let mut later = self.later.get();
-        later.next = self.pos();
-        self.later.set(later);
-        self.seek(resume.index());
-    }
 }
 
+#[inline(always)]
 fn alignment(here: Int, to: Int, from: Int) -> Length {
-    exactly((to - (here - from) % to) % to)
+    match (to.to::<u64>(), (here - from).to::<u64>()) {
+        (Some(to @ 1..), Some(distance)) => exactly((to - distance % to) % to),
+        _ => exactly((to - (here - from) % to) % to),
+    }
 }
 
-impl Writer {
+impl Output<'_> {
     /// Begins a region.
     #[inline(always)]
-    pub fn open(&self, length: Length) -> Region {
+    pub fn open(&mut self, length: Length) -> Region {
         let length = length.begin(self);
         Region { start: self.pos(), outer_end: 0, size: 0, length }
     }
@@ -216,19 +196,24 @@ impl Writer {
 
     /// Ends a region of a given size with padding.
     #[inline(always)]
-    pub fn close_padded(&self, name: &str, region: Region, kept: Option<&Kept>) -> Result<()> {
+    pub fn close_padded(&mut self, name: &str, region: Region, kept: Option<&Kept>) -> Result<()> {
         let place = |error: Error| error.in_field(name);
         let (size, written) = (region.length.given(self).map_err(place)?.unwrap_or(0), self.written(region));
         let open_ended = self.take_open_end();
         match size.checked_sub(written) {
             Some(spare) if spare == 0 || !open_ended => self.fill(spare, kept).map_err(place),
-            _ => self.refuse(wrong_length(int(size), written, "bytes")).map_err(place),
+            _ => {
+                if open_ended {
+                    self.stretch_heap(size, written);
+                }
+                self.refuse(move || wrong_length(int(size), written, "bytes")).map_err(place)
+            }
         }
     }
 
     /// Ends a region with its unknown tail, unless that would now read as part of the last field.
     #[inline(always)]
-    pub fn close_tail(&self, name: &str, region: Region, kept: Option<&Kept>) -> Result<()> {
+    pub fn close_tail(&mut self, name: &str, region: Region, kept: Option<&Kept>) -> Result<()> {
         if let Some(kept) = kept {
             self.put_tail(kept);
         }
@@ -236,22 +221,23 @@ impl Writer {
     }
 
     #[cold]
-    fn put_tail(&self, tail: &Kept) {
+    fn put_tail(&mut self, tail: &Kept) {
         if !self.take_open_end() {
-            self.put(tail.bytes());
+            self.append(tail.bytes());
         }
     }
 
     /// Ends a region with nothing left over.
     #[inline(always)]
-    pub fn close_exact(&self, name: &str, region: Region) -> Result<()> {
+    pub fn close_exact(&mut self, name: &str, region: Region) -> Result<()> {
+        let written = self.written(region);
         self.take_open_end();
-        region.length.finish(self, self.written(region), "bytes").map_err(|error| error.in_field(name))
+        region.length.finish(self, written, "bytes").map_err(|error| error.in_field(name))
     }
 
     /// Writes `size` bytes of padding: the kept ones as far as they go, then zeros.
     #[inline(always)]
-    fn fill(&self, size: u64, kept: Option<&Kept>) -> Result<()> {
+    fn fill(&mut self, size: u64, kept: Option<&Kept>) -> Result<()> {
         match kept {
             Some(kept) => self.fill_with(size, kept),
             None => self.skip(size),
@@ -259,66 +245,55 @@ impl Writer {
     }
 
     #[cold]
-    fn fill_with(&self, size: u64, kept: &Kept) -> Result<()> {
+    fn fill_with(&mut self, size: u64, kept: &Kept) -> Result<()> {
         let kept = &kept.bytes()[..(kept.bytes().len() as u64).min(size) as usize];
-        self.put(kept);
+        self.append(kept);
         self.skip(size - kept.len() as u64)
     }
 
     /// Writes padding of a given size.
-    pub fn pad(&self, name: &str, length: Length, kept: Option<&Kept>) -> Result<()> {
+    #[inline(always)]
+    pub fn pad(&mut self, name: &str, length: Length, kept: Option<&Kept>) -> Result<()> {
         length.given(self).and_then(|size| self.fill(size.unwrap_or(0), kept)).map_err(|error| error.in_field(name))
     }
 
     /// Writes the kept bytes of a gap, if there are any.
-    pub fn gap(&self, name: &str, length: Length, kept: Option<&Kept>) -> Result<()> {
-        length.put(kept.map_or(&[], Kept::bytes), self).map_err(|error| error.in_field(name))
+    pub fn gap(&mut self, name: &str, length: Length, kept: Option<&Kept>) -> Result<()> {
+        let bytes = kept.map_or(&[][..], Kept::bytes);
+        length.frame(bytes, self, |cx| cx.append(bytes)).map_err(|error| error.in_field(name))
     }
 
     /// Writes padding up to the next multiple of `to` bytes after `from`.
-    pub fn align(&self, name: &str, to: Int, from: Int, kept: Option<&Kept>) -> Result<()> {
+    #[inline(always)]
+    pub fn align(&mut self, name: &str, to: Int, from: Int, kept: Option<&Kept>) -> Result<()> {
         self.pad(name, alignment(self.here(), to, from), kept)
     }
 
     /// Goes to where the footer will be. It has a given `size`, or else is found by its signature.
-    pub fn open_footer(&self, size: Option<Int>) -> Footer {
-        let label = self.label();
-        let footer = Footer { start: self.get(label) as usize, resume: self.pos(), extent: 0, size, label };
+    pub fn open_footer(&mut self, size: Option<Int>) -> Footer {
+        let (label, start) = self.label(self.pos() as u64);
+        let footer = Footer { start: start as usize, resume: self.pos(), extent: 0, size, label };
+        if size.is_none() {
+            self.choose(start);
+        }
         self.seek(footer.start);
         footer
     }
 
     /// Comes back from a footer.
-    pub fn close_footer(&self, name: &str, footer: Footer) -> Result<Footer> {
+    pub fn close_footer(&mut self, name: &str, footer: Footer) -> Result<Footer> {
         let extent = self.pos().saturating_sub(footer.start);
-        match footer.size {
-            Some(size) => exactly(size).finish(self, extent as u64, "bytes").map_err(|error| error.in_field(name))?,
-            None => self.choose(name, footer.resume, footer.start as u64),
+        if let Some(size) = footer.size {
+            exactly(size).finish(self, extent as u64, "bytes").map_err(|error| error.in_field(name))?;
         }
-        self.take_open_end();
         self.seek(footer.resume);
         Ok(Footer { extent, ..footer })
     }
 
     /// Steps over the footer, which is stored here.
-    pub fn pass_footer(&self, footer: Footer) {
-        self.set(footer.label, self.pos() as u64);
+    pub fn pass_footer(&mut self, footer: Footer) {
+        self.writer.set(footer.label, self.pos() as u64);
         self.seek(self.pos() + footer.extent);
         self.end_open();
-    }
-
-    /// Goes to the next payload of an indexed array, and gives the offset to come back to.
-    pub fn open_later(&self) -> Int {
-        let resume = self.here();
-        self.seek(self.later.get().next);
-        resume
-    }
-
-    /// Comes back from a payload.
-    pub fn close_later(&self, resume: impl AsInt) {
-        let mut later = self.later.get();
-        later.next = self.pos();
-        self.later.set(later);
-        self.seek(resume.int().index());
     }
 }

@@ -1,11 +1,10 @@
 //! Offset tables in which several entries may lead to one stored value.
 
 use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
-use super::{AsInt, Form, Int, IntForm, Kept, Length, Reader, Writer, int};
+use super::{AsInt, Form, Input, Int, IntForm, Kept, Length, Output, int};
 use crate::{Error, Result};
 
 /// An entry of an offset table. A clone refers to the same stored value, and is written as a repeated offset.
@@ -132,40 +131,51 @@ fn place(index: usize) -> impl Fn(Error) -> Error + Copy {
 }
 
 impl<T, F: Form<T>> Form<SharedList<T>> for SharedForm<F> {
-    fn read(&self, cx: &Reader) -> Result<SharedList<T>> {
+    fn load(&self, cx: &mut Input<'_>) -> Result<SharedList<T>> {
         let count = cx.count(self.count, self.offset.size() as u64)?;
-        let mut seen = HashMap::new();
-        let mut entry = || -> Result<Shared<T>> {
-            let offset = self.base + Form::<Int>::read(&self.offset, cx)?;
-            let value = match seen.entry(offset.get()) {
-                Entry::Occupied(known) => Arc::clone(known.get()),
-                Entry::Vacant(unknown) => {
-                    let jump = cx.jump_to("", offset)?;
-                    let value = Arc::new(self.target.read(cx)?);
-                    cx.jump_back(jump)?;
-                    unknown.insert(value).clone()
+        let mut entries: Vec<Shared<T>> = super::form::room_for(count, cx);
+        // Offsets that only rise cannot repeat, so the earlier ones are indexed only once one does not.
+        let mut seen = None::<HashMap<Option<u64>, usize>>;
+        for index in 0..count {
+            let offset = self.base + cx.placed::<Int>(&self.offset, place(index))?;
+            if seen.is_none() && entries.last().is_some_and(|last| offset.to() <= last.offset) {
+                seen = Some(entries.iter().map(|entry| entry.offset).zip(0..).collect());
+            }
+            let first = seen.as_mut().map_or(index, |seen| *seen.entry(offset.to()).or_insert(index));
+            entries.push(match entries.get(first) {
+                Some(earlier) => earlier.clone(),
+                None => {
+                    let jump = cx.jump_to("", offset).map_err(place(index))?;
+                    let value = Arc::new(cx.placed(&self.target, place(index))?);
+                    cx.jump_back(jump).map_err(place(index))?;
+                    Shared { value, offset: offset.to() }
                 }
-            };
-            Ok(Shared { value, offset: offset.to() })
-        };
-        let entries = (0..count).map(|index| cx.placing_warnings(&mut entry, place(index)).map_err(place(index)));
-        entries.collect::<Result<_>>().map(SharedList)
+            });
+        }
+        Ok(SharedList(entries))
     }
 
-    fn write(&self, entries: &SharedList<T>, cx: &Writer) -> Result<()> {
-        self.count.begin(cx).finish(cx, entries.len() as u64, "items")?;
+    fn store(&self, entries: &SharedList<T>, cx: &mut Output<'_>) -> Result<()> {
+        self.count.state(cx, entries.len() as u64, "items")?;
         let mut seen = HashMap::new();
         for (index, entry) in entries.iter().enumerate() {
-            let start = match seen.entry(Arc::as_ptr(&entry.value)) {
-                Entry::Occupied(known) => *known.get(),
-                Entry::Vacant(unknown) => {
-                    let jump = cx.jump();
-                    self.target.write(entry, cx).map_err(place(index))?;
+            // Only a value that nothing else refers to is sure to have one offset, which can be patched in.
+            let is_alone = Arc::strong_count(&entry.value) == 1;
+            let slot = if is_alone { cx.offset_slot(self.offset, self.base) } else { None };
+            let start = match if is_alone { None } else { seen.get(&Arc::as_ptr(&entry.value)) } {
+                Some(start) => *start,
+                None => {
+                    let jump = cx.jump(slot, entry.offset);
+                    let start = if slot.is_none() { cx.here() } else { Int::ZERO };
+                    self.target.store(entry, cx).map_err(place(index))?;
                     cx.jump_back(jump, entry.offset.map(|offset| Kept::Int(int(offset))).as_ref());
-                    *unknown.insert(jump.start)
+                    seen.extend((!is_alone).then_some((Arc::as_ptr(&entry.value), start)));
+                    start
                 }
             };
-            self.offset.write(&(int(start) - self.base), cx).map_err(|error| error.in_item(index))?;
+            if slot.is_none() {
+                self.offset.store(&(start - self.base), cx).map_err(|error| error.in_item(index))?;
+            }
         }
         Ok(())
     }

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::{AsInt, Form, Int, Let, Reader, Verdict, Writer};
-use crate::{Bytes, Result};
+use super::{Input, Int, Odd, Output};
+use crate::Bytes;
 
 /// Names of fields.
 pub type Keys = &'static [&'static str];
@@ -73,10 +73,16 @@ impl Kept {
 pub struct Wire<T> {
     /// One bit for each of [`Layout::TRAILING`].
     pub(super) absent: u64,
-    // Boxed, so that the usual case takes up one word.
-    #[allow(clippy::box_collection)]
-    kept: Option<Box<Vec<(&'static str, Kept)>>>,
+    /// Boxed, so that the usual case takes up one word.
+    kept: Option<Box<Entries>>,
     owner: PhantomData<fn() -> T>,
+}
+
+/// Most records that keep anything keep one thing, such as an offset, which then takes one allocation.
+#[derive(Clone)]
+enum Entries {
+    One([(&'static str, Kept); 1]),
+    Many(Vec<(&'static str, Kept)>),
 }
 
 impl<T> Wire<T> {
@@ -89,16 +95,19 @@ impl<T> Wire<T> {
     #[inline(always)]
     #[doc(hidden)]
     pub fn get(&self, key: &str) -> Option<&Kept> {
-        match &self.kept {
-            Some(entries) => find(entries, key),
-            None => None,
-        }
+        self.kept.as_ref()?;
+        self.entries().iter().find(|(name, _)| *name == key).map(|(_, kept)| kept)
     }
 
     /// Everything that is kept, with its key.
     #[doc(hidden)]
+    #[inline(always)]
     pub fn entries(&self) -> &[(&'static str, Kept)] {
-        self.kept.as_ref().map_or(&[], |kept| kept)
+        match self.kept.as_deref() {
+            Some(Entries::One(entry)) => entry,
+            Some(Entries::Many(entries)) => entries,
+            None => &[],
+        }
     }
 
     /// Keeps something under `key`, if there is something.
@@ -106,44 +115,28 @@ impl<T> Wire<T> {
     #[doc(hidden)]
     pub fn keep(&mut self, key: &'static str, kept: Option<Kept>) {
         if let Some(kept) = kept {
-            self.insert(key, kept);
+            self.kept = Some(inserted(self.kept.take(), key, kept));
         }
-    }
-
-    #[cold]
-    fn insert(&mut self, key: &'static str, kept: Kept) {
-        self.remove(key);
-        self.kept.get_or_insert_default().push((key, kept));
     }
 
     /// Forgets what is kept under `key`, which is a key of `_wire` in a dump.
     pub fn remove(&mut self, key: &str) {
-        if let Some(kept) = &mut self.kept {
-            kept.retain(|(name, _)| *name != key);
-        }
-        self.kept.take_if(|kept| kept.is_empty());
+        let others: Vec<_> = self.entries().iter().filter(|(name, _)| *name != key).cloned().collect();
+        self.kept = (!others.is_empty()).then(|| Entries::Many(others).into());
     }
 
-    /// Reads a `let` field, and keeps its number if that is tolerated in place of its formula's.
+    /// Keeps a value that a formula tolerates under `key`, and what the formula gave under `expected`.
     #[inline(always)]
     #[doc(hidden)]
-    pub fn expect<V: AsInt>(
-        &mut self,
-        cx: &Reader,
-        name: &'static str,
-        form: impl Form<V>,
-        expected: Int,
-        verdict: Verdict<'_>,
-    ) -> Result<Let<V>> {
-        let field = cx.derived(name, form)?;
-        self.keep(name, cx.verify(name, &field, || Ok(Some(expected)), verdict)?);
-        Ok(field)
+    pub fn tolerate(&mut self, key: &'static str, expected: &'static str, odd: Odd) {
+        self.keep(key, odd.found);
+        self.keep(expected, odd.expected);
     }
 
     /// Whether the file has the trailing field at `index`. If not, that is noted.
     #[inline(always)]
     #[doc(hidden)]
-    pub fn reads(&mut self, cx: &Reader, index: usize) -> bool {
+    pub fn has(&mut self, cx: &Input<'_>, index: usize) -> bool {
         let present = cx.has_more();
         if !present {
             self.absent |= 1 << index;
@@ -156,22 +149,29 @@ impl<T> Wire<T> {
     #[inline(always)]
     #[doc(hidden)]
     pub fn written<const N: usize>(&self, first: usize, changed: impl FnOnce() -> [bool; N]) -> usize {
-        if self.absent == 0 {
-            return first + N;
-        }
-        let had = (self.absent >> first).trailing_zeros() as usize;
-        first
-            + if had >= N {
-                N
-            } else {
-                had.max(changed().iter().rposition(|&changed| changed).map_or(0, |last| last + 1))
-            }
+        if self.absent == 0 { first + N } else { written(self.absent, first, N, changed) }
     }
 }
 
-#[cold]
-fn find<'a>(entries: &'a [(&'static str, Kept)], key: &str) -> Option<&'a Kept> {
-    entries.iter().find(|(name, _)| *name == key).map(|(_, kept)| kept)
+/// [`Wire::written`] for a run of `count` fields, of which those with a bit in `absent` were not in the file.
+#[inline(always)]
+pub fn written<C: AsRef<[bool]>>(absent: u64, first: usize, count: usize, changed: impl FnOnce() -> C) -> usize {
+    match (absent >> first).trailing_zeros() as usize {
+        had if had >= count => first + count,
+        had => first + had.max(changed().as_ref().iter().rposition(|&changed| changed).map_or(0, |last| last + 1)),
+    }
+}
+
+#[inline(never)]
+fn inserted(old: Option<Box<Entries>>, key: &'static str, kept: Kept) -> Box<Entries> {
+    let mut entries = match old.map(|old| *old) {
+        None => return Entries::One([(key, kept)]).into(),
+        Some(Entries::One(entry)) => entry.into(),
+        Some(Entries::Many(entries)) => entries,
+    };
+    entries.retain(|(name, _)| *name != key);
+    entries.push((key, kept));
+    Entries::Many(entries).into()
 }
 
 /// Whether a trailing field has another value than its default.
@@ -180,20 +180,20 @@ pub fn differs<T: PartialEq>(value: &T, default: T) -> bool {
     *value != default
 }
 
-impl Writer {
+/// The same for a value that holds floats, whose `==` does not tell -0 from 0 as its `Debug` text does.
+pub fn differs_exactly<T: PartialEq + fmt::Debug>(value: &T, default: T) -> bool {
+    let (own, usual) = (format!("{value:?}"), format!("{default:?}"));
+    *value != default || (own != usual && (own.contains("-0.0") || usual.contains("-0.0")))
+}
+
+impl Output<'_> {
     /// Whether the trailing field at `index` is among those that are [`written`](Wire::written).
     #[inline(always)]
-    pub fn writes(&self, written: usize, index: usize) -> bool {
+    pub fn writes(&mut self, written: usize, index: usize) -> bool {
         if index >= written {
-            self.leave_out();
+            self.end_open();
         }
         index < written
-    }
-
-    /// Cold, so that the optimiser expects the later fields to be written, and inlines them.
-    #[cold]
-    fn leave_out(&self) {
-        self.end_open();
     }
 }
 

@@ -5,8 +5,10 @@ mod algorithms;
 
 use std::ops::Range;
 
-use super::{AsInt, Int, IntForm, Let, Reader, Writer, int};
-use crate::{Error, Result};
+use super::work::{BYTES_A_STEP, Work};
+use super::{AsInt, Input, Int, IntForm, Let, Output, int};
+use super::{Kept, Tolerated};
+use crate::{Error, Limits, Result};
 
 macro_rules! checksums {
     ($($(#[$doc:meta])* $variant:ident $name:literal $bits:literal,)*) => {
@@ -80,13 +82,19 @@ struct Coverage {
 }
 
 impl Coverage {
+    #[inline]
     fn new(range: Range<Int>, own: Range<usize>, zeroed: &[Range<Int>]) -> Self {
         let offsets = |range: &Range<Int>| range.start.index()..range.end.index();
         let range = offsets(&range);
-        let mut zeroed: Vec<_> = zeroed.iter().map(offsets).chain([own]).collect();
-        zeroed.retain(|hole| hole.start < range.end && hole.end > range.start);
+        let is_inside = |hole: &Range<usize>| hole.start < range.end && hole.end > range.start;
+        let mut zeroed: Vec<_> = zeroed.iter().map(offsets).chain([own]).filter(is_inside).collect();
         zeroed.sort_by_key(|hole| hole.start);
         Self { range, zeroed }
+    }
+
+    /// The work of going through the bytes, unless they are not all in `data`.
+    fn steps(&self, data: &[u8]) -> u64 {
+        data.get(self.range.clone()).map_or(0, |bytes| bytes.len() as u64 / BYTES_A_STEP)
     }
 
     fn checksum(&self, algorithm: Checksum, data: &[u8], error: fn(String) -> Error) -> Result<u32> {
@@ -94,6 +102,9 @@ impl Coverage {
         let Range { start: mut next, end } = self.range;
         if data.get(next..end).is_none() {
             return Err(error("the checksum covers bytes outside the data".into()));
+        }
+        if self.zeroed.is_empty() {
+            return algorithm.of_parts(&[&data[next..end]]);
         }
         let mut parts = Vec::new();
         for hole in &self.zeroed {
@@ -107,7 +118,7 @@ impl Coverage {
     }
 }
 
-impl Reader {
+impl Input<'_> {
     /// The checksum of a range, or `None` if checksums are being skipped. `field` and `zeroed` count as zeros.
     pub fn checksum<T>(
         &self,
@@ -116,22 +127,29 @@ impl Reader {
         range: Range<Int>,
         zeroed: &[Range<Int>],
     ) -> Result<Option<Int>> {
-        let checksum = || Coverage::new(range, field.range(), zeroed).checksum(algorithm, self.data(), Error::invalid);
-        let checksum = self.options.checksums.then(checksum).transpose();
-        checksum.map(|checksum| checksum.map(int)).map_err(|error| error.at(field.range().start as u64))
+        if !self.reader.checksums.get() {
+            return Ok(None);
+        }
+        let coverage = Coverage::new(range, field.range(), zeroed);
+        let spent = self.reader.work.spend(coverage.steps(self.data()), &self.reader.options.limits);
+        let checksum = spent.and_then(|()| coverage.checksum(algorithm, self.data(), Error::invalid));
+        checksum.map(|checksum| Some(int(checksum))).map_err(|error| error.at(field.range().start as u64))
     }
 }
 
-/// A checksum whose field is still zero.
+/// A checksum whose field is yet to be filled in.
 pub(super) struct PendingChecksum {
     pos: usize,
     form: IntForm,
     algorithm: Checksum,
     coverage: Coverage,
+    /// If the checksum comes out as this, the field keeps the other value that it has.
+    expected: Option<u32>,
 }
 
-impl Writer {
-    /// Has a field that was written as zero filled in at the end.
+impl Output<'_> {
+    /// Has a field filled in at the end, unless the value that was `kept` for it still stands.
+    #[inline]
     pub fn checksum<T: AsInt>(
         &self,
         field: &Let<T>,
@@ -139,26 +157,37 @@ impl Writer {
         algorithm: Checksum,
         range: Range<Int>,
         zeroed: &[Range<Int>],
+        kept: Tolerated<'_>,
     ) {
-        if !self.is_dry() {
-            let coverage = Coverage::new(range, field.range(), zeroed);
-            self.checksums.borrow_mut().push(PendingChecksum { pos: field.range().start, form, algorithm, coverage });
+        if kept.found.is_none() || kept.expected.is_some() {
+            let (pos, coverage) = (field.range().start, Coverage::new(range, field.range(), zeroed));
+            let expected = kept.found.and(kept.expected).and_then(Kept::int).and_then(Int::to);
+            self.writer.observe();
+            self.writer.checksums.borrow_mut().push(PendingChecksum { pos, form, algorithm, coverage, expected });
         }
     }
 }
 
 impl PendingChecksum {
     /// Writes each checksum after those that it covers.
-    pub(super) fn fill_in(mut all: Vec<Self>, bytes: &mut [u8]) -> Result<()> {
+    pub(super) fn fill_in(mut all: Vec<Self>, bytes: &mut [u8], limits: &Limits) -> Result<()> {
+        let work = Work::new(bytes.len());
         all.sort_by_key(|checksum| checksum.pos);
         let (mut begun, mut done) = (vec![false; all.len()], vec![false; all.len()]);
-        let mut stack: Vec<usize> = (0..all.len()).collect();
+        let mut stack: Vec<usize> = (0..all.len()).rev().collect();
         while let Some(&index) = stack.last() {
-            let Self { pos, form, algorithm, coverage } = &all[index];
+            let Self { pos, form, algorithm, coverage, expected } = &all[index];
             if done[index] {
                 stack.pop();
             } else if !std::mem::replace(&mut begun[index], true) {
-                let first = all.partition_point(|other| other.pos + other.form.size() <= coverage.range.start);
+                work.spend(coverage.steps(bytes), limits)?;
+                // Most checksums cover no other, which their neighbours are enough to tell.
+                let is_before = |other: &Self| other.pos + other.form.size() <= coverage.range.start;
+                let first = if (index == 0 || is_before(&all[index - 1])) && !is_before(&all[index]) {
+                    index
+                } else {
+                    all.partition_point(is_before)
+                };
                 for other in (first..all.len()).take_while(|&other| all[other].pos < coverage.range.end) {
                     if done[other] || coverage.zeroed.iter().any(|hole| hole.contains(&all[other].pos)) {
                         continue;
@@ -171,7 +200,9 @@ impl PendingChecksum {
             } else {
                 let checksum = coverage.checksum(*algorithm, bytes, Error::unwritable)?;
                 let stored = form.encode(int(checksum)).unwrap_or_default();
-                bytes[*pos..pos + form.size()].copy_from_slice(&stored[..form.size()]);
+                if *expected != Some(checksum) {
+                    bytes[*pos..pos + form.size()].copy_from_slice(&stored[..form.size()]);
+                }
                 done[index] = true;
             }
         }

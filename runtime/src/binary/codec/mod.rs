@@ -231,9 +231,7 @@ impl Codec {
     pub(super) fn expect_used(self, stored: &[u8], used: usize) -> Result<()> {
         match stored.len() - used {
             0 => Ok(()),
-            spare => {
-                Err(self.fault(format!("{} after the end of the stream", super::reader::byte_count(spare as u64))))
-            }
+            spare => Err(self.fault(format!("{} after the end of the stream", super::read::byte_count(spare as u64)))),
         }
     }
 

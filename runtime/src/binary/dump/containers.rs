@@ -140,19 +140,19 @@ impl<'de> Deserialize<'de> for Text {
 pub(super) struct Block<T> {
     data: T,
     #[serde(rename = "_wire", default, skip_serializing_if = "BlockWire::is_empty")]
-    wire: BlockWire,
+    pub wire: BlockWire,
 }
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[cfg_attr(feature = "schemars", derive(schemars::JsonSchema), schemars(inline))]
-struct BlockWire {
+pub(super) struct BlockWire {
     #[serde(with = "super", default, skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "schemars", schemars(with = "As<Option<Bytes>>"))]
-    stored: Option<Bytes>,
+    pub stored: Option<Bytes>,
     #[serde(with = "super", default, skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "schemars", schemars(with = "As<Option<u64>>"))]
-    hint: Option<u64>,
+    pub hint: Option<u64>,
 }
 
 impl BlockWire {
@@ -195,20 +195,20 @@ impl<'de, T: Repr> Deserialize<'de> for Packed<T> {
 pub(super) struct Entry<T> {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "schemars", schemars(with = "As<Option<u32>>"))]
-    id: Option<u32>,
+    pub id: Option<u32>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "schemars", schemars(with = "As<Option<u32>>"))]
-    same_as: Option<u32>,
+    pub same_as: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    value: Option<T>,
+    pub value: Option<T>,
     #[serde(rename = "_wire", skip_serializing_if = "Option::is_none")]
-    wire: Option<EntryWire>,
+    pub wire: Option<EntryWire>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[cfg_attr(feature = "schemars", derive(schemars::JsonSchema), schemars(inline))]
-struct EntryWire {
+pub(super) struct EntryWire {
     #[serde(with = "super")]
     #[cfg_attr(feature = "schemars", schemars(with = "As<u64>"))]
     offset: u64,
@@ -246,27 +246,38 @@ impl<T> SharedList<T> {
 
 impl<'de, T: Repr> Deserialize<'de> for SharedList<T> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let mistake = |index, what: &str| de::Error::custom(format!("entry {index} {what}"));
-        let mut by_id = HashMap::new();
-        let mut entries = Vec::new();
-        for (index, entry) in Vec::<Entry<As<T>>>::deserialize(from)?.into_iter().enumerate() {
-            entries.push(match (entry.value, entry.same_as, entry.id) {
-                (Some(As(value)), None, id) => {
-                    let shared = Shared { value: Arc::new(value), offset: entry.wire.map(|wire| wire.offset) };
-                    if id.is_some_and(|id| by_id.insert(id, shared.clone()).is_some()) {
-                        return Err(mistake(index, "has the `id` of an earlier entry"));
-                    }
-                    Ok(shared)
-                }
-                (None, Some(id), None) => Err(id),
-                _ => return Err(mistake(index, "must have either a `value`, or `same_as` and no `id`")),
-            });
-        }
-        let resolve = |(index, entry): (usize, Result<Shared<T>, u32>)| {
-            entry.or_else(|id| {
-                by_id.get(&id).cloned().ok_or_else(|| mistake(index, "is the `same_as` an `id` that no entry has"))
-            })
+        let plain = |Entry { id, same_as, value, wire }: Entry<As<T>>| Entry {
+            id,
+            same_as,
+            value: value.map(|value| value.0),
+            wire,
         };
-        entries.into_iter().enumerate().map(resolve).collect::<Result<_, _>>().map(Self)
+        resolve(Vec::deserialize(from)?.into_iter().map(plain))
     }
+}
+
+/// Gives each entry its value, or that of the one which it is the same as.
+pub(super) fn resolve<T, E: de::Error>(dumped: impl IntoIterator<Item = Entry<T>>) -> Result<SharedList<T>, E> {
+    let mistake = |index, what: &str| de::Error::custom(format!("entry {index} {what}"));
+    let mut by_id = HashMap::new();
+    let mut entries = Vec::new();
+    for (index, entry) in dumped.into_iter().enumerate() {
+        entries.push(match (entry.value, entry.same_as, entry.id) {
+            (Some(value), None, id) => {
+                let shared = Shared { value: Arc::new(value), offset: entry.wire.map(|wire| wire.offset) };
+                if id.is_some_and(|id| by_id.insert(id, shared.clone()).is_some()) {
+                    return Err(mistake(index, "has the `id` of an earlier entry"));
+                }
+                Ok(shared)
+            }
+            (None, Some(id), None) => Err(id),
+            _ => return Err(mistake(index, "must have either a `value`, or `same_as` and no `id`")),
+        });
+    }
+    let resolve = |(index, entry): (usize, Result<Shared<T>, u32>)| {
+        entry.or_else(|id| {
+            by_id.get(&id).cloned().ok_or_else(|| mistake(index, "is the `same_as` an `id` that no entry has"))
+        })
+    };
+    entries.into_iter().enumerate().map(resolve).collect::<Result<_, _>>().map(SharedList)
 }

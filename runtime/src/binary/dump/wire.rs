@@ -1,9 +1,8 @@
 //! A record's `_wire` in a dump.
 
 use std::fmt;
-use std::marker::PhantomData;
 
-use serde::de::{self, MapAccess, Visitor};
+use serde::de::{self, DeserializeSeed, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -64,42 +63,62 @@ impl<T: Layout> Serialize for Wire<T> {
     }
 }
 
-fn unknown<E: de::Error>(what: &str, name: &str, known: impl Iterator<Item = &'static str>) -> E {
+fn unknown<'k, E: de::Error>(what: &str, name: &str, known: impl Iterator<Item = &'k str>) -> E {
     let known: Vec<_> = known.map(|name| format!("`{name}`")).collect();
     E::custom(format!("unknown {what} `{name}`, expected one of {}", known.join(", ")))
 }
 
 impl<'de, T: Layout> Deserialize<'de> for Wire<T> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        struct Object<T>(PhantomData<T>);
+        let (absent, entries) = WireSeed { trailing: T::TRAILING, kept: T::KEPT }.deserialize(from)?;
+        let mut wire = Self::default();
+        wire.absent = absent;
+        entries.into_iter().for_each(|(key, kept)| wire.keep(key, Some(kept)));
+        Ok(wire)
+    }
+}
 
-        impl<'de, T: Layout> Visitor<'de> for Object<T> {
-            type Value = Wire<T>;
+/// Loads a `_wire` as one bit for each trailing field that is absent, and what is kept.
+pub struct WireSeed<'a, 'k> {
+    /// [`Layout::TRAILING`].
+    pub trailing: &'a [&'k str],
+    /// [`Layout::KEPT`].
+    pub kept: &'a [(&'k str, KeptKind)],
+}
 
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("an object")
-            }
+impl<'de, 'k> DeserializeSeed<'de> for WireSeed<'_, 'k> {
+    type Value = (u64, Vec<(&'k str, Kept)>);
 
-            fn visit_map<M: MapAccess<'de>>(self, mut members: M) -> Result<Wire<T>, M::Error> {
-                let mut wire = Wire::default();
-                let absent = (!T::TRAILING.is_empty()).then_some(ABSENT);
-                while let Some(key) = members.next_key::<String>()? {
-                    if let Some((key, kind)) = T::KEPT.iter().find(|(known, _)| *known == key) {
-                        wire.keep(key, kind.next_value(&mut members)?);
-                    } else if absent == Some(&key) {
-                        for name in members.next_value::<Vec<String>>()? {
-                            let index = T::TRAILING.iter().position(|known| *known == name);
-                            wire.absent |=
-                                1 << index.ok_or_else(|| unknown("name", &name, T::TRAILING.iter().copied()))?;
-                        }
-                    } else {
-                        return Err(unknown("key", &key, T::KEPT.iter().map(|(key, _)| *key).chain(absent)));
-                    }
+    fn deserialize<D: Deserializer<'de>>(self, from: D) -> Result<Self::Value, D::Error> {
+        from.deserialize_map(self)
+    }
+}
+
+impl<'de, 'k> Visitor<'de> for WireSeed<'_, 'k> {
+    type Value = (u64, Vec<(&'k str, Kept)>);
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<M: MapAccess<'de>>(self, mut members: M) -> Result<Self::Value, M::Error> {
+        let (mut absent, mut entries) = (0, Vec::new());
+        let lists_absent = (!self.trailing.is_empty()).then_some(ABSENT);
+        while let Some(key) = members.next_key::<String>()? {
+            if let Some((key, kind)) = self.kept.iter().find(|(known, _)| *known == key) {
+                if let Some(kept) = kind.next_value(&mut members)? {
+                    entries.retain(|(other, _)| other != key);
+                    entries.push((*key, kept));
                 }
-                Ok(wire)
+            } else if lists_absent == Some(&key) {
+                for name in members.next_value::<Vec<String>>()? {
+                    let index = self.trailing.iter().position(|known| *known == name);
+                    absent |= 1 << index.ok_or_else(|| unknown("name", &name, self.trailing.iter().copied()))?;
+                }
+            } else {
+                return Err(unknown("key", &key, self.kept.iter().map(|(key, _)| *key).chain(lists_absent)));
             }
         }
-
-        from.deserialize_map(Object(PhantomData))
+        Ok((absent, entries))
     }
 }

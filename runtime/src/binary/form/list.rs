@@ -1,89 +1,90 @@
-//! Arrays: by count, by size, to a last item or a terminator, and with their payloads after them.
+//! Arrays: by count, by size, and to a last item or a terminator.
+
+use std::iter::once;
+use std::mem::ManuallyDrop;
 
 use super::Form;
-use crate::binary::{AsInt, Int, Kept, Length, Let, Reader, Verdict, Writer, int};
+use crate::binary::{Input, Length, Output, int};
 use crate::{Error, Limit, Result};
 
 /// The most memory that is reserved on the word of a count alone. Past it, an array grows as items are really read.
 const MOST_RESERVED: usize = 4 << 20;
+const ENDLESS: &str = "this item takes up no bytes, so the array would never end";
 
 #[inline]
-pub(super) fn room_for<T>(count: usize, cx: &Reader) -> Vec<T> {
-    let count = count.min(cx.left());
-    if count <= MOST_RESERVED / size_of::<T>().max(1) { Vec::with_capacity(count) } else { room_for_many(count, cx) }
-}
-
-/// A long array is given all its room at once for as long as the file's size vouches for that.
-#[cold]
-fn room_for_many<T>(count: usize, cx: &Reader) -> Vec<T> {
-    let mut items = Vec::new();
-    match cx.reservable.get().checked_sub(count.saturating_mul(size_of::<T>())) {
-        Some(rest) if items.try_reserve_exact(count).is_ok() => cx.reservable.set(rest),
-        _ => items.reserve_exact(MOST_RESERVED / size_of::<T>().max(1)),
+pub(in crate::binary) fn room_for<T>(count: usize, cx: &Input<'_>) -> Vec<T> {
+    let count = count.min(cx.left().len());
+    if count <= MOST_RESERVED / size_of::<T>().max(1) {
+        return Vec::with_capacity(count);
     }
-    items
+    // A long array is given all its room at once for as long as the file's size vouches for that.
+    cx.seldom(|cx| {
+        let (mut items, reservable) = (Vec::new(), &cx.reader.reservable);
+        match reservable.get().checked_sub(count.saturating_mul(size_of::<T>())) {
+            Some(rest) if items.try_reserve_exact(count).is_ok() => reservable.set(rest),
+            _ => items.reserve_exact(MOST_RESERVED / size_of::<T>().max(1)),
+        }
+        items
+    })
 }
 
-#[inline(always)]
-fn read_item<T>(form: &(impl Form<T> + ?Sized), items: &mut Vec<T>, cx: &Reader) -> Result<()> {
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn load_item<T>(form: &(impl Form<T> + ?Sized), items: &mut Vec<T>, cx: &mut Input<'_>) -> Result<()> {
     let index = items.len();
-    let place = |error: Error| error.in_item(index);
-    items.push(cx.placing_warnings(|| form.read(cx), place).map_err(place)?);
+    let item = cx.placed(form, move |error| error.in_item(index))?;
+    // `Vec::push` keeps the item in memory, to drop it should growing panic, and copying it from there stalls.
+    items.extend(once(ManuallyDrop::new(item)).map(ManuallyDrop::into_inner));
     Ok(())
 }
 
 #[inline]
-pub(super) fn read_each<T>(form: &(impl Form<T> + ?Sized), count: usize, cx: &Reader) -> Result<Vec<T>> {
-    let mut items = room_for(count, cx);
-    for _ in 0..count {
-        let start = cx.pos();
-        read_item(form, &mut items, cx)?;
-        if cx.pos() == start {
-            cx.count_empty_item()?;
+pub(super) fn load_each<T>(form: &(impl Form<T> + ?Sized), count: usize, outer: &mut Input<'_>) -> Result<Vec<T>> {
+    outer.nearby(|cx| {
+        let mut items = room_for(count, cx);
+        for _ in 0..count {
+            let start = cx.pos();
+            load_item(form, &mut items, cx)?;
+            if form.least_size() == 0 && cx.pos() == start {
+                cx.seldom(Input::count_empty_item)?;
+            }
         }
-    }
-    Ok(items)
+        Ok(items)
+    })
 }
 
 /// Reads items while `more` says so. With no count to stop at, an empty item would repeat for ever.
-pub(super) fn read_while<T>(
-    form: &(impl Form<T> + ?Sized),
-    cx: &Reader,
-    more: impl Fn(Option<&T>) -> Result<bool>,
-) -> Result<Vec<T>> {
-    let mut items = Vec::new();
-    let mut start = None;
-    while more(items.last())? {
-        if start.replace(cx.pos()) == Some(cx.pos()) {
-            return Err(cx.invalid(ENDLESS).in_item(items.len() - 1));
-        }
-        read_item(form, &mut items, cx)?;
-    }
-    Ok(items)
-}
-
-const ENDLESS: &str = "this item takes up no bytes, so the array would never end";
-
 #[inline]
-pub(super) fn write_each<T>(form: &(impl Form<T> + ?Sized), values: &[T], cx: &Writer) -> Result<()> {
-    write_with(values, true, cx, |value| form.write(value, cx))
+pub(super) fn load_while<T>(
+    form: &(impl Form<T> + ?Sized),
+    outer: &mut Input<'_>,
+    more: impl Fn(&Input<'_>, Option<&T>) -> Result<bool>,
+) -> Result<Vec<T>> {
+    outer.nearby(|cx| {
+        let (mut items, mut start) = (Vec::new(), None);
+        while more(cx, items.last())? {
+            if form.least_size() == 0 && start.replace(cx.pos()) == Some(cx.pos()) {
+                return Err(cx.invalid(ENDLESS).in_item(items.len() - 1));
+            }
+            load_item(form, &mut items, cx)?;
+        }
+        Ok(items)
+    })
 }
 
-/// The size of the first few items tells the writer how much room the others will need. A value that is not
-/// `in_array` has no index in the path of an error, and is not an empty item.
-#[inline(always)]
-pub(super) fn write_with<T>(values: &[T], in_array: bool, cx: &Writer, write: impl Fn(&T) -> Result<()>) -> Result<()> {
-    let (first, sample) = (cx.pos(), values.len().div_ceil(16).max(2));
+/// The size of the first few items tells the writer how much room the others will need.
+#[inline]
+pub(super) fn store_each<T>(form: &(impl Form<T> + ?Sized), values: &[T], cx: &mut Output<'_>) -> Result<()> {
+    let (first, sample) = (cx.log.len(), values.len().div_ceil(16).max(16));
     for (index, value) in values.iter().enumerate() {
         let start = cx.pos();
         if index == sample {
-            cx.foresee((start.saturating_sub(first) / sample).saturating_mul(values.len() - sample));
+            cx.foresee((cx.log.len() - first).div_ceil(sample).saturating_mul(values.len() - sample));
         }
-        write(value).map_err(|error| if in_array { error.in_item(index) } else { error })?;
-        if cx.pos() == start && in_array {
-            cx.empty_items.set(cx.empty_items.get() + 1);
-            if cx.empty_items.get() > cx.options.limits.max_empty_items {
-                cx.refuse(cx.options.limits.exceeded(Limit::EmptyItems, "too many array items take up no bytes"))?;
+        form.store(value, cx).map_err(|error| error.in_item(index))?;
+        if form.least_size() == 0 && cx.pos() == start {
+            let (limits, empty_items) = (&cx.writer.options.limits, &cx.writer.empty_items);
+            if empty_items.replace(empty_items.get() + 1) >= limits.max_empty_items {
+                cx.refuse(|| limits.exceeded(Limit::EmptyItems, "too many array items take up no bytes"))?;
             }
         }
     }
@@ -91,29 +92,33 @@ pub(super) fn write_with<T>(values: &[T], in_array: bool, cx: &Writer, write: im
 }
 
 /// Writes an item of an array that has no count, and so cannot hold an empty one.
-fn write_nonempty<T>(form: &impl Form<T>, value: &T, index: usize, cx: &Writer) -> Result<()> {
+#[inline]
+fn store_nonempty<T>(form: &impl Form<T>, value: &T, index: usize, cx: &mut Output<'_>) -> Result<()> {
     let start = cx.pos();
-    let written = form.write(value, cx);
-    written
-        .and_then(|()| if cx.pos() == start { cx.refuse(Error::unwritable(ENDLESS)) } else { Ok(()) })
+    let stored = form.store(value, cx);
+    stored
+        .and_then(|()| if cx.pos() == start { cx.refuse(|| Error::unwritable(ENDLESS)) } else { Ok(()) })
         .map_err(|error| error.in_item(index))
 }
 
-impl Reader {
+impl Input<'_> {
     /// Reads a count, and refuses one that the bytes left cannot hold.
     #[inline(always)]
-    pub(in crate::binary) fn count(&self, count: Length, least_size: u64) -> Result<usize> {
-        #[cold]
-        fn too_many(cx: &Reader, count: u64, least_size: u64) -> Error {
-            cx.ends_early()
-                .expecting(format!("at least {} bytes for {count} items", int(count) * least_size), cx.rest())
-        }
+    pub(in crate::binary) fn count(&mut self, count: Length, least_size: u64) -> Result<usize> {
         let count = count.size(self)?;
-        if count > 0 && (count > usize::MAX as u64 || count.saturating_mul(least_size) > self.left() as u64) {
-            return Err(too_many(self, count, least_size));
+        if count > usize::MAX as u64 || count.saturating_mul(least_size) > self.left().len() as u64 {
+            return Err(self.seldom(move |cx| {
+                let expected = format!("at least {} bytes for {count} items", int(count) * least_size);
+                cx.ends_early().expecting(expected, cx.rest())
+            }));
         }
         Ok(count as usize)
     }
+}
+
+/// An array form that can write items which are in no `Vec`.
+pub trait Counted<T> {
+    fn store_slice(&self, values: &[T], cx: &mut Output<'_>) -> Result<()>;
 }
 
 /// See [`list`].
@@ -126,19 +131,31 @@ pub fn list<F>(count: Length, item: F) -> List<F> {
     List(count, item)
 }
 
+impl<T, F: Form<T>> Counted<T> for List<F> {
+    #[inline(always)]
+    fn store_slice(&self, values: &[T], cx: &mut Output<'_>) -> Result<()> {
+        self.0.state(cx, values.len() as u64, "items")?;
+        if values.is_empty() { Ok(()) } else { self.1.store_many(values, cx) }
+    }
+}
+
 impl<T, F: Form<T>> Form<Vec<T>> for List<F> {
     #[inline(always)]
-    fn read(&self, cx: &Reader) -> Result<Vec<T>> {
+    fn load(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
         Ok(match cx.count(self.0, self.1.least_size())? {
             0 => Vec::new(),
-            count => self.1.read_many(count, cx)?,
+            count => self.1.load_many(count, cx)?,
         })
     }
 
     #[inline(always)]
-    fn write(&self, values: &Vec<T>, cx: &Writer) -> Result<()> {
-        self.0.begin(cx).finish(cx, values.len() as u64, "items")?;
-        if values.is_empty() { Ok(()) } else { self.1.write_many(values, cx) }
+    fn store(&self, values: &Vec<T>, cx: &mut Output<'_>) -> Result<()> {
+        self.store_slice(values, cx)
+    }
+
+    #[inline(always)]
+    fn can_warn(&self) -> bool {
+        self.1.can_warn()
     }
 }
 
@@ -151,13 +168,15 @@ pub fn array<F>(list: F) -> Array<F> {
     Array(list)
 }
 
-impl<T: Clone, F: Form<Vec<T>>, const N: usize> Form<[T; N]> for Array<F> {
-    fn read(&self, cx: &Reader) -> Result<[T; N]> {
-        self.0.read(cx)?.try_into().map_err(|_| cx.invalid("wrong number of items"))
+impl<T, F: Form<Vec<T>> + Counted<T>, const N: usize> Form<[T; N]> for Array<F> {
+    #[inline]
+    fn load(&self, cx: &mut Input<'_>) -> Result<[T; N]> {
+        self.0.load(cx)?.try_into().map_err(|_| cx.invalid("wrong number of items"))
     }
 
-    fn write(&self, values: &[T; N], cx: &Writer) -> Result<()> {
-        self.0.write(&values.to_vec(), cx)
+    #[inline]
+    fn store(&self, values: &[T; N], cx: &mut Output<'_>) -> Result<()> {
+        self.0.store_slice(values, cx)
     }
 }
 
@@ -166,29 +185,38 @@ impl<T: Clone, F: Form<Vec<T>>, const N: usize> Form<[T; N]> for Array<F> {
 pub struct BySize<F>(Length, F);
 
 /// An array that fills `size` bytes.
+#[inline(always)]
 pub fn sized<F>(size: Length, item: F) -> BySize<F> {
     BySize(size, item)
 }
 
 impl<T, F: Form<T>> Form<Vec<T>> for BySize<F> {
-    fn read(&self, cx: &Reader) -> Result<Vec<T>> {
-        let (range, outer_end) = (cx.advance(self.0.size(cx)?)?, cx.end());
-        cx.seek(range.start);
-        cx.set_end(range.end);
-        let items = self.1.read_rest(cx)?;
-        cx.set_end(outer_end);
+    #[inline(always)]
+    fn load(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
+        let (size, outer_end) = (self.0.size(cx)?, cx.end());
+        if !cx.narrow(size) {
+            return Err(cx.truncated(size));
+        }
+        let items = self.1.load_rest(cx)?;
+        cx.enter(cx.pos()..outer_end);
         Ok(items)
     }
 
-    fn write(&self, values: &Vec<T>, cx: &Writer) -> Result<()> {
+    #[inline(always)]
+    fn store(&self, values: &Vec<T>, cx: &mut Output<'_>) -> Result<()> {
         let size = self.0.begin(cx);
         let start = cx.pos();
         if self.1.least_size() > 0 {
-            self.1.write_many(values, cx)?;
+            self.1.store_many(values, cx)?;
         } else {
-            values.iter().enumerate().try_for_each(|(index, value)| write_nonempty(&self.1, value, index, cx))?;
+            values.iter().enumerate().try_for_each(|(index, value)| store_nonempty(&self.1, value, index, cx))?;
         }
         size.finish(cx, (cx.pos() - start) as u64, "bytes")
+    }
+
+    #[inline(always)]
+    fn can_warn(&self) -> bool {
+        self.1.can_warn()
     }
 }
 
@@ -197,26 +225,32 @@ impl<T, F: Form<T>> Form<Vec<T>> for BySize<F> {
 pub struct Until<P, F>(P, F);
 
 /// An array that ends with the first item for which `is_last` holds.
+#[inline(always)]
 pub fn until<T, P: Fn(&T) -> Result<bool>, F>(is_last: P, item: F) -> Until<P, F> {
     Until(is_last, item)
 }
 
 impl<T, P: Fn(&T) -> Result<bool>, F: Form<T>> Form<Vec<T>> for Until<P, F> {
-    fn read(&self, cx: &Reader) -> Result<Vec<T>> {
-        read_while(&self.1, cx, |last| last.map_or(Ok(true), |last| Ok(!self.0(last)?)))
+    #[inline]
+    fn load(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
+        load_while(&self.1, cx, |_, last| last.map_or(Ok(true), |last| Ok(!self.0(last)?)))
     }
 
-    fn write(&self, values: &Vec<T>, cx: &Writer) -> Result<()> {
+    #[inline]
+    fn store(&self, values: &Vec<T>, cx: &mut Output<'_>) -> Result<()> {
+        let mut is_ended = false;
         for (index, value) in values.iter().enumerate() {
-            if !self.0(value)? {
-                write_nonempty(&self.1, value, index, cx)?;
-            } else if index + 1 < values.len() {
-                cx.refuse(Error::unwritable("this item ends the array, but more follow it").in_item(index))?;
-            } else {
-                return self.1.write(value, cx).map_err(|error| error.in_item(index));
+            is_ended = self.0(value)?;
+            if !is_ended {
+                store_nonempty(&self.1, value, index, cx)?;
+                continue;
             }
+            if index + 1 < values.len() {
+                cx.refuse(|| Error::unwritable("this item ends the array, but more follow it").in_item(index))?;
+            }
+            self.1.store(value, cx).map_err(|error| error.in_item(index))?;
         }
-        cx.refuse(Error::unwritable("the array lacks the item that ends it"))
+        if is_ended { Ok(()) } else { cx.refuse(|| Error::unwritable("the array lacks the item that ends it")) }
     }
 }
 
@@ -225,96 +259,44 @@ impl<T, P: Fn(&T) -> Result<bool>, F: Form<T>> Form<Vec<T>> for Until<P, F> {
 pub struct Before<'a, F>(&'a [u8], F);
 
 /// An array that ends where `terminator` stands in place of an item.
+#[inline(always)]
 pub fn before<F>(terminator: &[u8], item: F) -> Before<'_, F> {
     Before(terminator, item)
 }
 
 impl<T, F: Form<T>> Form<Vec<T>> for Before<'_, F> {
-    fn read(&self, cx: &Reader) -> Result<Vec<T>> {
-        let items = read_while(&self.1, cx, |_| Ok(!(cx.left() >= self.0.len() && cx.peek_is(self.0, cx.here()))))?;
-        cx.advance(self.0.len() as u64)?;
+    #[inline(always)]
+    fn load(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
+        let items = load_while(&self.1, cx, |cx, _| {
+            Ok((cx.left().len() < self.0.len() && cx.rest() < self.0.len()) || !cx.left().starts_with(self.0))
+        })?;
+        cx.take(self.0.len() as u64)?;
         Ok(items)
     }
 
-    fn write(&self, values: &Vec<T>, cx: &Writer) -> Result<()> {
-        let mut starts = Vec::with_capacity(values.len());
+    #[inline(always)]
+    fn store(&self, values: &Vec<T>, cx: &mut Output<'_>) -> Result<()> {
         for (index, value) in values.iter().enumerate() {
-            starts.push(cx.pos());
-            write_nonempty(&self.1, value, index, cx)?;
+            let (start, logged, unfinished) = (cx.pos(), cx.log.len(), cx.unfinished());
+            store_nonempty(&self.1, value, index, cx)?;
+            // The first bytes may belong to what follows the item, or be filled in later.
+            let is_terminator = match cx.log.get(logged..logged + self.0.len()) {
+                Some(head) if cx.unfinished() == unfinished => head == self.0,
+                _ => cx.will_hold(start, self.0),
+            };
+            if is_terminator {
+                cx.refuse(|| Error::unwritable("this item would read back as the array's terminator").in_item(index))?;
+            }
         }
-        cx.put(self.0);
-        match starts.iter().position(|&start| cx.edit(start, self.0.len(), |head| head == self.0) == Some(true)) {
-            Some(index) => Err(Error::unwritable("this item would read back as the array's terminator").in_item(index)),
-            None => Ok(()),
-        }
-    }
-}
-
-/// Where the payloads of an [`indexed`] array are.
-#[derive(Debug, Clone, Copy, Default)]
-pub(in crate::binary) struct Later {
-    start: usize,
-    pub next: usize,
-    /// What the array's offsets count from, once the first item has said.
-    base: Option<Int>,
-}
-
-impl Later {
-    fn after(heads: usize, count: usize, head_size: u64) -> Self {
-        let start = heads + count * head_size as usize;
-        Self { start, next: start, base: None }
-    }
-
-    /// The offset of the next payload. `first` is the base if this is the first item.
-    fn offset(&mut self, first: Int) -> Int {
-        *self.base.get_or_insert(first) + (self.next - self.start)
-    }
-}
-
-/// See [`indexed`].
-#[derive(Debug, Clone, Copy)]
-pub struct Indexed<F>(Length, u64, F);
-
-/// An array of `count` heads of `head_size` bytes each, followed by each item's `later` block in the same order.
-pub fn indexed<F>(count: Length, head_size: u64, item: F) -> Indexed<F> {
-    Indexed(count, head_size, item)
-}
-
-impl<T, F: Form<T>> Form<Vec<T>> for Indexed<F> {
-    fn read(&self, cx: &Reader) -> Result<Vec<T>> {
-        let count = cx.count(self.0, self.1)?;
-        let outer = cx.later.replace(Later::after(cx.pos(), count, self.1));
-        let items = read_each(&self.2, count, cx)?;
-        cx.seek(cx.later.replace(outer).next);
-        Ok(items)
-    }
-
-    fn write(&self, values: &Vec<T>, cx: &Writer) -> Result<()> {
-        self.0.begin(cx).finish(cx, values.len() as u64, "items")?;
-        let outer = cx.later.replace(Later::after(cx.pos(), values.len(), self.1));
-        write_each(&self.2, values, cx)?;
-        cx.seek(cx.later.replace(outer).next);
+        cx.append(self.0);
         Ok(())
     }
 }
 
-impl Reader {
-    /// Verifies a `later_offset` field, and gives the base to keep. The array's first item sets the base.
-    pub fn later_offset<T: AsInt>(&self, name: &str, field: &Let<T>, verdict: Verdict<'_>) -> Result<Option<Kept>> {
-        let mut later = self.later.get();
-        let expected = later.offset(field.int());
-        self.later.set(later);
-        self.verify(name, field, || Ok(Some(expected)), verdict)?;
-        Ok(later.base.filter(|base| *base != 0).map(Kept::Int))
-    }
-}
-
-impl Writer {
-    /// The value of a `later_offset` field.
-    pub fn later_offset(&self, base: Option<&Kept>) -> Int {
-        let mut later = self.later.get();
-        let offset = later.offset(base.and_then(Kept::int).unwrap_or(Int::ZERO));
-        self.later.set(later);
-        offset
+impl Output<'_> {
+    /// Changes whenever something is written that is not in its final state in the log.
+    #[inline(always)]
+    fn unfinished(&self) -> usize {
+        self.writer.parts.borrow().list.len() + self.writer.checksums.borrow().len()
     }
 }

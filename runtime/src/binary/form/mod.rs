@@ -1,52 +1,98 @@
 //! How a field is stored, where binrw's own directives would trust the file or could not write it.
 
 mod choice;
+mod fixed;
+mod indexed;
 mod list;
 mod number;
 mod record;
 mod run;
 mod varint;
 
-pub(super) use choice::Choices;
 pub use choice::{Attempt, Coded, Either, Optional, attempt, coded, either, first_fit, optional};
-pub(super) use list::Later;
-pub use list::{Array, Before, BySize, Indexed, List, Until, array, before, indexed, list, sized, until};
+pub use fixed::{BE, Fixed, FixedRun, LE, Plain};
+pub(super) use indexed::Later;
+pub use indexed::{Indexed, indexed};
+pub(super) use list::room_for;
+pub use list::{Array, Before, BySize, List, Until, array, before, list, sized, until};
 pub use number::*;
-pub use record::{Boxed, Record, boxed, record};
-pub(super) use run::not_utf8;
-pub use run::{Padded, Run, Terminated, padded, terminated};
+pub use record::{Arguments, Binary, Boxed, Nested, Record, boxed, nested, record};
+pub(super) use run::{Extent, Missing, not_utf8};
+pub use run::{Padded, Terminated, padded, terminated};
 pub use varint::Varint;
 
-use super::{Reader, Writer};
+use super::{Input, Kept, Output, Reader, Writer};
 use crate::Result;
 
-/// How a value of type `T` is stored. Forms are small values that nest, as in `list(prefix(U64LE), record(()))`.
+/// How a value of type `T` is stored. Forms are small values that nest, as in `list(prefix(U64LE), nested(()))`.
+///
+/// A form has either `load` and `store`, which hold the place themselves, or `read` and `write`, which share it.
 pub trait Form<T> {
     /// Reads one value.
-    fn read(&self, cx: &Reader) -> Result<T>;
+    fn load(&self, cx: &mut Input<'_>) -> Result<T> {
+        cx.shared(|cx| self.read(cx))
+    }
 
     /// Writes one value.
-    fn write(&self, value: &T, cx: &Writer) -> Result<()>;
+    fn store(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
+        cx.shared(|cx| self.write(value, cx))
+    }
 
     /// The fewest bytes that a value takes up, which bounds the counts that a file may claim.
     fn least_size(&self) -> u64 {
         0
     }
 
+    /// Whether reading can raise a warning, whose path must then be filled in.
+    fn can_warn(&self) -> bool {
+        true
+    }
+
+    /// What a record's layout depends on, to tell whether bytes that were made for other arguments will do.
+    fn arguments(&self) -> Option<Vec<Kept>> {
+        None
+    }
+
     /// Reads `count` values. The caller has checked that many against the bytes left.
     #[inline]
-    fn read_many(&self, count: usize, cx: &Reader) -> Result<Vec<T>> {
-        list::read_each(self, count, cx)
+    fn load_many(&self, count: usize, cx: &mut Input<'_>) -> Result<Vec<T>> {
+        list::load_each(self, count, cx)
     }
 
     /// Reads values up to the end of the region.
-    fn read_rest(&self, cx: &Reader) -> Result<Vec<T>> {
-        list::read_while(self, cx, |_| Ok(cx.has_more()))
+    #[inline]
+    fn load_rest(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
+        list::load_while(self, cx, |cx, _| Ok(cx.has_more()))
     }
 
     /// Writes values one after another.
     #[inline]
+    fn store_many(&self, values: &[T], cx: &mut Output<'_>) -> Result<()> {
+        list::store_each(self, values, cx)
+    }
+
+    /// [`load`](Self::load) through a shared reader.
+    fn read(&self, cx: &Reader) -> Result<T> {
+        cx.input(|cx| self.load(cx))
+    }
+
+    /// [`store`](Self::store) through a shared writer.
+    fn write(&self, value: &T, cx: &Writer) -> Result<()> {
+        cx.output(|cx| self.store(value, cx))
+    }
+
+    /// [`load_many`](Self::load_many) through a shared reader.
+    fn read_many(&self, count: usize, cx: &Reader) -> Result<Vec<T>> {
+        cx.input(|cx| self.load_many(count, cx))
+    }
+
+    /// [`load_rest`](Self::load_rest) through a shared reader.
+    fn read_rest(&self, cx: &Reader) -> Result<Vec<T>> {
+        cx.input(|cx| self.load_rest(cx))
+    }
+
+    /// [`store_many`](Self::store_many) through a shared writer.
     fn write_many(&self, values: &[T], cx: &Writer) -> Result<()> {
-        list::write_each(self, values, cx)
+        cx.output(|cx| self.store_many(values, cx))
     }
 }

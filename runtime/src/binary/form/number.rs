@@ -1,14 +1,9 @@
-//! Integers of any width, and the values that binrw reads unaided.
+//! Integers of any width.
 
 use std::fmt;
-use std::io::Cursor;
 
-use binrw::{BinResult, Endian};
-
-use super::{Form, list};
-use crate::binary::reader::Input;
-use crate::binary::writer::Output;
-use crate::binary::{AsInt, FromInt, Int, Reader, Writer, int};
+use super::Form;
+use crate::binary::{AsInt, FromInt, Input, Int, Output, int};
 use crate::{Error, Result};
 
 /// An integer of one to eight bytes. As a [`Form`] it stores any integer, bool, enum or flags.
@@ -100,143 +95,31 @@ impl fmt::Display for IntForm {
 
 impl<T: AsInt + FromInt> Form<T> for IntForm {
     #[inline(always)]
-    fn read(&self, cx: &Reader) -> Result<T> {
+    fn load(&self, cx: &mut Input<'_>) -> Result<T> {
         let number = self.decode(cx.take(self.size.into())?);
         number.to().ok_or_else(|| no_such_value::<T>(number).at((cx.pos() - self.size()) as u64))
     }
 
     #[inline(always)]
-    fn write(&self, value: &T, cx: &Writer) -> Result<()> {
-        let bytes = match self.encode(value.int()) {
+    fn store(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
+        let number = value.int();
+        let bytes = match self.encode(number) {
             Some(bytes) => bytes,
-            None => cx.refuse(Error::unwritable(format!("{} does not fit in {self}", value.int()))).map(|()| [0; 8])?,
+            None => {
+                cx.refuse(move || Error::unwritable(format!("{number} does not fit in {self}"))).map(|()| [0; 8])?
+            }
         };
-        cx.put(&bytes[..self.size()]);
+        cx.append(&bytes[..self.size()]);
         Ok(())
     }
 
+    #[inline(always)]
     fn least_size(&self) -> u64 {
         self.size.into()
     }
-}
-
-/// A value of a fixed size that binrw reads and writes with no arguments.
-pub trait Fixed: Sized {
-    /// Its size in bytes.
-    const SIZE: usize;
-
-    /// Reads it.
-    fn read_fixed<R: std::io::Read + std::io::Seek>(stream: &mut R, endian: Endian) -> BinResult<Self>;
-
-    /// Writes it.
-    fn write_fixed<W: std::io::Write + std::io::Seek>(&self, stream: &mut W, endian: Endian) -> BinResult<()>;
-}
-
-/// Implements [`Fixed`] for a type that implements `BinRead` and `BinWrite`.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! fixed_size {
-    ($($type:ty = $size:expr),*) => {$(
-        impl $crate::Fixed for $type {
-            const SIZE: usize = $size;
-
-            #[inline(always)]
-            fn read_fixed<R: ::std::io::Read + ::std::io::Seek>(
-                stream: &mut R,
-                endian: $crate::binrw::Endian,
-            ) -> $crate::binrw::BinResult<Self> {
-                $crate::binrw::BinRead::read_options(stream, endian, ())
-            }
-
-            #[inline(always)]
-            fn write_fixed<W: ::std::io::Write + ::std::io::Seek>(
-                &self,
-                stream: &mut W,
-                endian: $crate::binrw::Endian,
-            ) -> $crate::binrw::BinResult<()> {
-                $crate::binrw::BinWrite::write_options(self, stream, endian, ())
-            }
-        }
-    )*};
-}
-
-fixed_size!(u8 = 1, u16 = 2, u32 = 4, u64 = 8, i8 = 1, i16 = 2, i32 = 4, i64 = 8, f32 = 4, f64 = 8);
-
-#[cfg(feature = "f16")]
-impl Fixed for half::f16 {
-    const SIZE: usize = 2;
 
     #[inline(always)]
-    fn read_fixed<R: std::io::Read + std::io::Seek>(stream: &mut R, endian: Endian) -> BinResult<Self> {
-        u16::read_fixed(stream, endian).map(Self::from_bits)
-    }
-
-    #[inline(always)]
-    fn write_fixed<W: std::io::Write + std::io::Seek>(&self, stream: &mut W, endian: Endian) -> BinResult<()> {
-        self.to_bits().write_fixed(stream, endian)
-    }
-}
-
-/// The form of a [`Fixed`] value. Arrays of it are converted in bulk, over one slice whose bounds are checked once.
-#[derive(Debug, Clone, Copy)]
-pub struct Plain<const BIG: bool>;
-
-/// A [`Fixed`] value in little-endian order.
-pub const LE: Plain<false> = Plain;
-/// A [`Fixed`] value in big-endian order.
-pub const BE: Plain<true> = Plain;
-
-impl<const BIG: bool> Plain<BIG> {
-    const ENDIAN: Endian = if BIG { Endian::Big } else { Endian::Little };
-}
-
-impl<T: Fixed + Default, const BIG: bool> Form<T> for Plain<BIG> {
-    #[inline]
-    fn read(&self, cx: &Reader) -> Result<T> {
-        Ok(T::read_fixed(&mut Input(cx), Self::ENDIAN)?)
-    }
-
-    #[inline]
-    fn write(&self, value: &T, cx: &Writer) -> Result<()> {
-        Ok(value.write_fixed(&mut Output(cx), Self::ENDIAN)?)
-    }
-
-    fn least_size(&self) -> u64 {
-        T::SIZE as u64
-    }
-
-    #[inline]
-    fn read_many(&self, count: usize, cx: &Reader) -> Result<Vec<T>> {
-        let start = cx.pos();
-        let mut sound = true;
-        let item = |bytes| {
-            T::read_fixed(&mut Cursor::new(bytes), Self::ENDIAN).unwrap_or_else(|_| {
-                sound = false;
-                T::default()
-            })
-        };
-        let items = cx.take((count * T::SIZE) as u64)?.chunks_exact(T::SIZE).map(item).collect();
-        if sound {
-            return Ok(items);
-        }
-        // Item by item, to find the one at fault.
-        cx.seek(start);
-        list::read_each(self, count, cx)
-    }
-
-    fn read_rest(&self, cx: &Reader) -> Result<Vec<T>> {
-        let count = cx.rest().div_ceil(T::SIZE);
-        if count * T::SIZE == cx.left() { self.read_many(count, cx) } else { list::read_each(self, count, cx) }
-    }
-
-    #[inline]
-    fn write_many(&self, values: &[T], cx: &Writer) -> Result<()> {
-        let (start, size) = (cx.pos(), values.len() * T::SIZE);
-        cx.seek(start + size);
-        let written = cx.edit(start, size, |room| {
-            let mut pairs = values.iter().zip(room.chunks_exact_mut(T::SIZE));
-            pairs.try_for_each(|(value, room)| value.write_fixed(&mut Cursor::new(room), Self::ENDIAN))
-        });
-        Ok(written.unwrap_or(Ok(()))?)
+    fn can_warn(&self) -> bool {
+        false
     }
 }

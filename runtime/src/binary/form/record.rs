@@ -1,22 +1,98 @@
 //! Fields whose type is a generated struct or union.
 
-use std::iter::once;
-use std::mem::ManuallyDrop;
-
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 
 use super::Form;
-use super::list::{room_for, write_with};
-use crate::binary::reader::Input;
-use crate::binary::writer::Output;
-use crate::binary::{Layout, ReadCx, Reader, WriteCx, Writer};
-use crate::{Error, Result};
+use crate::binary::{Input, Int, Kept, KeptKeys, Keys, Layout, Output, ReadCx, Reader, WriteCx, Writer, read, write};
+use crate::{Bytes, Result};
+
+/// A generated struct or union whose layout is more than fixed-size fields.
+pub trait Binary: Sized {
+    /// A tuple of its parameters.
+    type Args: Arguments;
+
+    /// The fewest bytes that it takes up.
+    const LEAST_SIZE: u64;
+    /// The fields that a file may lack, in order.
+    const TRAILING: Keys = &[];
+    /// What its [`Wire`](crate::Wire) can hold.
+    const KEPT: KeptKeys = &[];
+
+    /// Reads it.
+    fn read(cx: &mut Input<'_>, args: &Self::Args) -> Result<Self>;
+
+    /// Writes it.
+    fn write(&self, cx: &mut Output<'_>, args: &Self::Args) -> Result<()>;
+}
+
+impl<T: Binary> Layout for T {
+    const LEAST_SIZE: u64 = <T as Binary>::LEAST_SIZE;
+    const TRAILING: Keys = <T as Binary>::TRAILING;
+    const KEPT: KeptKeys = <T as Binary>::KEPT;
+}
+
+/// The argument of a record, or a tuple of them.
+pub trait Arguments {
+    /// Adds each to a list that can be compared with another.
+    fn list(&self, list: &mut Vec<Kept>);
+}
+
+impl Arguments for Int {
+    fn list(&self, list: &mut Vec<Kept>) {
+        list.push(self.get().map_or(Kept::Flag, |_| Kept::Int(*self)));
+    }
+}
+
+impl Arguments for bool {
+    fn list(&self, list: &mut Vec<Kept>) {
+        crate::int(self).list(list);
+    }
+}
+
+impl Arguments for Bytes {
+    fn list(&self, list: &mut Vec<Kept>) {
+        list.push(Kept::Bytes(self.clone()));
+    }
+}
+
+/// See [`nested`].
+#[derive(Debug, Clone, Copy)]
+pub struct Nested<A>(A);
+
+/// A generated struct or union, with a tuple of its arguments.
+#[inline(always)]
+pub fn nested<A>(arguments: A) -> Nested<A> {
+    Nested(arguments)
+}
+
+impl<T: Binary<Args = A>, A: Arguments> Form<T> for Nested<A> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn load(&self, cx: &mut Input<'_>) -> Result<T> {
+        cx.deeper(<T as Binary>::LEAST_SIZE, |cx| T::read(cx, &self.0))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn store(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
+        cx.deeper(|cx| value.write(cx, &self.0))
+    }
+
+    #[inline(always)]
+    fn least_size(&self) -> u64 {
+        <T as Binary>::LEAST_SIZE
+    }
+
+    fn arguments(&self) -> Option<Vec<Kept>> {
+        let mut list = Vec::new();
+        self.0.list(&mut list);
+        Some(list)
+    }
+}
 
 /// See [`record`].
 #[derive(Debug, Clone, Copy)]
 pub struct Record<A>(A);
 
-/// A generated struct or union, with a tuple of its arguments.
+/// A generated struct or union, with a tuple of its arguments, by way of its `BinRead` and `BinWrite`.
 #[inline(always)]
 pub fn record<A>(arguments: A) -> Record<A> {
     Record(arguments)
@@ -36,6 +112,14 @@ macro_rules! records {
     };
     (@impl $($arg:ident)*) => {
         // Each argument is bound to the name of its type.
+        #[allow(non_snake_case, unused_variables)]
+        impl<$($arg: Arguments),*> Arguments for ($($arg,)*) {
+            fn list(&self, list: &mut Vec<Kept>) {
+                let ($($arg,)*) = self;
+                $($arg.list(list);)*
+            }
+        }
+
         #[allow(non_snake_case)]
         impl<T, $($arg: Clone),*> Binrw<T> for Record<($($arg,)*)>
         where
@@ -45,13 +129,13 @@ macro_rules! records {
             #[inline(always)]
             fn read_options(&self, cx: &Reader) -> BinResult<T> {
                 let ($($arg,)*) = &self.0;
-                T::read_options(&mut Input(cx), Endian::Little, (cx.into(), $($arg.clone()),*))
+                T::read_options(&mut read::Stream(cx), Endian::Little, (cx.into(), $($arg.clone()),*))
             }
 
             #[inline(always)]
             fn write_options(&self, value: &T, cx: &Writer) -> BinResult<()> {
                 let ($($arg,)*) = &self.0;
-                value.write_options(&mut Output(cx), Endian::Little, (cx.into(), $($arg.clone()),*))
+                value.write_options(&mut write::Stream(cx), Endian::Little, (cx.into(), $($arg.clone()),*))
             }
         }
     };
@@ -63,39 +147,14 @@ impl<T: Layout, A> Form<T> for Record<A>
 where
     Self: Binrw<T>,
 {
-    #[inline(always)]
-    fn read(&self, cx: &Reader) -> Result<T> {
-        cx.deeper(|| {
-            let mut value = None;
-            T::read_into(Target::One(&mut value), self, cx)?;
-            value.ok_or_else(|| cx.invalid("no record was read"))
-        })
+    #[inline]
+    fn load(&self, cx: &mut Input<'_>) -> Result<T> {
+        cx.deeper(0, |cx| Ok(cx.shared(|cx| self.read_options(cx))?))
     }
 
     #[inline]
-    fn read_many(&self, count: usize, cx: &Reader) -> Result<Vec<T>> {
-        let mut items = room_for(count, cx);
-        if count > 0 {
-            let depth = cx.descend().map_err(|error| error.in_item(0))?;
-            T::read_into(Target::Many(&mut items, count), self, cx)?;
-            cx.depth.set(depth);
-        }
-        Ok(items)
-    }
-
-    #[inline(always)]
-    fn write(&self, value: &T, cx: &Writer) -> Result<()> {
-        cx.deeper(|| T::write_from(std::slice::from_ref(value), false, self, cx))
-    }
-
-    #[inline]
-    fn write_many(&self, values: &[T], cx: &Writer) -> Result<()> {
-        if !values.is_empty() {
-            let depth = cx.descend().map_err(|error| error.in_item(0))?;
-            T::write_from(values, true, self, cx)?;
-            cx.depth.set(depth);
-        }
-        Ok(())
+    fn store(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
+        cx.deeper(|cx| Ok(cx.shared(|cx| self.write_options(value, cx))?))
     }
 
     fn least_size(&self) -> u64 {
@@ -103,79 +162,24 @@ where
     }
 }
 
-/// Where the records that are read go.
-enum Target<'a, T> {
-    One(&'a mut Option<T>),
-    /// An empty array, and the count that it is to reach, which is not 0.
-    Many(&'a mut Vec<T>, usize),
-}
-
-/// The only calls to a record's `read_options` and `write_options`, whether it stands alone or in an array.
-///
-/// binrw's functions cannot be marked `#[inline]`, but the optimiser inlines one that has a single caller in its own
-/// codegen unit, and rustc picks a method's unit by its `Self`. Once inlined, binrw's stream and `cx` are seen to be one
-/// thing, so the position stays in a register, and a record is built in its place instead of being moved there.
-trait Records: Sized {
-    fn read_into(target: Target<'_, Self>, form: &impl Binrw<Self>, cx: &Reader) -> Result<()>;
-
-    fn write_from(values: &[Self], in_array: bool, form: &impl Binrw<Self>, cx: &Writer) -> Result<()>;
-}
-
-impl<T> Records for T {
-    #[inline(never)]
-    fn read_into(mut target: Target<'_, T>, form: &impl Binrw<T>, cx: &Reader) -> Result<()> {
-        loop {
-            let (start, warnings) = (cx.pos(), cx.warning_count());
-            let outcome = form.read_options(cx);
-            let (items, count) = match &mut target {
-                Target::One(value) => {
-                    **value = Some(outcome?);
-                    return Ok(());
-                }
-                Target::Many(items, count) => (items, *count),
-            };
-            let index = items.len();
-            let place = move |error: Error| error.in_item(index);
-            let outcome = outcome.map(|item| push(items, item));
-            cx.place_warnings_since(warnings, place);
-            outcome.map_err(|error| place(error.into()))?;
-            if cx.pos() == start {
-                cx.count_empty_record().map_err(place)?;
-                cx.count_empty_item()?;
-            }
-            if index + 1 >= count {
-                return Ok(());
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn write_from(values: &[T], in_array: bool, form: &impl Binrw<T>, cx: &Writer) -> Result<()> {
-        write_with(values, in_array, cx, |value| Ok(form.write_options(value, cx)?))
-    }
-}
-
-/// `Vec::push` keeps the item in memory, to drop it should growing panic, and copying it from there stalls.
-#[inline(always)]
-fn push<T>(items: &mut Vec<T>, item: T) {
-    items.extend(once(ManuallyDrop::new(item)).map(ManuallyDrop::into_inner));
-}
-
 /// See [`boxed`].
 #[derive(Debug, Clone, Copy)]
 pub struct Boxed<F>(F);
 
 /// A value in a `Box`, which a type that contains itself needs.
+#[inline(always)]
 pub fn boxed<F>(form: F) -> Boxed<F> {
     Boxed(form)
 }
 
 impl<T, F: Form<T>> Form<Box<T>> for Boxed<F> {
-    fn read(&self, cx: &Reader) -> Result<Box<T>> {
-        self.0.read(cx).map(Box::new)
+    #[inline]
+    fn load(&self, cx: &mut Input<'_>) -> Result<Box<T>> {
+        self.0.load(cx).map(Box::new)
     }
 
-    fn write(&self, value: &Box<T>, cx: &Writer) -> Result<()> {
-        self.0.write(value, cx)
+    #[inline]
+    fn store(&self, value: &Box<T>, cx: &mut Output<'_>) -> Result<()> {
+        self.0.store(value, cx)
     }
 }

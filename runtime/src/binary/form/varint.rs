@@ -2,7 +2,7 @@
 
 use super::Form;
 use super::number::no_such_value;
-use crate::binary::{AsInt, FromInt, Reader, Writer, int};
+use crate::binary::{AsInt, FromInt, Input, Output, int};
 use crate::{Error, Result};
 
 const MORE: u8 = 0x80;
@@ -26,6 +26,7 @@ impl Varint {
     pub const ALL: &[Self] = &[Self::Leb128, Self::Sleb128, Self::Vlq];
 
     /// Its name in a schema.
+    #[inline(always)]
     pub fn name(self) -> &'static str {
         match self {
             Self::Leb128 => "leb128",
@@ -35,10 +36,12 @@ impl Varint {
     }
 
     /// Whether it can be negative.
+    #[inline(always)]
     pub fn is_signed(self) -> bool {
         self == Self::Sleb128
     }
 
+    #[inline(always)]
     fn holds(self, number: i128) -> bool {
         if self.is_signed() { i64::try_from(number).is_ok() } else { u64::try_from(number).is_ok() }
     }
@@ -63,12 +66,32 @@ impl Varint {
     }
 }
 
-impl<T: AsInt + FromInt> Form<T> for Varint {
-    fn read(&self, cx: &Reader) -> Result<T> {
+impl Varint {
+    /// The number at the start of `bytes` with its size, if it is in its shortest spelling and has at most 63 bits.
+    #[inline(always)]
+    fn decode_short(self, bytes: &[u8]) -> Option<(i64, usize)> {
+        let (mut number, mut before) = (0u64, 0);
+        for (index, &byte) in bytes.iter().take(MOST_BYTES - 1).enumerate() {
+            let group = u64::from(byte & !MORE);
+            number = if self == Self::Vlq { number << 7 | group } else { number | group << (7 * index) };
+            if byte & MORE == 0 {
+                let (is_long, spare) = match self {
+                    Self::Leb128 => (byte == 0, 0),
+                    Self::Sleb128 => (byte == if before & 0x40 == 0 { 0 } else { 0x7F }, 57 - 7 * index),
+                    Self::Vlq => (bytes[0] == MORE, 0),
+                };
+                return (index == 0 || !is_long).then_some(((number as i64) << spare >> spare, index + 1));
+            }
+            before = byte;
+        }
+        None
+    }
+
+    /// The number that `cx` is at with its size, or what is wrong with it.
+    fn decode_any(self, mut cx: Input<'_>) -> Result<(i128, usize)> {
         let start = cx.pos();
         let fault = |message: String| Err(Error::invalid(message).at(start as u64));
-        let ahead = &cx.data()[start..start + cx.left().min(MOST_BYTES)];
-        let size = ahead.iter().take_while(|byte| *byte & MORE != 0).count() + 1;
+        let size = cx.left().iter().take(MOST_BYTES).take_while(|byte| *byte & MORE != 0).count() + 1;
         if size > MOST_BYTES {
             return fault(format!("this `{}` has more than {MOST_BYTES} bytes", self.name()));
         }
@@ -79,26 +102,64 @@ impl<T: AsInt + FromInt> Form<T> for Varint {
         if size > self.size_of(number) {
             return fault(format!("{number} is stored in {size} bytes, and only its shortest spelling can be read"));
         }
-        int(number).to().ok_or_else(|| no_such_value::<T>(int(number)).at(start as u64))
+        Ok((number, size))
     }
 
-    fn write(&self, value: &T, cx: &Writer) -> Result<()> {
-        let number = match value.int().get().filter(|number| self.holds(*number)) {
-            Some(number) => number,
-            None => {
-                cx.refuse(Error::unwritable(format!("{} does not fit in {}", value.int(), self.name()))).map(|()| 0)?
+    /// Writes the shortest spelling of a number that it holds, given as its lowest 64 bits.
+    #[inline(always)]
+    fn encode(self, mut bits: u64, log: &mut Vec<u8>) {
+        match self {
+            Self::Leb128 => {
+                while bits >= MORE.into() {
+                    log.push(bits as u8 | MORE);
+                    bits >>= 7;
+                }
             }
-        };
-        let (size, mut bytes) = (self.size_of(number), [0; MOST_BYTES]);
-        for (index, byte) in bytes[..size].iter_mut().enumerate() {
-            *byte = (number >> self.shift(index, size)) as u8 | MORE;
+            Self::Sleb128 => {
+                while !(-0x40..0x40).contains(&(bits as i64)) {
+                    log.push(bits as u8 | MORE);
+                    bits = (bits as i64 >> 7) as u64;
+                }
+            }
+            Self::Vlq => {
+                (1..=(bits | 1).ilog2() / 7).rev().for_each(|group| log.push((bits >> (7 * group)) as u8 | MORE))
+            }
         }
-        bytes[size - 1] &= !MORE;
-        cx.put(&bytes[..size]);
+        log.push(bits as u8 & !MORE);
+    }
+}
+
+impl<T: AsInt + FromInt> Form<T> for Varint {
+    #[inline(always)]
+    fn load(&self, cx: &mut Input<'_>) -> Result<T> {
+        let (start, form) = (cx.pos(), *self);
+        let (bits, size) = match self.decode_short(cx.left()) {
+            Some(short) => short,
+            None => cx.seldom(move |cx| form.decode_any(cx).map(|(number, size)| (number as i64, size)))?,
+        };
+        cx.take(size as u64)?;
+        let number = if self.is_signed() { int(bits) } else { int(bits as u64) };
+        number.to().ok_or_else(|| no_such_value::<T>(number).at(start as u64))
+    }
+
+    #[inline(always)]
+    fn store(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
+        let (number, name) = (value.int(), self.name());
+        let bits = match number.get().filter(|number| self.holds(*number)) {
+            Some(number) => number as u64,
+            None => cx.refuse(move || Error::unwritable(format!("{number} does not fit in {name}"))).map(|()| 0)?,
+        };
+        self.encode(bits, &mut cx.log);
         Ok(())
     }
 
+    #[inline(always)]
     fn least_size(&self) -> u64 {
         1
+    }
+
+    #[inline(always)]
+    fn can_warn(&self) -> bool {
+        false
     }
 }

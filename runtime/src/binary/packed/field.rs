@@ -2,11 +2,11 @@
 
 use std::sync::{Arc, OnceLock, PoisonError};
 
+use super::session::content_bytes;
 use super::{Content, ContentForm, Encoded, Held, Origin, Packed, Setting, missing};
-use crate::binary::bridge::serialize_at_depth;
-use crate::binary::length::wrong_length;
-use crate::binary::{Checksum, Codec, Form, Int, Length, Reader, Run, Writer, exactly, int};
-use crate::{Bytes, Decode, Limit, Result};
+use crate::binary::form::Extent;
+use crate::binary::{Checksum, Codec, Form, Input, Int, Length, Output, exactly, int};
+use crate::{Bytes, Decode, ErrorKind, Limit, Result};
 
 /// See [`packed`]. It has nothing to drop, which lets the optimiser fold its lengths into the record's code.
 #[derive(Debug, Clone, Copy)]
@@ -54,32 +54,64 @@ impl PackedForm {
 
 impl Form<Packed> for PackedForm {
     #[inline(always)]
-    fn read(&self, cx: &Reader) -> Result<Packed> {
+    fn load(&self, cx: &mut Input<'_>) -> Result<Packed> {
         self.read_block(None, cx)
     }
 
     #[inline(always)]
-    fn write(&self, packed: &Packed, cx: &Writer) -> Result<()> {
-        self.write_block(packed, None, false, cx)
+    fn store(&self, packed: &Packed, cx: &mut Output<'_>) -> Result<()> {
+        self.write_block(packed, true, |_| packed.get().cloned(), cx)
+    }
+
+    #[inline(always)]
+    fn can_warn(&self) -> bool {
+        false
     }
 }
 
 impl<T: Content> Form<Packed<T>> for Holding<T> {
-    fn read(&self, cx: &Reader) -> Result<Packed<T>> {
+    fn load(&self, cx: &mut Input<'_>) -> Result<Packed<T>> {
         self.block.read_block(Some(&self.content), cx)
     }
 
-    fn write(&self, packed: &Packed<T>, cx: &Writer) -> Result<()> {
-        self.block.write_block(packed, Some(&self.content), self.has_arguments, cx)
+    fn store(&self, packed: &Packed<T>, cx: &mut Output<'_>) -> Result<()> {
+        let arguments = if self.has_arguments { self.content.arguments() } else { Some(Vec::new()) };
+        let old = packed.origin.as_ref().and_then(|origin| origin.content.as_ref()?.arguments());
+        // A block that does not decode is still written back as it was.
+        let is_current = !self.has_arguments || (old.is_some() && old == arguments) || packed.get().is_err();
+        let address = std::ptr::from_ref(packed).addr();
+        let plain = |cx: &Output<'_>| content_bytes(address, packed.get()?, &**self.content, arguments, cx);
+        self.block.write_block(packed, is_current, plain, cx)
+    }
+}
+
+impl PackedForm {
+    /// Writes a block as [`holding`](Self::holding) would, for a `content` form that borrows. Its stored bytes will do
+    /// if they are `current`. Otherwise they are made from `value`.
+    pub fn store_as<'v, T: 'v>(
+        self,
+        packed: &Packed,
+        is_current: bool,
+        value: impl FnOnce() -> Result<&'v T>,
+        content: &impl Form<T>,
+        cx: &mut Output<'_>,
+    ) -> Result<()> {
+        let address = std::ptr::from_ref(packed).addr();
+        self.write_block(
+            packed,
+            is_current,
+            |cx| content_bytes(address, value()?, content, content.arguments(), cx),
+            cx,
+        )
     }
 }
 
 impl PackedForm {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn read_block<T: Content>(self, content: Option<&ContentForm<T>>, cx: &Reader) -> Result<Packed<T>> {
+    fn read_block<T: Content>(self, content: Option<&ContentForm<T>>, cx: &mut Input<'_>) -> Result<Packed<T>> {
         let (size, hint) = (stated(self.size, cx)?, stated(self.hint, cx)?);
         let range = match self.stored {
-            Some(length) => length.take(cx)?,
+            Some(length) => length.find(cx)?,
             None => cx.pos()..cx.pos() + cx.rest(),
         };
         let (setting, offset, length) = (Setting::at(cx, self.codec), range.start as u64, range.len());
@@ -89,12 +121,12 @@ impl PackedForm {
             self.codec.expect_possible(length, size).map_err(|error| origin.place(error))?;
         }
         let mut packed = Packed { held: OnceLock::new(), stored, hint, origin: Some(origin) };
-        let lazy = cx.decode.get() == Decode::Lazy;
+        let lazy = cx.reader.decode.get() == Decode::Lazy;
         if self.stored.is_none() || !lazy {
             packed.decode_in_passing(cx, self.stored.is_none())?;
         }
         if lazy && !matches!(self.codec, Codec::None) {
-            cx.skipped_block.set(true);
+            cx.reader.skipped_block.set(true);
         }
         Ok(packed)
     }
@@ -103,15 +135,19 @@ impl PackedForm {
     fn write_block<T: Content>(
         self,
         packed: &Packed<T>,
-        content: Option<&ContentForm<T>>,
-        has_arguments: bool,
-        cx: &Writer,
+        is_current: bool,
+        plain: impl FnOnce(&Output<'_>) -> Result<Bytes>,
+        cx: &mut Output<'_>,
     ) -> Result<()> {
         let encoded;
-        let (stored, size, hint) = match self.unchanged(packed, has_arguments) {
+        let (stored, size, hint) = match self.unchanged(packed).filter(|_| is_current) {
             Some((stored, size)) => (stored, size, packed.hint.or(size)),
             None => {
-                encoded = packed.encode(self.codec, content, cx)?;
+                encoded = match plain(cx) {
+                    // A wrong guess may have led to the arguments of what is inside.
+                    Err(error) if error.kind() == ErrorKind::Unwritable => return cx.refuse(|| error),
+                    plain => packed.encode(self.codec, plain?, cx)?,
+                };
                 let size = Some(encoded.plain.len() as u64);
                 (
                     &encoded.stored,
@@ -122,24 +158,22 @@ impl PackedForm {
         };
         state(self.size, size, cx)?;
         state(self.hint, hint, cx)?;
-        self.stored.unwrap_or(exactly(stored.len())).put(stored, cx)
+        self.stored.unwrap_or(exactly(stored.len())).frame(stored, cx, |cx| cx.append_shared(stored))
     }
 
     /// The stored bytes and the decoded size, if the block can be written as it was read, without decoding it.
     #[inline(always)]
-    fn unchanged<T: Content>(self, packed: &Packed<T>, has_arguments: bool) -> Option<(&Bytes, Option<u64>)> {
+    fn unchanged<T: Content>(self, packed: &Packed<T>) -> Option<(&Bytes, Option<u64>)> {
         let (origin, stored) = packed.pristine()?;
         let size = origin.size.or_else(|| origin.measured());
         let sizes_known = size.is_some() || (self.size.is_none() && (self.hint.is_none() || packed.hint.is_some()));
-        // A block that does not decode is still written back as it was.
-        (origin.codec() == self.codec && sizes_known && (!has_arguments || packed.get().is_err()))
-            .then_some((stored, size))
+        (origin.codec() == self.codec && sizes_known).then_some((stored, size))
     }
 }
 
 /// Reads a decoded size, if the block has a field for it.
 #[inline(always)]
-fn stated(length: Option<Length>, cx: &Reader) -> Result<Option<u64>> {
+fn stated(length: Option<Length>, cx: &mut Input<'_>) -> Result<Option<u64>> {
     match length {
         Some(length) => length.size(cx).map(Some),
         None => Ok(None),
@@ -148,7 +182,7 @@ fn stated(length: Option<Length>, cx: &Reader) -> Result<Option<u64>> {
 
 /// Writes a decoded size, if the block has a field for it.
 #[inline(always)]
-fn state(length: Option<Length>, size: Option<u64>, cx: &Writer) -> Result<()> {
+fn state(length: Option<Length>, size: Option<u64>, cx: &mut Output<'_>) -> Result<()> {
     match (length, size) {
         (Some(length), Some(size)) => length.finish(cx, size, "bytes when decoded"),
         _ => Ok(()),
@@ -158,7 +192,7 @@ fn state(length: Option<Length>, size: Option<u64>, cx: &Writer) -> Result<()> {
 impl<T: Content> Packed<T> {
     /// Decodes a block that `cx` has just read, as far as its options ask. A `stream` holds the rest of the region
     /// until this finds its end, and moves `cx` there.
-    fn decode_in_passing(&mut self, cx: &Reader, stream: bool) -> Result<()> {
+    fn decode_in_passing(&mut self, cx: &mut Input<'_>, stream: bool) -> Result<()> {
         let (origin, stored) = self.origin.as_ref().zip(self.stored.as_mut()).ok_or_else(missing)?;
         let plain = if stream {
             let (plain, used) = origin.decode_front(stored, self.hint).map_err(|error| origin.place(error))?;
@@ -168,22 +202,16 @@ impl<T: Content> Packed<T> {
         } else {
             origin.decode(stored, self.hint)?
         };
-        match cx.decode.get() {
+        match cx.reader.decode.get() {
             Decode::Lazy => {}
-            Decode::Check => drop(origin.parse(plain, Some(cx))?),
-            Decode::Keep => self.held = Held::boxed(origin.parse(plain, Some(cx))?).into(),
+            Decode::Check => drop(origin.parse(plain, Some(cx.reader))?),
+            Decode::Keep => self.held = Held::boxed(origin.parse(plain, Some(cx.reader))?).into(),
         }
         Ok(())
     }
 
-    fn encode(&self, codec: Codec, content: Option<&ContentForm<T>>, cx: &Writer) -> Result<Encoded> {
-        let (limits, Held { value, encoded }) = (&cx.options.limits, self.hold()?);
-        let plain = match content {
-            Some(content) => serialize_at_depth(value, &***content, &cx.options, cx.depth.get())
-                .map_err(|error| error.in_field("data"))?
-                .into(),
-            None => value.as_plain().ok_or_else(missing)?.clone(),
-        };
+    fn encode(&self, codec: Codec, plain: Bytes, cx: &Output<'_>) -> Result<Encoded> {
+        let (limits, Held { encoded, .. }) = (&cx.writer.options.limits, self.hold()?);
         if codec == Codec::None {
             return Ok(Encoded { codec, stored: plain.clone(), plain });
         }
@@ -216,21 +244,5 @@ impl Packed {
     #[doc(hidden)]
     pub fn digest(&self, name: &str, algorithm: Checksum) -> Result<Int> {
         self.get().and_then(|bytes| algorithm.of_parts(&[bytes])).map(int).map_err(|error| error.in_field(name))
-    }
-
-    /// A `size` rule when reading: notes the size that the block must decode to.
-    #[inline(always)]
-    #[doc(hidden)]
-    pub fn note_size(&mut self, cx: &Reader, name: &str, size: Int) -> Result<()> {
-        exactly(size).size(cx).and_then(|size| self.expect_size(size)).map_err(|error| error.in_field(name))
-    }
-
-    /// A `size` rule when writing: refuses a block of another size.
-    #[inline(always)]
-    #[doc(hidden)]
-    pub fn require_size(&self, cx: &Writer, name: &str, size: Int) -> Result<()> {
-        let require =
-            |actual| if size == actual { Ok(()) } else { cx.refuse(wrong_length(size, actual, "bytes when decoded")) };
-        self.size().and_then(require).map_err(|error| error.in_field(name))
     }
 }

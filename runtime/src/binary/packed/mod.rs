@@ -4,6 +4,7 @@ mod field;
 mod front;
 mod origin;
 mod parallel;
+mod session;
 
 use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -12,6 +13,7 @@ pub use field::{Holding, PackedForm, packed};
 use origin::Origin;
 pub(super) use origin::{Budget, Setting};
 pub use parallel::decode_all;
+pub(super) use session::Session;
 
 use super::codec::wrong_size;
 use super::{Codec, Form, Layout, Reader};
@@ -192,6 +194,12 @@ impl Packed {
         }
     }
 
+    /// [`read_as`](Self::read_as), at any time after the block was read.
+    #[doc(hidden)]
+    pub fn decode_as<T>(&self, content: &impl Form<T>) -> Result<T> {
+        self.origin.as_ref().ok_or_else(missing)?.read_inside(self.decode()?, content, None)
+    }
+
     /// Reads the decoded bytes as the record that they hold, for a block that `cx` has just read. It is
     /// [`PackedForm::holding`] for a form that borrows.
     ///
@@ -219,7 +227,7 @@ impl Packed {
 
     /// Says what size the data must have, for a file that only tells after the block.
     #[inline(always)]
-    fn expect_size(&mut self, size: u64) -> Result<()> {
+    pub(super) fn expect_size(&mut self, size: u64) -> Result<()> {
         let (Some(origin), Some(stored)) = (&mut self.origin, &self.stored) else { return Ok(()) };
         let known = origin.measured().or(origin.size.replace(size));
         match known {

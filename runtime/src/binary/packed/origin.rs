@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 
 use super::{Content, ContentForm};
 use crate::binary::codec::Bounds;
-use crate::binary::{Codec, Form, Reader};
+use crate::binary::{Codec, Form, Input, Reader};
 use crate::{Bytes, Decode, Error, Limit, Options, Result};
 
 /// Stands for `None` in half the room. No offset or decoded size can be this large.
@@ -55,8 +55,9 @@ impl Setting {
 
     /// For a block that `cx` is at: that of the block before, if it is the same.
     #[inline(always)]
-    pub(super) fn at(cx: &Reader, codec: Codec) -> Arc<Self> {
-        let (code, depth) = (cx.code.get(), cx.depth.get());
+    pub(super) fn at(cx: &Input<'_>, codec: Codec) -> Arc<Self> {
+        let (cx, depth) = (cx.reader, cx.depth);
+        let code = cx.code.get();
         match &mut *cx.last_setting.borrow_mut() {
             Some(last) if (last.codec, last.code, last.depth) == (codec, code, depth) => last.clone(),
             last => last.insert(Arc::new(Self { codec, code, depth, budget: cx.budget.clone() })).clone(),
@@ -74,7 +75,7 @@ pub(super) struct Origin<T> {
     /// The size that its codec worked out without decoding, or 0. It only spares doing that again.
     counted: AtomicU32,
     offset: u64,
-    content: Option<ContentForm<T>>,
+    pub content: Option<ContentForm<T>>,
 }
 
 impl<T> Origin<T> {
@@ -170,7 +171,11 @@ impl<T: Content> Origin<T> {
             };
             error.in_field("data").moved_to(known(self.offset))
         };
-        let value = cx.read_whole(content).map_err(|error| inside(error).with_code(*code))?;
+        // What is read along with the file draws on the same allowance of work.
+        reader.inspect(|outer| cx.work.follow(&outer.work, cx.data().len()));
+        let value = cx.read_whole(content);
+        reader.inspect(|outer| outer.work.follow(&cx.work, 0));
+        let value = value.map_err(|error| inside(error).with_code(*code))?;
         reader.into_iter().for_each(|outer| cx.take_warnings().into_iter().for_each(|w| outer.warn(inside(w))));
         Ok(value)
     }
