@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use formwork_codegen::Report;
+use formwork_codegen::{Report, Schemas};
 use formwork_runtime::encoding::printable;
 use formwork_runtime::{Error, Result, file};
 
@@ -59,6 +59,13 @@ pub fn error(message: impl Display) {
 
 pub fn warning(message: impl Display) {
     labelled("warning", 33, message);
+}
+
+/// Shows what is doubtful in schemas that have passed.
+pub fn schema_warnings(schemas: &Schemas) {
+    for warning in &schemas.warnings {
+        _ = writeln!(anstream::stderr(), "{}\n", warning.render_warning(&schemas.sources, true));
+    }
 }
 
 pub fn note(message: impl Display) {

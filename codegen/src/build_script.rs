@@ -74,6 +74,9 @@ fn generate(paths: &[PathBuf], derives: Derives) -> Result<(), Box<dyn Error>> {
     let out = std::env::var_os("OUT_DIR").ok_or("error: OUT_DIR is not set: call `build` from a crate's build.rs")?;
     // Cargo always runs a script again after a failure, so only a success has to say what it read.
     let schemas = Schemas::load(paths)?.derives(derives);
+    for warning in &schemas.warnings {
+        warning.render_warning(&schemas.sources, false).lines().for_each(|line| println!("cargo::warning={line}"));
+    }
     let mut watched: Vec<&Path> = paths.iter().map(PathBuf::as_path).chain(schemas.sources.paths()).collect();
     watched.sort();
     watched.dedup();

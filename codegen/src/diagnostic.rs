@@ -48,7 +48,16 @@ impl Diagnostic {
 
     /// The message with the source underlined.
     pub fn render(&self, sources: &Sources, color: bool) -> String {
-        let mut group = Group::with_title(Level::ERROR.primary_title(printable(&self.message)));
+        self.render_as(Level::ERROR, sources, color)
+    }
+
+    /// The same for one of [`Schemas::warnings`](crate::Schemas::warnings).
+    pub fn render_warning(&self, sources: &Sources, color: bool) -> String {
+        self.render_as(Level::WARNING, sources, color)
+    }
+
+    fn render_as(&self, level: Level<'static>, sources: &Sources, color: bool) -> String {
+        let mut group = Group::with_title(level.primary_title(printable(&self.message)));
         let mut places: Vec<_> = self.span.iter().map(|span| (*span, None)).collect();
         places.extend(self.related.iter().map(|(span, label)| (*span, Some(label))));
         for same_file in places.chunk_by(|a, b| a.0.file == b.0.file) {
@@ -83,25 +92,42 @@ fn masked(text: &str) -> String {
 
 /// Collects mistakes, so that one run shows them all.
 #[derive(Debug, Default)]
-pub(crate) struct Diagnostics(Vec<Diagnostic>);
+pub(crate) struct Diagnostics {
+    mistakes: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+}
 
 impl Diagnostics {
     /// Records a mistake and hands it back, for adding help.
     pub(crate) fn error(&mut self, span: impl Into<Option<Span>>, message: impl Into<String>) -> &mut Diagnostic {
-        self.0.push(Diagnostic::new(span, message));
-        self.0.last_mut().expect("just pushed")
+        self.mistakes.push(Diagnostic::new(span, message));
+        self.mistakes.last_mut().expect("just pushed")
+    }
+
+    /// The same for something that does not stop the schema from being used.
+    pub(crate) fn warning(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        self.warnings.push(Diagnostic::new(span, message));
+        self.warnings.last_mut().expect("just pushed")
     }
 
     pub(crate) fn count(&self) -> usize {
-        self.0.len()
+        self.mistakes.len()
     }
 
-    /// In source order. A generic or an import that is checked twice is reported once.
-    pub(crate) fn into_report(mut self, sources: Sources) -> Report {
-        self.0.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
-        self.0.dedup();
-        Report { sources, diagnostics: self.0 }
+    pub(crate) fn into_report(self, sources: Sources) -> Report {
+        Report { sources, diagnostics: in_order(self.mistakes) }
     }
+
+    pub(crate) fn into_warnings(self) -> Vec<Diagnostic> {
+        in_order(self.warnings)
+    }
+}
+
+/// In source order. A generic or an import that is checked twice is reported once.
+fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
+    diagnostics.dedup();
+    diagnostics
 }
 
 /// Every mistake that one run found.

@@ -34,7 +34,7 @@ pub struct Artwork {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<Artwork>,
-    #[br(temp, calc = cx.open("size", rt::exactly(64))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(64))?)]
     #[bw(calc = cx.open(rt::exactly(64)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U64LE))]
@@ -47,8 +47,8 @@ pub struct Artwork {
     /// Always 2. It does not change when fields are added.
     pub version: u16,
 
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -711,7 +711,7 @@ pub struct Entry {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<Entry>,
-    #[br(temp, calc = cx.open("size", rt::exactly(16))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
     #[bw(calc = cx.open(rt::exactly(16)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U32LE))]
@@ -721,8 +721,8 @@ pub struct Entry {
     /// Kind.
     pub kind: EntryKind,
 
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -807,7 +807,7 @@ pub struct Layer {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<Layer>,
-    #[br(temp, calc = cx.open("size", rt::exactly(32))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
     #[bw(calc = cx.open(rt::exactly(32)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U32LE))]
@@ -829,8 +829,8 @@ pub struct Layer {
         )?
     )]
     _compatibility: rt::Let<u8>,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -1016,7 +1016,7 @@ pub struct Group {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<Group>,
-    #[br(temp, calc = cx.open("size", rt::exactly(32))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
     #[bw(calc = cx.open(rt::exactly(32)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U32LE))]
@@ -1038,8 +1038,8 @@ pub struct Group {
         )?
     )]
     _compatibility: rt::Let<u8>,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -1208,7 +1208,7 @@ pub struct ReferenceLayer {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<ReferenceLayer>,
-    #[br(temp, calc = cx.open("size", rt::exactly(32))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
     #[bw(calc = cx.open(rt::exactly(32)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U32LE))]
@@ -1223,8 +1223,8 @@ pub struct ReferenceLayer {
     #[br(temp)]
     #[bw(calc = cx.fit(rt::int(name.stored().len()), "name_len", "name")?)]
     name_len: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -1382,14 +1382,14 @@ pub struct TilemapLayer {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<TilemapLayer>,
-    #[br(temp, calc = cx.open("size", rt::exactly(32))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
     #[bw(calc = cx.open(rt::exactly(32)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U32LE))]
     #[bw(calc = cx.slot(rt::U32LE))]
     size: rt::Slot,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -1550,14 +1550,14 @@ pub struct MagicLayer {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<MagicLayer>,
-    #[br(temp, calc = cx.open("size", rt::exactly(32))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
     #[bw(calc = cx.open(rt::exactly(32)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U32LE))]
     #[bw(calc = cx.slot(rt::U32LE))]
     size: rt::Slot,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -1740,7 +1740,7 @@ pub struct Frame {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<Frame>,
-    #[br(temp, calc = cx.open("size", rt::exactly(32))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
     #[bw(calc = cx.open(rt::exactly(32)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U32LE))]
@@ -1752,8 +1752,8 @@ pub struct Frame {
     #[br(temp)]
     #[bw(calc = cx.fit(rt::int(content_id.stored().len()), "content_id_len", "content_id")?)]
     content_id_len: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -1880,7 +1880,7 @@ pub struct FrameContent {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<FrameContent>,
-    #[br(temp, calc = cx.open("size", rt::exactly(32))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
     #[bw(calc = cx.open(rt::exactly(32)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U64LE))]
@@ -1905,8 +1905,8 @@ pub struct FrameContent {
         )?
     )]
     _compatibility: rt::Let<u8>,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -1967,14 +1967,14 @@ pub struct TilemapFrameContent {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<TilemapFrameContent>,
-    #[br(temp, calc = cx.open("size", rt::exactly(32))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
     #[bw(calc = cx.open(rt::exactly(32)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U64LE))]
     #[bw(calc = cx.slot(rt::U64LE))]
     size: rt::Slot,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -2035,14 +2035,14 @@ pub struct Tileset {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<Tileset>,
-    #[br(temp, calc = cx.open("size", rt::exactly(32))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
     #[bw(calc = cx.open(rt::exactly(32)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U32LE))]
     #[bw(calc = cx.slot(rt::U32LE))]
     size: rt::Slot,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -2176,7 +2176,7 @@ pub struct TileOrganization {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<TileOrganization>,
-    #[br(temp, calc = cx.open("size", rt::exactly(32))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
     #[bw(calc = cx.open(rt::exactly(32)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U32LE))]
@@ -2185,8 +2185,8 @@ pub struct TileOrganization {
     #[br(temp)]
     #[bw(calc = cx.fit(arrangement.tag().int(), "kind", "arrangement")?)]
     kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -2408,7 +2408,7 @@ pub struct PaletteOrganization {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<PaletteOrganization>,
-    #[br(temp, calc = cx.open("size", rt::exactly(16))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
     #[bw(calc = cx.open(rt::exactly(16)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U16LE))]
@@ -2417,8 +2417,8 @@ pub struct PaletteOrganization {
     #[br(temp)]
     #[bw(calc = cx.fit(arrangement.tag().int(), "kind", "arrangement")?)]
     kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -2643,7 +2643,7 @@ pub struct CustomData {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<CustomData>,
-    #[br(temp, calc = cx.open("size", rt::exactly(16))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
     #[bw(calc = cx.open(rt::exactly(16)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U64LE))]
@@ -2652,8 +2652,8 @@ pub struct CustomData {
     #[br(temp)]
     #[bw(calc = cx.fit(content.tag().int(), "kind", "content")?)]
     kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -2838,7 +2838,7 @@ pub struct Tag {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<Tag>,
-    #[br(temp, calc = cx.open("size", rt::exactly(16))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
     #[bw(calc = cx.open(rt::exactly(16)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U32LE))]
@@ -2850,8 +2850,8 @@ pub struct Tag {
     #[br(temp)]
     #[bw(calc = cx.fit(rt::int(name.stored().len()), "name_len", "name")?)]
     name_len: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -3011,7 +3011,7 @@ pub struct SymmetryLine {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<SymmetryLine>,
-    #[br(temp, calc = cx.open("size", rt::exactly(16))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
     #[bw(calc = cx.open(rt::exactly(16)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U32LE))]
@@ -3030,8 +3030,8 @@ pub struct SymmetryLine {
         )?
     )]
     _compatibility: rt::Let<u8>,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -3169,7 +3169,7 @@ pub struct Fx {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<Fx>,
-    #[br(temp, calc = cx.open("size", rt::exactly(16))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
     #[bw(calc = cx.open(rt::exactly(16)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U64LE))]
@@ -3178,8 +3178,8 @@ pub struct Fx {
     #[br(temp)]
     #[bw(calc = cx.fit(effect.tag().int(), "kind", "effect")?)]
     kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -4322,14 +4322,14 @@ pub struct Stats {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<Stats>,
-    #[br(temp, calc = cx.open("size", rt::exactly(16))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
     #[bw(calc = cx.open(rt::exactly(16)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U16LE))]
     #[bw(calc = cx.slot(rt::U16LE))]
     size: rt::Slot,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -4434,7 +4434,7 @@ pub struct GuideLine {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<GuideLine>,
-    #[br(temp, calc = cx.open("compatibility", rt::exactly(14))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(14))?)]
     #[bw(calc = cx.open(rt::exactly(14)))]
     _padded: rt::Region,
     #[br(temp, calc = _wire.expect(cx, "compatibility", rt::U32LE, rt::int(0), rt::tolerate())?)]
@@ -4453,8 +4453,8 @@ pub struct GuideLine {
     #[br(temp)]
     #[bw(calc = cx.fit(guide.tag().int(), "kind", "guide")?)]
     kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("compatibility", _padded)?))]
-    #[bw(calc = cx.close_padded("compatibility", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -4904,7 +4904,7 @@ pub struct PostProcessor {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<PostProcessor>,
-    #[br(temp, calc = cx.open("size", rt::exactly(16))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
     #[bw(calc = cx.open(rt::exactly(16)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U16LE))]
@@ -4913,8 +4913,8 @@ pub struct PostProcessor {
     #[br(temp)]
     #[bw(calc = cx.fit(filter.tag().int(), "kind", "filter")?)]
     kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]
@@ -5375,7 +5375,7 @@ pub struct Modifier {
     #[br(temp, calc = rt::Wire::default())]
     #[bw(ignore)]
     _wire: rt::Wire<Modifier>,
-    #[br(temp, calc = cx.open("size", rt::exactly(16))?)]
+    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
     #[bw(calc = cx.open(rt::exactly(16)))]
     _padded: rt::Region,
     #[br(temp, args(rt::U64LE))]
@@ -5384,8 +5384,8 @@ pub struct Modifier {
     #[br(temp)]
     #[bw(calc = cx.fit(setting.tag().int(), "kind", "setting")?)]
     kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("size", _padded)?))]
-    #[bw(calc = cx.close_padded("size", _padded, wire.get("padding"))?)]
+    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
+    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
     _end_padded: (),
     #[br(temp, calc = cx.open("size", size.length())?)]
     #[bw(calc = cx.open(size.length()))]

@@ -488,6 +488,8 @@ impl rt::Layout for Page {
         ("header_crc", rt::KeptKind::Int),
         ("data_crc", rt::KeptKind::Int),
         ("file_crc", rt::KeptKind::Int),
+        ("size_expected", rt::KeptKind::Int),
+        ("footer_size_expected", rt::KeptKind::Int),
     ];
 }
 
@@ -856,7 +858,7 @@ pub struct TailInline {
     #[br(temp, calc = rt::reader!(cx, _stream, flags, compression))]
     #[bw(calc = rt::writer!(self, cx, _stream, flags, compression))]
     cx: _,
-    #[br(temp, calc = cx.open("categories", rt::REST)?)]
+    #[br(temp, calc = cx.open("region", rt::REST)?)]
     #[bw(calc = cx.open(rt::REST))]
     _region: rt::Region,
 
@@ -906,7 +908,7 @@ pub struct TailInline {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Vec<InlineSection>>,
 
-    #[brw(calc = cx.close_exact("categories", _region)?)]
+    #[brw(calc = cx.close_exact("region", _region)?)]
     _end_region: (),
 }
 
@@ -926,7 +928,7 @@ pub struct IndexedTail {
     #[br(temp, calc = rt::reader!(cx, _stream, flags, with_properties))]
     #[bw(calc = rt::writer!(self, cx, _stream, flags, with_properties))]
     cx: _,
-    #[br(temp, calc = cx.open("categories", rt::REST)?)]
+    #[br(temp, calc = cx.open("region", rt::REST)?)]
     #[bw(calc = cx.open(rt::REST))]
     _region: rt::Region,
 
@@ -972,7 +974,7 @@ pub struct IndexedTail {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metadata: Option<IndexedMetadata>,
 
-    #[brw(calc = cx.close_exact("categories", _region)?)]
+    #[brw(calc = cx.close_exact("region", _region)?)]
     _end_region: (),
 }
 

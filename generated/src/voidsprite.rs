@@ -500,7 +500,7 @@ pub struct Entry {
     #[br(temp, calc = cx.derived("key", rt::prefix(rt::U32LE))?)]
     #[bw(calc = cx.derived_bytes("key", rt::prefix(rt::U32LE), content.tag(), None)?)]
     key: rt::Let<rt::Bytes>,
-    #[br(temp, calc = cx.open("content", rt::prefix(rt::U64LE))?)]
+    #[br(temp, calc = cx.open("region", rt::prefix(rt::U64LE))?)]
     #[bw(calc = cx.open(rt::prefix(rt::U64LE)))]
     _region: rt::Region,
 
@@ -510,8 +510,8 @@ pub struct Entry {
     #[brw(args(cx, "content", rt::record((key.to_stored(), plane_size))))]
     pub content: Property,
 
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("content", _region)?))]
-    #[bw(calc = cx.close_tail("content", _region, wire.get("tail"))?)]
+    #[br(temp, calc = _wire.keep("tail", cx.close_tail("region", _region)?))]
+    #[bw(calc = cx.close_tail("region", _region, wire.get("tail"))?)]
     _end_region: (),
 
     /// What only an exact rewrite needs. It can be ignored.

@@ -56,6 +56,10 @@ export interface Page {
     data_crc?: Wide;
     /** What the file had in `file_crc`, in place of the value that is worked out. */
     file_crc?: Wide;
+    /** What the formula of `size` gave. Once it gives something else, that is written. */
+    size_expected?: Wide;
+    /** What the formula of `footer_size` gave. Once it gives something else, that is written. */
+    footer_size_expected?: Wide;
   };
 }
 

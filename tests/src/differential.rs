@@ -1,12 +1,12 @@
 //! Generated code against the interpreter.
 
-use formwork_codegen::inspect::{Interpreter, View};
+use formwork_codegen::interpret::{Interpreter, View};
 use formwork_runtime::{Bytes, FormatInfo, Options};
 
 use crate::hex;
 use crate::mutate::{Rng, damaged};
 
-/// One format, read in both ways.
+/// One format, read and written in both ways.
 pub struct Pair<'a> {
     /// Its generated code.
     pub generated: &'a FormatInfo,
@@ -23,7 +23,7 @@ impl<'a> Pair<'a> {
         Self { generated, interpreter, options: Options::default() }
     }
 
-    /// Asserts that both give the same dump, warnings and errors, to the letter. Says whether the file is valid.
+    /// Asserts that both give the same dump, bytes, warnings and errors, to the letter. Says whether the file is valid.
     pub fn assert_agree(&self, name: &str, bytes: &[u8]) -> bool {
         let Self { generated, interpreter, options } = self;
         let place = || format!("{} on {name}, which begins {}", generated.name, hex(&bytes[..bytes.len().min(300)]));
@@ -48,7 +48,29 @@ impl<'a> Pair<'a> {
             };
             panic!("dump: {}\n--- interpreted\n{}\n--- generated\n{}", place(), around(&ours), around(&theirs));
         }
+        if outcome.is_ok() && interpreter.open(&bytes, options).is_ok() {
+            let rewritten = interpreter.open(&bytes, options).and_then(|document| document.to_bytes());
+            assert!(rewritten == (generated.rewrite)(bytes, options), "rewrite: {rewritten:?} for {}", place());
+            self.assert_builds_alike(&String::from_utf8(ours).unwrap());
+        }
         verdict.is_ok()
+    }
+
+    /// Asserts that both build the same bytes from a dump, or refuse it with the same error. Gives the bytes.
+    pub fn assert_builds_alike(&self, dump: &str) -> Option<Vec<u8>> {
+        let (ours, theirs) = (self.interpreter.build(dump, &self.options), (self.generated.build)(dump, &self.options));
+        let shown = |outcome: &Result<Vec<u8>, _>| {
+            outcome.as_deref().map(|bytes| hex(&bytes[..bytes.len().min(300)])).map_err(Clone::clone)
+        };
+        let start: String = dump.chars().take(3000).collect();
+        assert!(
+            ours == theirs,
+            "{}: interpreted {:?}, generated {:?}, from {start}",
+            self.generated.name,
+            shown(&ours),
+            shown(&theirs)
+        );
+        ours.ok()
     }
 
     /// The same for `rounds` truncations of a file and as many mutations. Gives how many of them are valid.

@@ -15,6 +15,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let schemas = Schemas::load(&args.schemas)?;
+    console::schema_warnings(&schemas);
     for schema in &schemas.formats {
         let header = schema.header();
         console::result(format!("{}: ok, format {}", schemas.sources.path(header.span.file).display(), header.name))?;

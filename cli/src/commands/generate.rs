@@ -45,6 +45,7 @@ fn derives() -> impl TypedValueParser<Value = Derives> {
 
 pub fn run(args: &Args) -> Outcome {
     let schemas = Schemas::load(&args.schemas)?.derives(args.derives);
+    console::schema_warnings(&schemas);
     schemas.require_a_format()?;
     let targets = if args.target.is_empty() { Target::ALL } else { &args.target };
     let output = schemas.emit(targets).exclusive(args.schemas.iter().all(|path| path.is_dir()));

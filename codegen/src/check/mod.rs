@@ -6,7 +6,7 @@ mod json;
 
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Diagnostics, Report};
+use crate::diagnostic::{Diagnostic, Diagnostics, Report};
 use crate::model::names::value_name;
 use crate::source::Sources;
 use crate::syntax::{Loader, Unit};
@@ -20,6 +20,8 @@ pub struct Schemas {
     pub sources: Sources,
     /// One model for each `format` line, in order of name.
     pub formats: Vec<Schema>,
+    /// What passes, but cannot always be written or may not mean what it seems to.
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Schemas {
@@ -81,7 +83,7 @@ impl Schemas {
         formats.sort_by(|a, b| a.header().name.cmp(&b.header().name));
         check_names(&formats, &mut diagnostics);
         match diagnostics.count() {
-            0 => Ok(Self { sources, formats }),
+            0 => Ok(Self { sources, formats, warnings: diagnostics.into_warnings() }),
             _ => Err(diagnostics.into_report(sources)),
         }
     }

@@ -1,4 +1,4 @@
-//! Reading files straight from a schema, with no compile step.
+//! Reading and writing files straight from a schema, with no compile step.
 //!
 //! ```
 //! use formwork_codegen::Schemas;
@@ -14,6 +14,7 @@
 //! ```
 
 mod binary;
+mod document;
 mod json;
 mod outline;
 mod tree;
@@ -23,6 +24,7 @@ use std::io::Write;
 
 use formwork_runtime::{Bytes, CustomCodec, Error, Options, Result};
 
+pub use document::{Document, Given};
 pub(crate) use outline::{Outline, Rows};
 pub use tree::{Excerpt, Fault, Inspection, Node, Origin};
 pub(crate) use tree::{counted, quoted};
@@ -31,7 +33,7 @@ pub use view::{Label, Path, View};
 use crate::Schema;
 use binary::Pass;
 
-/// Reads the files of one format as its generated code would: with the same results, errors and limits.
+/// Reads and writes the files of one format as its generated code would: with the same results, errors and limits.
 ///
 /// It recurses as deeply as the file nests, so give it a thread with a large stack if the depth limit may be reached.
 #[derive(Debug, Clone)]

@@ -152,7 +152,7 @@ impl<'a, T> Outline<'a, T> {
 }
 
 /// The error for a path whose last label is not among `labels`, nor among the `omitted` ones.
-fn no_such_value(path: &[Label], labels: &[Label<&str>], omitted: usize) -> Error {
+pub(super) fn no_such_value(path: &[Label], labels: &[Label<&str>], omitted: usize) -> Error {
     const MOST_LISTED: usize = 30;
     let names = labels.iter().filter_map(|label| if let Label::Field(name) = label { Some(*name) } else { None });
     let near = if let Some(Label::Field(name)) = path.last() { closest(name, names.clone()) } else { None };

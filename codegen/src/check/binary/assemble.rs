@@ -49,6 +49,7 @@ impl Checker<'_> {
             checker.order_steps(decl);
             checker.name_kept(decl);
             checker.number_trailing(decl);
+            checker.find_shown(decl);
         });
     }
 
@@ -73,6 +74,10 @@ impl Checker<'_> {
         for (position, step) in draft.resolved.iter_mut().enumerate() {
             let (length, leftover) = match step {
                 Some(StepKind::Pad(length, leftover)) => (length, leftover),
+                Some(StepKind::Heap(length)) => {
+                    record.heap_is_fixed = !reach.follows(length, position);
+                    continue;
+                }
                 Some(StepKind::Open(id)) => match &mut record.blocks[id.0].kind {
                     BlockKind::Region(length, leftover) => (length, leftover),
                     _ => continue,
@@ -171,10 +176,28 @@ impl Checker<'_> {
             *key = unique(if key.is_empty() { usual } else { key }, is_taken);
             kept.push((key.clone(), kind));
         }
+        for field in fields.iter_mut().filter(|field| can_go_stale(field)) {
+            let key = unique(&format!("{}_expected", field.name), |key| kept.iter().any(|(other, _)| other == key));
+            kept.extend(field_kind(field).map(|kind| (key.clone(), kind)));
+            field.expected_key = Some(key);
+        }
         if let Some(span) =
             fields.iter().find(|field| field.name == "absent" && field_kind(field).is_some()).map(|field| field.span)
         {
             self.error(span, "`absent` is the key under which `_wire` lists absent fields").help("choose another name");
+        }
+    }
+
+    /// Notes the conditions and the quirks that the writer can tell from which fields are there.
+    fn find_shown(&mut self, decl: DeclId) {
+        let record = self.record(decl);
+        for id in 0..record.conditions.len() {
+            record.conditions[id].stand_in = record.stand_in(ConditionId(id));
+        }
+        for id in 0..record.fields.len() {
+            if matches!(record.fields[id].role, Role::Quirk { .. }) {
+                record.fields[id].shown = record.quirk_shown(FieldId(id));
+            }
         }
     }
 
@@ -196,4 +219,13 @@ impl Checker<'_> {
             self.error(span, format!("a struct can have at most {MAX_TRAILING} fields with a `default`"));
         }
     }
+}
+
+/// Whether a field can keep any other value than its formula's, and an edit can change what that formula gives.
+fn can_go_stale(field: &Field) -> bool {
+    let Role::Derived(formula, verdict) = &field.role else { return false };
+    let is_constant = matches!(field.written(), Some(Expr::Int(_) | Expr::Bool(_) | Expr::Bytes(_) | Expr::Value(..)));
+    verdict.severity != Severity::Error
+        && !is_constant
+        && matches!(formula, Formula::Stated { .. } | Formula::Checksum { .. })
 }

@@ -146,7 +146,14 @@ impl<'a> Checker<'a> {
         let own = format!("`{}`{}", self.text(test.span), if otherwise_of.is_some() { " is false" } else { "" });
         let conditions = &mut self.record(site.decl).conditions;
         let text = site.when.map_or(own.clone(), |outer| format!("{} and {own}", conditions[outer.0].text));
-        conditions.push(Condition { test: Expr::Bool(true), within: site.when, otherwise_of, text, initially: false });
+        conditions.push(Condition {
+            test: Expr::Bool(true),
+            within: site.when,
+            otherwise_of,
+            text,
+            initially: false,
+            stand_in: None,
+        });
         let id = ConditionId(conditions.len() - 1);
         self.push(site, test.span, DraftKind::Condition(id, test));
         id
@@ -162,7 +169,7 @@ impl<'a> Checker<'a> {
     ) -> BlockId {
         let record = self.record(site.decl);
         let (id, first_field) = (BlockId(record.blocks.len()), record.fields.len());
-        record.blocks.push(Block { label: String::new(), kind: BlockKind::Later });
+        record.blocks.push(Block { label: String::new(), subject: String::new(), kind: BlockKind::Later });
         self.drafts[site.decl.0].block_extents.push((0, 0));
         if let Some(name) = name {
             self.bind_name(name, Binding::Block(id), false, site);
@@ -181,7 +188,12 @@ impl<'a> Checker<'a> {
                 .or(record.fields.get(first_field).map(|field| &*field.name))
                 .unwrap_or("region"),
         };
-        record.blocks[id.0].label = label.to_owned();
+        // What goes wrong with a region is its size, and not its first field.
+        let is_unnamed = name.is_none()
+            && matches!(placement, Placement::Region { .. })
+            && size_field(placement, &site.scope).is_none();
+        let (label, subject) = (label.to_owned(), if is_unnamed { "region" } else { label }.to_owned());
+        (record.blocks[id.0].label, record.blocks[id.0].subject) = (label, subject);
         id
     }
 
@@ -217,8 +229,10 @@ impl<'a> Checker<'a> {
         let draft = &mut self.drafts[site.decl.0];
         draft.field_positions.push(position);
         draft.field_extents.push((position, position + 1));
+        let label = if name.text == "_" { "reserved" } else { &name.text };
         self.record(site.decl).fields.push(Field {
-            name: if name.text == "_" { "reserved".into() } else { name.text.clone() },
+            name: label.into(),
+            label: label.into(),
             docs: docs.into(),
             span: name.span,
             ty: Type::Int(IntType::U8),
@@ -229,6 +243,9 @@ impl<'a> Checker<'a> {
             initial_text: String::new(),
             code: None,
             boxed: false,
+            expected_key: None,
+            recall_key: None,
+            shown: None,
         });
     }
 

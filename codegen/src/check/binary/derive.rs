@@ -6,6 +6,9 @@ use crate::model::binary::*;
 /// Formulas that use one another can double in size at each level.
 const MAX_FORMULA_SIZE: usize = 500;
 
+/// Operators that give the same result for several values of an operand.
+const LOSSY: [Op; 7] = [Op::Div, Op::Rem, Op::Shr, Op::BitAnd, Op::BitOr, Op::Min, Op::Max];
+
 /// One place where the file uses a number that the writer can work out.
 struct Use {
     position: usize,
@@ -52,6 +55,7 @@ fn solve(expr: &Expr, id: FieldId, value: Expr) -> Option<Expr> {
         (Op::Sub, false, _) => Expr::binary(Op::Sub, other, value),
         (Op::Mul, _, Expr::Int(1..)) => Expr::binary(Op::Div, value, other),
         (Op::Shl, true, Expr::Int(0..64)) => Expr::binary(Op::Shr, value, other),
+        (Op::Shl, false, Expr::Int(1..)) => Expr::binary(Op::Doublings, value, other),
         _ => return None,
     };
     solve(inner, id, value)
@@ -91,10 +95,10 @@ impl Checker<'_> {
             if self.drafts[decl.0].stated.contains(&id) {
                 continue;
             }
-            let own = || uses.iter().filter(|found| mentions(&found.expr, id) > 0);
-            match own().find_map(|found| self.imply(decl, &record, id, found, count == 1)) {
+            let own: Vec<_> = uses.iter().filter(|found| mentions(&found.expr, id) > 0).collect();
+            match self.imply_under(decl, &record, id, &own, field.when, count == 1) {
                 Some(formula) => self.record(decl).fields[index].role = Role::Derived(formula, Verdict::default()),
-                None => self.explain_underivable(&record, id, own().next(), count),
+                None => self.explain_underivable(&record, id, own.first().copied(), count),
             }
         }
     }
@@ -157,10 +161,43 @@ impl Checker<'_> {
         record.conditions_of(used).filter(|&own| !record.conditions_of(field).any(|other| same(own, other))).collect()
     }
 
+    /// The formula that a field has `when` a condition holds: from one use, or from one in each branch of an `if`.
+    fn imply_under(
+        &mut self,
+        decl: DeclId,
+        record: &Struct,
+        id: FieldId,
+        uses: &[&Use],
+        when: Option<ConditionId>,
+        only_use: bool,
+    ) -> Option<Formula> {
+        if let Some(formula) = uses.iter().find_map(|found| self.imply(decl, record, id, found, when, only_use)) {
+            return Some(formula);
+        }
+        let inside = record.conditions.iter().enumerate().filter(|(_, condition)| condition.within == when);
+        inside.filter_map(|(index, condition)| Some((condition.otherwise_of?, ConditionId(index)))).find_map(
+            |(then, otherwise)| {
+                let mut branch = |when| match self.imply_under(decl, record, id, uses, Some(when), false)? {
+                    Formula::Implied(value) => Some(value),
+                    _ => None,
+                };
+                Some(Formula::Implied(Expr::choice(record.shown_by_fields(then)?, branch(then)?, branch(otherwise)?)))
+            },
+        )
+    }
+
     /// The formula that one use gives a field, if it gives back every value that could have been read.
-    fn imply(&mut self, decl: DeclId, record: &Struct, id: FieldId, found: &Use, only_use: bool) -> Option<Formula> {
+    fn imply(
+        &mut self,
+        decl: DeclId,
+        record: &Struct,
+        id: FieldId,
+        found: &Use,
+        when: Option<ConditionId>,
+        only_use: bool,
+    ) -> Option<Formula> {
         let (field, position) = (&record[id], found.position);
-        let extra = Self::extra_conditions(record, field.when, self.drafts[decl.0].steps[position].when);
+        let extra = Self::extra_conditions(record, when, self.drafts[decl.0].steps[position].when);
         if let (Some(bias), Type::Int(int), true) = (bias(&found.expr, id), &field.ty, only_use && extra.is_empty())
             && int.shape() == field.shape
             && let Some(length) = self.length_of(decl, found)
@@ -241,7 +278,12 @@ impl Checker<'_> {
             (Some(Use { measure: Measure::Hint | Measure::Decoded(_), expr, .. }), _) if bias(expr, id).is_some() => {
                 "this decoded size is known only once the block is written, so nothing else can use the field"
             }
-            (Some(_), _) => "several values of it could give the same layout",
+            (Some(Use { expr, .. }), _)
+                if expr.nodes().iter().any(|node| matches!(node, Expr::Binary(op, ..) if LOSSY.contains(op))) =>
+            {
+                "several values of it could give the same layout"
+            }
+            (Some(_), _) => "the writer can undo only a sum, a difference, and a product or a shift with a constant",
             _ if mentions > 0 => "it is not by itself the length, size, offset or tag of anything in this struct",
             _ => "nothing uses it",
         };

@@ -85,6 +85,7 @@ impl Checker<'_> {
             self.find_initial_conditions(index, &all);
             self.check_initial_values(index, &all);
         }
+        self.shrink_large_arrays();
         // One pass is exact without recursion, and gives a lower bound with it.
         for id in self.bottom_up() {
             let (size, head_size) = self.size_of(&self.decls[id.0]);

@@ -4,18 +4,22 @@
 //! 2. **Resolve** ([`steps`], [`types`], [`expr`]): with every shape known, resolve types and expressions.
 //! 3. **Derive** ([`derive`], [`assemble`]): find how each `let` is written, and put the steps in their final order.
 //! 4. **Relate** ([`facts`], [`writable`]): sizes, recursion, and whatever could be read but not written back.
+//!    [`circular`] finds what must be kept for that, and [`doubts`] warns where nothing would do.
 //!
 //! After a mistake a placeholder stands in, so that one run finds the others too.
 
 mod assemble;
 mod calls;
+mod circular;
 mod consts;
 mod declare;
 mod derive;
+mod doubts;
 mod draft;
 mod enums;
 mod expr;
 mod facts;
+mod memory;
 mod names;
 mod places;
 mod rules;
@@ -117,6 +121,8 @@ fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'
     checker.relate(root);
     checker.check_writable(root);
     checker.check_type_names();
+    checker.keep_circular_values();
+    checker.warn_of_checksum_cycles();
 
     let ((_, line), (root, signature)) = line.zip(head)?;
     let (root, mut header) = (root?, line.header.clone());
@@ -125,6 +131,7 @@ fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'
         header,
         endian: checker.endian,
         root,
+        root_shape: Shape::Named(root),
         signature: signature.or_else(|| leading_magic(&checker.decls[root.0])),
         default_code: line.default_code,
         decls: checker.decls,

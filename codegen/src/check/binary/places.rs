@@ -214,7 +214,17 @@ impl<'a> Checker<'a> {
             }
             // Inside `until` or `for`, the reader has moved on from where the step began.
             ("here", Mode::Layout | Mode::Quirk) if self.cx.items == 0 => (Expr::Here, NUMBER),
+            ("here" | "file_size", Mode::Stored) => {
+                self.error(span, format!("a quirk's `while` cannot use `{word}`"))
+                    .help("the writer asks it before it knows where anything is, so it can use only plain fields");
+                return None;
+            }
             ("here", Mode::Layout | Mode::Quirk | Mode::Formula) => {
+                if self.cx.is_until {
+                    self.diagnostics
+                        .warning(span, "in `until`, `here` is where the array begins, and not where the item is")
+                        .help("if that is meant, write `end(field)` of the field before");
+                }
                 (self.mark(self.cx.decl?, self.cx.position, "here"), NUMBER)
             }
             _ => {

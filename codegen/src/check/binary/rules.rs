@@ -59,9 +59,9 @@ impl<'a> Checker<'a> {
         let subject = test.nodes().into_iter().find_map(Expr::field).filter(|_| self.cx.items == 0);
         let (field, at) = match subject {
             Some(id) => {
-                let name = self.record(decl)[id].name.clone();
+                let Field { name, label, .. } = self.record(decl)[id].clone();
                 let at = self.mark(decl, self.drafts[decl.0].field_extents[id.0].0, &format!("{name}_start"));
-                (name, at)
+                (label, at)
             }
             None => (String::new(), Expr::Here),
         };

@@ -96,6 +96,8 @@ pub(super) struct Context {
     pub position: usize,
     /// How many loop items are in scope.
     pub items: usize,
+    /// Whether this is the condition of an `until`.
+    pub is_until: bool,
     /// The numbers that the expression has named, each with its source text and its loop depth.
     pub seen: Vec<(String, Expr, usize)>,
 }

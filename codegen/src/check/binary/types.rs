@@ -86,9 +86,10 @@ impl<'a> Checker<'a> {
                     ExtentKind::Before(terminator) => Repeat::Before(terminator.clone()),
                     ExtentKind::Until(test) => {
                         let shape = self.shape(item, scope)?;
-                        Repeat::Until(
-                            self.with_item("it", shape, scope, |checker, scope| checker.condition(test, scope)),
-                        )
+                        let outer = std::mem::replace(&mut self.cx.is_until, true);
+                        let test = self.with_item("it", shape, scope, |checker, scope| checker.condition(test, scope));
+                        self.cx.is_until = outer;
+                        Repeat::Until(test)
                     }
                     _ => Repeat::Count(self.length(extent, scope, "an array")),
                 };

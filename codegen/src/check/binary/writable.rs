@@ -170,9 +170,17 @@ impl Checker<'_> {
                         BlockKind::Later if decl.facts.head_size.is_none_or(|size| size == 0) => {
                             Some("the other fields of a struct with a `later` block must have a fixed size")
                         }
-                        BlockKind::At { offset, .. } if !damaged && !moves_with_data(record, offset) => Some(
-                            "this offset could not follow its data when something before it changes: make it a `let` field",
-                        ),
+                        BlockKind::At { offset, .. } if !damaged && !moves_with_data(record, offset) => {
+                            let is_let = |id: FieldId| record[id].formula().is_some();
+                            Some(match offset.nodes().into_iter().filter_map(Expr::field).any(is_let) {
+                                true => {
+                                    "this offset could not follow its data when something before it changes: its `let` field is worked out from something else, so give it one with no formula"
+                                }
+                                false => {
+                                    "this offset could not follow its data when something before it changes: make it a `let` field"
+                                }
+                            })
+                        }
                         _ => None,
                     }
                 }

@@ -326,7 +326,7 @@ fn bounds_of(op: Op, a: (i128, i128), b: (i128, i128)) -> Option<(i128, i128)> {
         Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge | Op::HasBits => Some((0, 1)),
         Op::Same | Op::StartsWith | Op::And | Op::Or => Some((0, 1)),
         // These only rise or only fall with each operand.
-        Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Shl | Op::Shr | Op::Min | Op::Max => {
+        Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Shl | Op::Shr | Op::Min | Op::Max | Op::Doublings => {
             [(a.0, b.0), (a.0, b.1), (a.1, b.0), (a.1, b.1)]
                 .into_iter()
                 .try_fold((i128::MAX, i128::MIN), |all, (a, b)| {

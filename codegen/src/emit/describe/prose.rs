@@ -32,6 +32,15 @@ pub(crate) fn presence(record: &Struct, field: &Field) -> Option<String> {
 
 /// What a key of `_wire` holds.
 pub(crate) fn kept(record: &Struct, key: &str, kind: KeptKind) -> String {
+    let with_key =
+        |of: fn(&Field) -> &Option<String>| record.fields.iter().find(|field| of(field).as_deref() == Some(key));
+    if let Some(field) = with_key(|field| &field.expected_key) {
+        return format!("What the formula of `{}` gave. Once it gives something else, that is written.", field.name);
+    }
+    let size = (record.size_key.as_deref() == Some(key)).then_some("file_size");
+    if let Some(name) = with_key(|field| &field.recall_key).map(|field| &*field.name).or(size) {
+        return format!("What `{name}` was, because more than one value could be right.");
+    }
     let field = record.fields.iter().find(|field| field.name == key && !field.is_stored());
     match (kind, field.and_then(Field::formula)) {
         (KeptKind::Flag, _) => match field {

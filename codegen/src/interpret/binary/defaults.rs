@@ -37,6 +37,11 @@ impl<'m> Defaults<'m> {
         Ok(value)
     }
 
+    /// A new value of a shape.
+    pub fn new_value(&self, shape: &'m Shape) -> Result<Value<'m>> {
+        self.value(None, None, shape)
+    }
+
     fn spend(&self, bytes: u64) -> Result<()> {
         self.spent.set(self.spent.get().saturating_add(bytes));
         match self.spent.get() > self.limits.max_block.max(ALWAYS_ALLOWED) {
@@ -77,7 +82,7 @@ impl<'m> Defaults<'m> {
                     Shape::Bytes => (self.bytes(given, ty)?, Value::Absent),
                     _ => (Bytes::new(), self.value(given, None, content)?),
                 };
-                Value::Block(Block { packed: rt::Packed::new(bytes).into(), content, opaque: None }.into())
+                Block::holding(rt::Packed::new(bytes), content)
             }
             Shape::Named(decl) => match &self.format[*decl].kind {
                 DeclKind::Enum(model) => {
@@ -130,7 +135,7 @@ impl<'m> Defaults<'m> {
         Ok(Value::Record(Record { model, fields, wire: Wire::default() }.into()))
     }
 
-    fn variant(&self, given: Option<&'m Const>, model: &'m Union, usual: usize) -> Result<Value<'m>> {
+    pub fn variant(&self, given: Option<&'m Const>, model: &'m Union, usual: usize) -> Result<Value<'m>> {
         let (index, given) =
             if let Some(Const::Variant(index, body)) = given { (*index, body.as_deref()) } else { (usual, None) };
         let variant = &model.variants[index];

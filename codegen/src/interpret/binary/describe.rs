@@ -14,7 +14,7 @@ impl<'m> Pass<'m> {
     pub(super) fn describe(&self, seen: Seen<'m>, most_bytes: usize, node: &mut Node) {
         let (bytes, value) = match (seen.bytes, seen.value) {
             (None, Value::Block(block)) => {
-                let data = block.packed.borrow().decode().ok();
+                let data = block.packed().decode().ok();
                 (data.clone(), data.map_or(Value::Absent, Value::Bytes))
             }
             other => other,
@@ -51,7 +51,7 @@ fn summary(value: &Value<'_>, origin: Origin, stored: Bytes) -> String {
             true => counted(stored.len(), "zero"),
             false => counted(stored.len(), "byte"),
         },
-        Value::Absent | Value::Record(_) => String::new(),
+        Value::Absent | Value::Record(_) | Value::Slot(_) => String::new(),
         Value::Int(number) => number.to_string(),
         Value::Bool(truth) => truth.to_string(),
         Value::Named(model, number) => {
@@ -83,7 +83,7 @@ fn is_word(text: &str) -> bool {
 }
 
 fn block_summary(block: &Block<'_>) -> String {
-    let packed = block.packed.borrow();
+    let packed = block.packed();
     match (block.opaque, packed.stored()) {
         (Some(opaque), _) => format!("{}, not decoded: only generated code can run it", opaque.codec),
         (_, Some((Codec::None, _)) | None) => "not compressed".into(),

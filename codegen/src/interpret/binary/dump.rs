@@ -1,19 +1,24 @@
 //! Values as they stand in a dump.
 
+use formwork_runtime::Error;
 use formwork_runtime::dump::Repr;
 use formwork_runtime::serde::ser::{Error as _, SerializeMap, SerializeSeq};
 use formwork_runtime::serde::{Serialize, Serializer};
 
 use super::Pass;
-use super::value::{Value, Wire, with_names};
+use super::value::{Record, Value, with_names};
 
 pub(super) struct Dumped<'a, 'm>(pub &'a Pass<'m>, pub &'a Value<'m>);
 
 impl Serialize for Dumped<'_, '_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let Self(pass, value) = *self;
+        let fail = |error: Error| {
+            pass.failure.set(Some(error.clone()));
+            S::Error::custom(error)
+        };
         match value {
-            Value::Absent => to.serialize_none(),
+            Value::Absent | Value::Slot(_) => to.serialize_none(),
             Value::Int(number) => number.dump(to),
             Value::Bool(truth) => truth.serialize(to),
             Value::Named(model, number) => with_names(model, |names| names.serialize(*number, to)),
@@ -25,23 +30,26 @@ impl Serialize for Dumped<'_, '_> {
             Value::Array(items) => {
                 let mut array = to.serialize_seq(Some(items.len()))?;
                 for item in items.from(pass, 0) {
-                    array.serialize_element(&Dumped(pass, &item.map_err(S::Error::custom)?))?;
+                    array.serialize_element(&Dumped(pass, &item.map_err(fail)?))?;
                 }
                 array.end()
             }
             Value::Shared(entries) => entries.dump_with(|value| Dumped(pass, value), to),
-            Value::Block(block) => match (&block.content, block.opaque) {
-                (_, Some(opaque)) => Err(S::Error::custom(format!("the codec `{}` cannot be run", opaque.codec))),
-                (Value::Absent, _) => block.packed.borrow().serialize(to),
-                (content, _) => block.packed.borrow().dump_with(Dumped(pass, content), to),
-            },
+            Value::Block(block) if block.holds_bytes() => {
+                block.data().map_err(fail)?;
+                block.packed().serialize(to)
+            }
+            Value::Block(block) => {
+                let content = block.content(pass).map_err(fail)?;
+                block.packed().dump_with(Dumped(pass, content), to)
+            }
             Value::Record(record) => {
                 let mut object = to.serialize_map(None)?;
                 for (id, field) in record.model.stored().filter(|(id, _)| !record.fields[id.0].is_absent()) {
                     object.serialize_entry(&field.name, &Dumped(pass, &record.fields[id.0]))?;
                 }
-                if !(record.wire.absent.is_empty() && record.wire.kept.is_empty()) {
-                    object.serialize_entry("_wire", &record.wire)?;
+                if record.wire.absent != 0 || !record.wire.kept.is_empty() {
+                    object.serialize_entry("_wire", &WireOf(record))?;
                 }
                 object.end()
             }
@@ -57,13 +65,16 @@ impl Serialize for Dumped<'_, '_> {
     }
 }
 
-impl Serialize for Wire<'_> {
+struct WireOf<'a, 'm>(&'a Record<'m>);
+
+impl Serialize for WireOf<'_, '_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let mut object = to.serialize_map(None)?;
-        if !self.absent.is_empty() {
-            object.serialize_entry("absent", &self.absent)?;
+        let (Record { model, wire, .. }, mut object) = (self.0, to.serialize_map(None)?);
+        if wire.absent != 0 {
+            let absent = model.trailing().enumerate().filter(|(index, _)| wire.absent >> index & 1 == 1);
+            object.serialize_entry("absent", &absent.map(|(_, field)| &field.name).collect::<Vec<_>>())?;
         }
-        self.kept.iter().try_for_each(|(key, kept)| object.serialize_entry(key, kept))?;
+        wire.kept.iter().try_for_each(|(key, kept)| object.serialize_entry(key, kept))?;
         object.end()
     }
 }

@@ -1,17 +1,65 @@
-//! Expressions.
+//! Expressions and rules, which mean the same when reading and when writing.
+
+use std::ops::Range;
+use std::sync::PoisonError;
 
 use formwork_runtime as rt;
-use rt::{AsBytes, AsInt, Bytes, Codec, Decode, Error, ErrorKind, Int, Reader, Result, Word, int};
+use rt::{AsBytes, AsInt, Bytes, Codec, Decode, Error, ErrorKind, Int, Look, Reader, Result, Word, Writer, int};
 
 use super::value::{Opaque, Value};
 use super::{Pass, reading};
 use crate::model::binary::*;
 
-/// What an expression can see.
+/// A read or a write.
+pub(super) trait Side: Sized {
+    fn look(&self) -> Look<'_>;
+
+    /// The scope, if it is that of a read.
+    fn reading<'s, 'a, 'm>(scope: &'s Scope<'a, 'm, Self>) -> Option<&'s Scope<'a, 'm>>;
+}
+
+impl Side for Reader {
+    fn look(&self) -> Look<'_> {
+        self.look()
+    }
+
+    fn reading<'s, 'a, 'm>(scope: &'s Scope<'a, 'm>) -> Option<&'s Scope<'a, 'm>> {
+        Some(scope)
+    }
+}
+
+impl Side for Writer {
+    fn look(&self) -> Look<'_> {
+        self.look()
+    }
+
+    fn reading<'s, 'a, 'm>(_: &'s Scope<'a, 'm, Self>) -> Option<&'s Scope<'a, 'm>> {
+        None
+    }
+}
+
+/// What the runtime gave for opening a block.
 #[derive(Clone, Copy)]
-pub(super) struct Scope<'a, 'm> {
+pub(super) enum Handle {
+    Region(rt::Region),
+    Footer(rt::Footer),
+    Jump(rt::Jump),
+    Later(Int),
+}
+
+pub(super) fn verdict(model: &Verdict) -> rt::Verdict<'_> {
+    let verdict = match model.severity {
+        Severity::Error => rt::refuse(&model.message),
+        Severity::Warning => rt::warn(&model.message),
+        Severity::Silent => rt::tolerate(),
+    };
+    model.code.map_or(verdict, |code| verdict.code(code)).or(&model.literals)
+}
+
+/// What an expression can see.
+pub(super) struct Scope<'a, 'm, C = Reader> {
     pub pass: &'a Pass<'m>,
-    pub cx: &'a Reader,
+    pub cx: &'a C,
     pub params: &'a [Value<'m>],
     /// The enclosing struct's fields, each with its value so far.
     pub fields: (&'m [Field], &'a [Value<'m>]),
@@ -22,14 +70,14 @@ pub(super) struct Scope<'a, 'm> {
     pub word: Word,
 }
 
-impl<'a, 'm> Scope<'a, 'm> {
+impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
     /// A scope with no names in it.
-    pub fn new(pass: &'a Pass<'m>, cx: &'a Reader) -> Self {
+    pub fn new(pass: &'a Pass<'m>, cx: &'a C) -> Self {
         Self { pass, cx, params: &[], fields: (&[], &[]), marks: &[], items: &[], word: Word::default() }
     }
 
     /// Calls `work` with one more loop item in scope.
-    pub fn with_item<T>(&self, item: Value<'m>, work: impl FnOnce(&Scope<'_, 'm>) -> T) -> T {
+    pub fn with_item<T>(&self, item: Value<'m>, work: impl FnOnce(&Scope<'_, 'm, C>) -> T) -> T {
         self.pass.spend(1);
         match self.items {
             [] => work(&Scope { items: &[item], ..*self }),
@@ -74,14 +122,18 @@ impl<'a, 'm> Scope<'a, 'm> {
             }
             Expr::Call(function, arguments) => self.call(*function, arguments, |scope, body| scope.value(body))?,
             Expr::Over(fold, place, body) => self.fold(*fold, place, body)?,
-            Expr::Here => Value::Int(cx.here()),
+            Expr::Here => Value::Int(cx.look().here()),
             Expr::Mark(id) => Value::Int(self.marks[id.0]),
-            Expr::FileSize => Value::Int(cx.file_size()),
-            Expr::Peek(int, offset) => Value::Int(cx.peek(int.form(), self.number(offset)?)),
-            Expr::PeekIs(bytes, offset) => Value::Bool(cx.peek_is(bytes, self.number(offset)?)),
-            Expr::Fits(ty, shape) => Value::Bool(self.fits(ty, shape)?),
+            Expr::FileSize => Value::Int(cx.look().file_size()),
+            Expr::Peek(int, offset) => Value::Int(self.ahead().cx.peek(int.form(), self.number(offset)?)),
+            Expr::PeekIs(bytes, offset) => Value::Bool(self.ahead().cx.peek_is(bytes, self.number(offset)?)),
+            Expr::Fits(ty, shape) => {
+                let (scope, plan) = (self.ahead(), self.plan(ty, shape)?);
+                Value::Bool(self.pass.untraced(|| scope.cx.fits(reading(0, |_| scope.read(&plan))))?)
+            }
             Expr::Reads => {
-                Value::Bool(self.pass.parse(cx.data(), Decode::Lazy).is_ok_and(|parsed| parsed.warnings.is_empty()))
+                let parsed = self.pass.parse(self.ahead().cx.data(), Decode::Lazy);
+                Value::Bool(parsed.is_ok_and(|parsed| parsed.warnings.is_empty()))
             }
             Expr::Codec(_) | Expr::CustomCodec(_) => unreachable!("the checker allows a codec only in `packed`"),
         })
@@ -104,8 +156,13 @@ impl<'a, 'm> Scope<'a, 'm> {
 
     pub fn length(&self, length: &'m Length) -> Result<rt::Length> {
         Ok(match length {
+            Length::Given(length) => rt::exactly(self.number(length)?),
+            Length::Patched(id, bias) => match &self.fields.1[id.0] {
+                Value::Slot(slot) => slot.plus(*bias),
+                read => rt::exactly(read.int() + bias),
+            },
             Length::Prefix(int) => rt::prefix(int.form()),
-            _ => self.stated(length)?.map_or(rt::REST, rt::exactly),
+            Length::Rest => rt::REST,
         })
     }
 
@@ -159,14 +216,14 @@ impl<'a, 'm> Scope<'a, 'm> {
         &self,
         function: usize,
         arguments: &'m [Expr],
-        evaluate: impl FnOnce(&Scope<'_, 'm>, &'m Expr) -> Result<T>,
+        evaluate: impl FnOnce(&Scope<'_, 'm, C>, &'m Expr) -> Result<T>,
     ) -> Result<T> {
         let params = &self.values(arguments)?;
         evaluate(&Scope { params, ..Scope::new(self.pass, self.cx) }, &self.pass.format.functions[function].body)
     }
 
     fn fold(&self, fold: Fold, place: &'m Place, body: &'m Expr) -> Result<Value<'m>> {
-        let (array, mut sum) = (self.reach(place)?, Int::ZERO);
+        let (array, mut sum) = (self.looped(place)?, Int::ZERO);
         for item in array.items(self.pass, 0) {
             let term = self.with_item(item?, |scope| scope.number(body))?;
             match fold {
@@ -178,9 +235,56 @@ impl<'a, 'm> Scope<'a, 'm> {
         Ok(if fold == Fold::Sum { Value::Int(sum) } else { Value::Bool(fold == Fold::All) })
     }
 
-    fn fits(&self, ty: &'m Type, shape: &'m Shape) -> Result<bool> {
-        let plan = self.plan(ty, shape)?;
-        self.pass.untraced(|| self.cx.fits(reading(0, |_| self.read(&plan))))
+    fn ahead(&self) -> &Scope<'a, 'm> {
+        C::reading(self).expect("the checker lets only a signature and a quirk look ahead")
+    }
+
+    /// The array that a loop goes through. Inside another loop, its items count as work.
+    fn looped(&self, place: &'m Place) -> Result<Value<'m>> {
+        let array = self.reach(place)?;
+        if !self.items.is_empty() {
+            self.cx.look().spend(array.count().unwrap_or(0))?;
+        }
+        Ok(array)
+    }
+
+    /// The offsets that a checksum covers, and those that it counts as zeros.
+    pub fn coverage(
+        &self,
+        start: &'m Expr,
+        end: &'m Expr,
+        zeroed: &'m [(Expr, Expr)],
+    ) -> Result<(Range<Int>, Vec<Range<Int>>)> {
+        let range = |start, end| Ok(self.number(start)?..self.number(end)?);
+        Ok((range(start, end)?, zeroed.iter().map(|(start, end)| range(start, end)).collect::<Result<_>>()?))
+    }
+
+    pub fn rule(&self, rule: &'m Rule) -> Result<()> {
+        let (look, is_read) = (self.cx.look(), C::reading(self).is_some());
+        match rule {
+            _ if !is_read && !rule.binds_writer() => Ok(()),
+            Rule::Check(check) => self.if_checkable(|| {
+                if self.truth(&check.test)? {
+                    return Ok(());
+                }
+                let values = check.values.iter().map(|(text, value)| Ok((&**text, self.number(value)?)));
+                let (values, verdict) = (values.collect::<Result<Vec<_>>>()?, verdict(&check.verdict));
+                look.check(false, &check.field, self.number(&check.at)?, &values, verdict)
+            }),
+            Rule::Size(place, path, size) => self.if_checkable(|| {
+                let Value::Block(block) = self.reach(place)? else { return Ok(()) };
+                match self.number(size)? {
+                    _ if block.opaque.is_some() => Ok(()),
+                    size if is_read => {
+                        look.note_size(path, &mut block.packed.write().unwrap_or_else(PoisonError::into_inner), size)
+                    }
+                    size => look.require_size(path, &block.packed(), size),
+                }
+            }),
+            Rule::For(place, path, rules) => look.each(path, self.looped(place)?.items(self.pass, 0), |item| {
+                self.with_item(item?, |scope| rules.iter().try_for_each(|rule| scope.rule(rule)))
+            }),
+        }
     }
 
     fn length_of(&self, place: &'m Place) -> Result<Int> {
@@ -189,7 +293,7 @@ impl<'a, 'm> Scope<'a, 'm> {
             Value::Shared(entries) => Ok(int(entries.len())),
             Value::Block(block) => match block.opaque {
                 Some(opaque) => opaque.size.ok_or_else(|| self.undecoded(opaque, place)),
-                None => block.packed.borrow().length(self.label(place)),
+                None => block.packed().length(self.label(place)),
             },
             string => Ok(int(string.stored().len())),
         }
@@ -200,7 +304,7 @@ impl<'a, 'm> Scope<'a, 'm> {
         self.pass.pin();
         match block.opaque {
             Some(opaque) => Err(self.undecoded(opaque, place)),
-            None => block.packed.borrow().digest(self.label(place), algorithm),
+            None => block.packed().digest(self.label(place), algorithm),
         }
     }
 
@@ -208,7 +312,8 @@ impl<'a, 'm> Scope<'a, 'm> {
     fn undecoded(&self, Opaque { codec, .. }: Opaque<'_>, place: &'m Place) -> Error {
         self.pass.lacks_codec.set(true);
         let message = format!("the layout depends on this data, and only generated code can run the codec `{codec}`");
-        Error::new(ErrorKind::Codec, message).at(self.cx.pos() as u64).in_field(self.label(place))
+        let offset = C::reading(self).map(|scope| scope.cx.pos() as u64);
+        Error::new(ErrorKind::Codec, message).moved_to(offset).in_field(self.label(place))
     }
 
     /// What `check` gives, or nothing if it needs a codec that cannot be run. The block has had its warning.

@@ -4,7 +4,7 @@
 //! its place is, and it is read again when it is needed. Items of one size share one entry, however many there are.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use formwork_runtime::{Bytes, Reader, Result};
 
@@ -18,14 +18,15 @@ pub(super) const CHEAP: u64 = 256;
 /// The most bytes in such an item.
 pub(super) const SHORT: usize = 4096;
 
-#[derive(Default)]
-pub(super) struct Items<'m> {
+#[derive(Clone, Default)]
+pub(crate) struct Items<'m> {
     len: usize,
     /// Each with the index of its first item.
     stretches: Vec<(usize, Stretch<'m>)>,
     source: Option<Source<'m>>,
 }
 
+#[derive(Clone)]
 enum Stretch<'m> {
     Held(Value<'m>),
     /// Items of `size` bytes, one after another.
@@ -36,8 +37,9 @@ enum Stretch<'m> {
 }
 
 /// What it takes to read an item again.
+#[derive(Clone)]
 struct Source<'m> {
-    plan: Rc<Plan<'m>>,
+    plan: Arc<Plan<'m>>,
     data: Bytes,
     region_end: usize,
 }
@@ -53,7 +55,7 @@ impl<'m> Items<'m> {
     }
 
     /// Adds `count` items of the size of the `first`, which `cx` has moved past.
-    pub fn note(&mut self, plan: &Rc<Plan<'m>>, cx: &Reader, first: Range<usize>, count: usize) {
+    pub(super) fn note(&mut self, plan: &Arc<Plan<'m>>, cx: &Reader, first: Range<usize>, count: usize) {
         let source = || Source { plan: plan.clone(), data: cx.data().clone(), region_end: cx.window().end };
         self.source.get_or_insert_with(source);
         let continues = matches!(self.stretches.last(), Some((index, Stretch::Stored { start, size }))
@@ -62,6 +64,23 @@ impl<'m> Items<'m> {
             self.stretches.push((self.len, Stretch::Stored { start: first.start, size: first.len() }));
         }
         self.len += count;
+    }
+
+    /// Replaces the item at `index`, or adds one if that is the length.
+    pub fn set(&mut self, index: usize, item: Value<'m>) {
+        if index == self.len {
+            return self.hold(item);
+        }
+        let at = self.stretches.partition_point(|(first, _)| *first <= index) - 1;
+        let (first, end) = (self.stretches[at].0, self.stretches.get(at + 1).map_or(self.len, |(next, _)| *next));
+        let after = match self.stretches[at].1 {
+            Stretch::Stored { start, size } if index + 1 < end => {
+                Some((index + 1, Stretch::Stored { start: start + (index + 1 - first) * size, size }))
+            }
+            Stretch::Stored { .. } | Stretch::Held(_) => None,
+        };
+        self.stretches
+            .splice(at + usize::from(first < index)..=at, [(index, Stretch::Held(item))].into_iter().chain(after));
     }
 
     /// The items from the one at `index` on.

@@ -1,20 +1,19 @@
-//! Reads a file straight from the checked model.
+//! Reads and writes a file straight from the checked model.
 //!
 //! For each step it makes the call that generated code would make, so both find the same faults at the same places.
 
-mod arrays;
-mod blocks;
 mod defaults;
 mod describe;
 mod dump;
+mod edit;
 mod eval;
-mod fields;
 mod items;
+mod load;
 mod plan;
-mod steps;
+mod read;
 mod trace;
-mod unions;
 mod value;
+mod write;
 
 use std::cell::{Cell, RefCell};
 use std::io::Write;
@@ -28,13 +27,14 @@ use defaults::Defaults;
 use eval::Scope;
 use plan::Plan;
 use trace::Trace;
-use value::Value;
+pub(super) use value::Value;
+use write::Whole;
 
-/// One read of one file.
+/// One read or write of one file.
 pub(crate) struct Pass<'m> {
     format: &'m Format,
     options: Options,
-    codecs: &'m [&'static CustomCodec],
+    codecs: Vec<&'static CustomCodec>,
     /// Counts the values that have been read, to tell what is cheap to read again.
     work: Cell<u64>,
     /// How many values are being read inside each other.
@@ -43,13 +43,27 @@ pub(crate) struct Pass<'m> {
     lacks_codec: Cell<bool>,
     defaults: Defaults<'m>,
     trace: RefCell<Option<Trace<'m>>>,
+    is_traced: Cell<bool>,
+    /// Why a value could not be dumped, which serde would turn into mere text.
+    failure: Cell<Option<Error>>,
 }
 
 impl<'m> Pass<'m> {
-    pub fn new(format: &'m Format, codecs: &'m [&'static CustomCodec], options: &Options) -> Self {
-        let (work, nesting, lacks_codec, trace) = Default::default();
+    pub fn new(format: &'m Format, codecs: &[&'static CustomCodec], options: &Options) -> Self {
+        let (work, nesting, lacks_codec, trace, is_traced, failure) = Default::default();
         let defaults = Defaults::new(format, options.limits);
-        Self { format, options: *options, codecs, work, nesting, lacks_codec, defaults, trace }
+        Self {
+            format,
+            options: *options,
+            codecs: codecs.to_vec(),
+            work,
+            nesting,
+            lacks_codec,
+            defaults,
+            trace,
+            is_traced,
+            failure,
+        }
     }
 
     pub fn detect(&self, bytes: &Bytes) -> bool {
@@ -73,6 +87,7 @@ impl<'m> Pass<'m> {
 
     pub fn inspect(&self, bytes: &Bytes, view: &'m View) -> Inspection {
         self.trace.replace(Some(Trace::new(view)));
+        self.is_traced.set(true);
         let outcome = self.validate(bytes);
         if let Err(error) = &outcome {
             self.blame(self.format[self.format.root].span, bytes, error);
@@ -80,10 +95,21 @@ impl<'m> Pass<'m> {
         self.trace.take().unwrap_or_else(|| Trace::new(view)).finish(self, outcome)
     }
 
-    fn parse(&self, bytes: &Bytes, decode: Decode) -> Result<Parsed<Value<'m>>> {
-        let root = Plan::Named(&self.format[self.format.root], Vec::new()).coded(self.format.default_code);
-        let form = reading(0, |cx| Scope::new(self, cx).read(&root));
-        rt::parse(bytes.clone(), &form, &self.options.decoding(decode))
+    fn root(&self) -> Plan<'m> {
+        Plan::Named(&self.format[self.format.root], Vec::new()).coded(self.format.default_code)
+    }
+
+    pub(super) fn parse(&self, bytes: &Bytes, decode: Decode) -> Result<Parsed<Value<'m>>> {
+        rt::parse(bytes.clone(), &Whole(self, &self.root()), &self.options.decoding(decode))
+    }
+
+    pub(super) fn encode(&self, root: &Value<'m>) -> Result<Vec<u8>> {
+        rt::serialize(root, &Whole(self, &self.root()), &self.options)
+    }
+
+    pub(super) fn load(&self, dump: &str) -> Result<Value<'m>> {
+        let root = load::Loader(self, &self.format.root_shape);
+        rt::dump::read_as(&self.format.header.name, dump, &self.options.limits, root)
     }
 
     fn spend(&self, work: u64) {
@@ -96,10 +122,10 @@ impl<'m> Pass<'m> {
     }
 
     /// Runs `read` one value deeper. Arrays and plain structs do not count towards the depth limit, but take up stack.
-    fn nested<T>(&self, cx: &Reader, read: impl FnOnce() -> Result<T>) -> Result<T> {
+    fn nested<T>(&self, offset: usize, read: impl FnOnce() -> Result<T>) -> Result<T> {
         let (nesting, limits) = (self.nesting.get(), &self.options.limits);
         if nesting > 4096 + 4 * u64::from(limits.max_depth) {
-            return Err(limits.exceeded(Limit::Depth, "values nest too deeply").at(cx.pos() as u64));
+            return Err(limits.exceeded(Limit::Depth, "values nest too deeply").at(offset as u64));
         }
         self.nesting.set(nesting + 1);
         let value = read();
@@ -125,7 +151,7 @@ impl<T, F: Fn(&Reader) -> Result<T>> Form<T> for Reading<F> {
     }
 
     fn write(&self, _: &T, _: &Writer) -> Result<()> {
-        Err(Error::unwritable("the interpreter only reads"))
+        Err(Error::unwritable("this form only reads"))
     }
 
     fn least_size(&self) -> u64 {

@@ -1,15 +1,12 @@
 //! A type with its expressions evaluated, which is what a form is in generated code.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use formwork_runtime as rt;
-use rt::{BitField, Bytes, Fixed, Form, Int, IntForm, Reader, Result, Text};
+use rt::{AsBytes, AsInt, BitField, Codec, Int, IntForm, Kept, Result};
 
-use super::arrays::Array;
-use super::blocks::{Compressed, Table};
-use super::eval::Scope;
-use super::reading;
-use super::value::Value;
+use super::eval::{Scope, Side};
+use super::value::{Opaque, Value};
 use crate::model::binary::*;
 
 pub(super) enum Plan<'m> {
@@ -48,6 +45,21 @@ impl Plan<'_> {
         }
     }
 
+    /// The form of a field that the checker has found to be an integer of a fixed size.
+    pub fn int_form(&self) -> IntForm {
+        if let Self::Number(form, _) = self { *form } else { IntForm::default() }
+    }
+
+    /// The arguments of a struct or a union, as the runtime compares them.
+    pub fn arguments(&self) -> Vec<Kept> {
+        let Self::Named(decl, arguments) = self else { return Vec::new() };
+        let comparable = |(param, value): (&Param, &Value<'_>)| match param.shape.is_string() {
+            true => Kept::Bytes(value.to_stored()),
+            false => value.int().get().map_or(Kept::Flag, |_| Kept::Int(value.int())),
+        };
+        decl.params().iter().zip(arguments).map(comparable).collect()
+    }
+
     /// Whether it has an `until` condition, which is evaluated as it is read.
     pub fn needs_scope(&self) -> bool {
         match self {
@@ -58,7 +70,7 @@ impl Plan<'_> {
     }
 }
 
-impl<'m> Scope<'_, 'm> {
+impl<'m, C: Side> Scope<'_, 'm, C> {
     pub fn plan(&self, ty: &'m Type, shape: &'m Shape) -> Result<Plan<'m>> {
         let inner = match shape {
             Shape::Array(inner, _) | Shape::Shared(inner) | Shape::Packed(inner) => inner,
@@ -89,55 +101,101 @@ impl<'m> Scope<'_, 'm> {
             },
         })
     }
+}
 
-    pub fn read(&self, plan: &Plan<'m>) -> Result<Value<'m>> {
-        let (pass, cx) = (self.pass, self.cx);
-        pass.spend(1);
-        match plan {
-            Plan::Number(form, shape) => {
-                let start = cx.pos();
-                Value::numbered(pass.format, shape, form.read(cx)?).map_err(|error| error.at(start as u64))
-            }
-            Plan::Varint(form, shape) => Value::numbered(pass.format, shape, form.read(cx)?),
-            Plan::Bits(bits, shape) => {
-                let number: Int = bits.read(cx)?;
-                Value::numbered(pass.format, shape, number).map_err(|error| error.at(self.word.range().start as u64))
-            }
-            Plan::Float(16, endian) => fixed(*endian, cx).map(Value::F16),
-            Plan::Float(32, endian) => fixed(*endian, cx).map(Value::F32),
-            Plan::Float(_, endian) => fixed(*endian, cx).map(Value::F64),
-            Plan::Sized(length, shape) => string(length, shape, cx),
-            Plan::Padded(form, shape) => string(form, shape, cx),
-            Plan::Terminated(terminator, shape) => string(&rt::terminated(terminator), shape, cx),
-            Plan::Array(array) => pass.nested(cx, || array.read(self)),
-            Plan::Table(table) => pass.nested(cx, || table.read(self)),
-            Plan::Compressed(block) => pass.nested(cx, || block.read(self)),
-            Plan::Named(decl, params) if decl.facts.plain => pass.nested(cx, || self.named(decl, params)),
-            Plan::Named(decl, params) => cx.deeper(|| pass.nested(cx, || self.named(decl, params))),
-            Plan::Coded(code, inner) => rt::coded(*code, reading(0, |_| self.read(inner))).read(cx),
-        }
-    }
+pub(super) struct Array<'m> {
+    pub item: Arc<Plan<'m>>,
+    pub ty: &'m Type,
+    pub shape: &'m Shape,
+    pub end: End<'m>,
+}
 
-    fn named(&self, decl: &'m Decl, params: &[Value<'m>]) -> Result<Value<'m>> {
-        let (scope, before) = (Scope { params, ..Scope::new(self.pass, self.cx) }, self.cx.window());
-        let value = match &decl.kind {
-            DeclKind::Struct(record) => scope.record(record),
-            DeclKind::Union(union) => scope.union(decl, union),
-            DeclKind::Enum(_) => unreachable!("an enum is planned as a number"),
+pub(super) enum End<'m> {
+    Count(rt::Length),
+    /// A count of heads of this size, which their `later` blocks follow.
+    Indexed(rt::Length, u64),
+    Bytes(rt::Length),
+    Until(&'m Expr),
+    Before(&'m [u8]),
+}
+
+impl<'m> Array<'m> {
+    /// An array of items of this type and shape.
+    pub fn new(scope: &Scope<'_, 'm, impl Side>, ty: &'m Type, shape: &'m Shape, repeat: &'m Repeat) -> Result<Self> {
+        let head_size = if let Type::Named(decl, _) = ty { scope.pass.format[*decl].facts.head_size } else { None };
+        let end = match (repeat, head_size) {
+            (Repeat::Count(count), None) => End::Count(scope.length(count)?),
+            (Repeat::Count(count), Some(size)) => End::Indexed(scope.length(count)?, size),
+            (Repeat::Bytes(size), _) => End::Bytes(scope.length(size)?),
+            (Repeat::Until(test), _) => End::Until(test),
+            (Repeat::Before(terminator), _) => End::Before(terminator),
         };
-        // binrw goes back after a failure, which decides what a failed alternative costs.
-        value.inspect_err(|_| self.cx.set_window(before))
+        Ok(Self { item: scope.plan(ty, shape)?.into(), ty, shape, end })
+    }
+
+    pub fn needs_scope(&self) -> bool {
+        matches!(self.end, End::Until(_)) || self.item.needs_scope()
     }
 }
 
-fn fixed<T: Fixed + Default>(endian: Endian, cx: &Reader) -> Result<T> {
-    if endian == Endian::Big { rt::BE.read(cx) } else { rt::LE.read(cx) }
+/// The plan of a `packed` field.
+pub(super) struct Compressed<'m> {
+    pub form: rt::PackedForm,
+    pub content: Option<Arc<Plan<'m>>>,
+    pub shape: &'m Shape,
+    pub opaque: Option<Opaque<'m>>,
 }
 
-fn string<'m, F: Form<Bytes> + Form<String> + Form<Text>>(form: &F, shape: &Shape, cx: &Reader) -> Result<Value<'m>> {
-    match shape {
-        Shape::Str => Form::<String>::read(form, cx).map(Value::text),
-        Shape::Text => Form::<Text>::read(form, cx).map(|text| Value::Text(Rc::new(text))),
-        _ => form.read(cx).map(Value::Bytes),
+impl<'m> Compressed<'m> {
+    /// `shape` is that of the decoded data.
+    pub fn new(scope: &Scope<'_, 'm, impl Side>, packed: &'m Packed, shape: &'m Shape) -> Result<Self> {
+        let length = |length: &'m Option<Length>| length.as_ref().map(|length| scope.length(length)).transpose();
+        let codec = match scope.codec(&packed.codec)? {
+            Ok(codec) => codec,
+            Err(codec) => {
+                let size = packed.size.as_ref().map_or(Ok(None), |size| scope.stated(size))?;
+                let form = rt::packed(Codec::None, length(&packed.stored)?);
+                return Ok(Self { form, content: None, shape, opaque: Some(Opaque { codec, size }) });
+            }
+        };
+        let mut form = rt::packed(codec, length(&packed.stored)?);
+        if let Some(size) = length(&packed.size)? {
+            form = form.size(size);
+        }
+        if let Some(hint) = length(&packed.hint)? {
+            form = form.hint(hint);
+        }
+        let content = packed.content.as_ref().map(|ty| scope.plan(ty, shape).map(Arc::new)).transpose()?;
+        Ok(Self { form, content, shape, opaque: None })
+    }
+}
+
+/// The plan of an offset table.
+pub(super) struct Table<'m> {
+    pub count: rt::Length,
+    /// The size of the count, if that is stored before the table.
+    pub prefix: usize,
+    pub offset: IntForm,
+    pub base: Int,
+    pub target: Plan<'m>,
+    pub shape: &'m Shape,
+}
+
+impl<'m> Table<'m> {
+    pub fn new(
+        scope: &Scope<'_, 'm, impl Side>,
+        (target, shape): (&'m Type, &'m Shape),
+        count: &'m Length,
+        offset: IntType,
+        base: &'m Expr,
+    ) -> Result<Self> {
+        Ok(Self {
+            prefix: if let Length::Prefix(int) = count { int.form().size() } else { 0 },
+            count: scope.length(count)?,
+            offset: offset.form(),
+            base: scope.number(base)?,
+            target: scope.plan(target, shape)?,
+            shape,
+        })
     }
 }

@@ -78,14 +78,14 @@ impl<'m> Trace<'m> {
 
 impl<'m> Pass<'m> {
     fn tracing<T>(&self, work: impl FnOnce(&mut Trace<'m>) -> T) -> Option<T> {
-        self.trace.borrow_mut().as_mut().map(work)
+        if self.is_traced.get() { self.trace.borrow_mut().as_mut().map(work) } else { None }
     }
 
     /// Runs `read` with nothing noted.
     pub(super) fn untraced<T>(&self, read: impl FnOnce() -> T) -> T {
-        let trace = self.trace.take();
+        let is_traced = self.is_traced.replace(false);
         let value = read();
-        self.trace.replace(trace);
+        self.is_traced.set(is_traced);
         value
     }
 
@@ -170,6 +170,9 @@ impl<'m> Scope<'_, 'm> {
         shape: &'m Shape,
         read: impl FnOnce() -> Result<Value<'m>>,
     ) -> Result<Value<'m>> {
+        if !self.pass.is_traced.get() {
+            return read();
+        }
         self.show_from(label, Seen::begun(origin, Some(shape), self.cx.pos()), read)
     }
 
@@ -180,11 +183,14 @@ impl<'m> Scope<'_, 'm> {
         origin: Origin,
         read: impl FnOnce() -> Result<Value<'m>>,
     ) -> Result<Value<'m>> {
+        if !self.pass.is_traced.get() {
+            return read();
+        }
         let mut seen = Seen::begun(origin, Some(&field.shape), self.cx.pos());
         if let Type::Bits { shift, width, .. } = field.ty {
             (seen.offset, seen.bits) = (self.word.range().start, Some(shift..shift + width));
         }
-        self.show_from(Label::Field(&field.name), seen, read)
+        self.show_from(Label::Field(&field.label), seen, read)
     }
 
     fn show_from(

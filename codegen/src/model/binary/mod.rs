@@ -6,6 +6,7 @@ mod expr;
 mod record;
 pub(crate) mod tags;
 mod types;
+mod writing;
 
 pub(crate) use expr::{Access, Expr, Place, Root};
 pub(crate) use record::*;
@@ -43,6 +44,8 @@ pub struct Format {
     pub(crate) endian: Endian,
     /// A struct with no parameters.
     pub(crate) root: DeclId,
+    #[cfg_attr(not(feature = "interpreter"), allow(dead_code))]
+    pub(crate) root_shape: Shape,
     /// Whether some content is in this format.
     pub(crate) signature: Option<Expr>,
     /// The code of an error that has no other.

@@ -20,6 +20,10 @@ pub(crate) struct Struct {
     pub steps: Vec<Step>,
     /// What the `wire` member can hold besides the absent fields, in the order in which reading fills it.
     pub kept: Vec<(String, KeptKind)>,
+    /// Where the size of the file is kept, if that decides the layout which it measures.
+    pub size_key: Option<String>,
+    /// The size of its heap is given, and does not follow the pieces.
+    pub heap_is_fixed: bool,
 }
 
 impl Struct {
@@ -69,6 +73,8 @@ impl std::ops::Index<FieldId> for Struct {
 pub(crate) struct Field {
     /// Unique in the struct.
     pub name: String,
+    /// The name as the schema spells it, for errors. The `let` fields of a layout that is used twice share theirs.
+    pub label: String,
     pub docs: String,
     /// The name's place.
     pub span: Span,
@@ -85,6 +91,12 @@ pub(crate) struct Field {
     pub code: Option<u32>,
     /// In Rust it is in a `Box`, because it can contain its own struct.
     pub boxed: bool,
+    /// For a `let` that can keep another value than its formula's, where what the formula gave is kept beside it.
+    pub expected_key: Option<String>,
+    /// For a `let` that decides the layout which it measures, where its value is kept.
+    pub recall_key: Option<String>,
+    /// For a quirk, its value as a stored field shows it, if one does.
+    pub shown: Option<Expr>,
 }
 
 impl Field {
@@ -195,6 +207,8 @@ pub(crate) struct Condition {
     pub text: String,
     /// It holds for the values of a new struct, so its fields are there in one.
     pub initially: bool,
+    /// What the writer goes by while `test` may rest on a wrong guess of some size or offset.
+    pub stand_in: Option<Expr>,
 }
 
 /// An offset that some expression uses.
@@ -208,8 +222,10 @@ pub(crate) struct Mark {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Block {
-    /// Stands for it in the path of an error.
+    /// What exports and marks name it after.
     pub label: String,
+    /// Stands for it in the path of an error.
+    pub subject: String,
     pub kind: BlockKind,
 }
 
@@ -305,6 +321,15 @@ pub(crate) struct Check {
 }
 
 impl Rule {
+    /// Whether the writer has anything to do for it.
+    pub fn binds_writer(&self) -> bool {
+        match self {
+            Self::Check(check) => check.verdict.severity == Severity::Error,
+            Self::Size(..) => true,
+            Self::For(_, _, rules) => rules.iter().any(Self::binds_writer),
+        }
+    }
+
     /// Whether it is a `size` rule or holds one.
     pub fn sets_sizes(&self) -> bool {
         match self {

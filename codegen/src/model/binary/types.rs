@@ -84,6 +84,16 @@ impl Shape {
         }
     }
 
+    /// Whether serde's own JSON for it would be wrong or lossy, so that a dump needs the runtime's.
+    pub fn needs_repr(&self) -> bool {
+        match self {
+            Self::Int { bits, .. } => *bits > 32,
+            Self::Float { .. } | Self::Bytes => true,
+            Self::Array(item, _) => item.needs_repr(),
+            Self::Bool | Self::Str | Self::Text | Self::Shared(_) | Self::Packed(_) | Self::Named(_) => false,
+        }
+    }
+
     pub fn is_string(&self) -> bool {
         matches!(self, Self::Bytes | Self::Str | Self::Text)
     }

@@ -34,6 +34,8 @@ pub(crate) enum Op {
     BitXor,
     Min,
     Max,
+    /// How many times the right can be doubled without passing the left. It undoes `right << n`.
+    Doublings,
     /// Of numbers or of bools, like `Ne`.
     Eq,
     Ne,
@@ -79,7 +81,7 @@ impl Op {
             Mul => ("*", 9),
             Div => ("/", 9),
             Rem => ("%", 9),
-            Min | Max | HasBits | StartsWith => return None,
+            Min | Max | Doublings | HasBits | StartsWith => return None,
         })
     }
 
@@ -98,6 +100,7 @@ impl Op {
             Self::BitXor => a ^ b,
             Self::Min => a.min(b),
             Self::Max => a.max(b),
+            Self::Doublings => a.doublings(b),
             Self::Same | Self::StartsWith => Int::UNDEFINED,
             Self::Eq => int(a == b),
             Self::Ne => int(a != b),

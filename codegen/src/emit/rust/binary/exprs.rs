@@ -274,7 +274,7 @@ impl<'m> Scope<'m> {
 
     fn binary(&self, op: Op, left: &Expr, right: &Expr) -> Rust {
         let Some((symbol, power)) = op.infix() else {
-            let method = [(Op::Min, "min"), (Op::Max, "max")]
+            let method = [(Op::Min, "min"), (Op::Max, "max"), (Op::Doublings, "doublings")]
                 .into_iter()
                 .find(|(other, _)| *other == op)
                 .map_or("has", |(_, name)| name);

@@ -183,26 +183,16 @@ fn boxed_if(boxed: bool, ty: String) -> String {
     if boxed { format!("Box<{ty}>") } else { ty }
 }
 
-/// Whether serde's own JSON for this shape would be wrong or lossy, so that it needs the runtime's.
-fn needs_repr(shape: &Shape) -> bool {
-    match shape {
-        Shape::Int { bits, .. } => *bits > 32,
-        Shape::Float { .. } | Shape::Bytes => true,
-        Shape::Array(item, _) => needs_repr(item),
-        _ => false,
-    }
-}
-
 /// The attributes of a field of Rust type `ty` in a dump. `settings` are serde's.
 fn dump_attributes(code: &mut Code, format: &Format, shape: &Shape, ty: &str, mut settings: Vec<String>) {
-    settings.extend(needs_repr(shape).then(|| "with = \"rt::dump\"".into()));
+    settings.extend(shape.needs_repr().then(|| "with = \"rt::dump\"".into()));
     serde_attribute(code, format, &settings.join(", "));
     if format.derives != Derives::All {
         return;
     }
     let narrowed =
         narrowed(format, shape).map(|own| if ty.starts_with("Option<") { format!("Option<{own}>") } else { own });
-    if let Some(described) = narrowed.or_else(|| needs_repr(shape).then(|| format!("rt::dump::As<{ty}>"))) {
+    if let Some(described) = narrowed.or_else(|| shape.needs_repr().then(|| format!("rt::dump::As<{ty}>"))) {
         code.line(format!("#[schemars(with = {described:?})]"));
     }
 }

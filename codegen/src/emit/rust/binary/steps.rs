@@ -234,7 +234,7 @@ impl<'c, 'm> Body<'c, 'm> {
     }
 
     fn open(&mut self, id: BlockId, when: Option<ConditionId>) {
-        let (cx, Block { label, kind }) = (&self.scope.cx, &self.record.blocks[id.0]);
+        let (cx, Block { subject: label, kind, .. }) = (&self.scope.cx, &self.record.blocks[id.0]);
         let (hint, ty, sides) = match kind {
             BlockKind::Region(size, leftover) => {
                 let size = self.scope.length(size);
@@ -261,7 +261,7 @@ impl<'c, 'm> Body<'c, 'm> {
     }
 
     fn close(&mut self, id: BlockId, when: Option<ConditionId>) {
-        let (cx, Block { label, kind }) = (self.scope.cx.clone(), &self.record.blocks[id.0]);
+        let (cx, Block { subject: label, kind, .. }) = (self.scope.cx.clone(), &self.record.blocks[id.0]);
         let handle = self.handles[&Some(id)].clone();
         let (hint, labelled) = (format!("end{handle}"), format!("{label:?}, {handle}"));
         let sides = match kind {

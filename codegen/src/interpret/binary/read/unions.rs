@@ -1,13 +1,11 @@
 //! Unions.
 
-use std::fmt::Debug;
-
 use formwork_runtime as rt;
-use rt::{AsBytes, AsInt, Error, Form, Result};
+use rt::{Error, Form, Result};
 
-use super::eval::Scope;
-use super::reading;
-use super::value::{Choice, Value};
+use crate::interpret::binary::eval::Scope;
+use crate::interpret::binary::reading;
+use crate::interpret::binary::value::{Choice, Value, variant_for};
 use crate::interpret::{Label, Origin};
 use crate::model::binary::*;
 use crate::model::names::variant_name;
@@ -19,16 +17,9 @@ impl<'m> Scope<'_, 'm> {
             return self.first_fit(decl, union);
         }
         let tag = &self.params[0];
-        match union.variants.iter().position(|variant| variant.patterns.iter().any(|pattern| fits(pattern, tag))) {
+        match variant_for(union, tag) {
             Some(index) => self.variant(decl, union, index),
-            None => {
-                let shown: &dyn Debug = match &union.params[0].shape {
-                    Shape::Bool => &tag.is_true(),
-                    shape if shape.is_string() => &tag.to_stored(),
-                    _ => &tag.int(),
-                };
-                Err(rt::unlisted(&union.tags(), shown).at(self.cx.pos() as u64))
-            }
+            None => Err(tag.shown_as_tag(union, |tag| rt::unlisted(&union.tags(), tag)).at(self.cx.pos() as u64)),
         }
     }
 
@@ -64,15 +55,5 @@ impl<'m> Scope<'_, 'm> {
         self.in_field("value", read).map(chosen).inspect_err(|error| {
             self.pass.blame(variant.span, self.cx.data(), error);
         })
-    }
-}
-
-fn fits(pattern: &Pattern, tag: &Value<'_>) -> bool {
-    match pattern {
-        Pattern::Int(number) => tag.int() == number,
-        Pattern::Range(low, high) => tag.int().within(low, high),
-        Pattern::Bytes(bytes) => tag.stored() == bytes,
-        Pattern::Prefix(bytes) => tag.stored().starts_with(bytes),
-        Pattern::Any => true,
     }
 }

@@ -5,16 +5,16 @@ use std::ops::Range;
 use formwork_runtime as rt;
 use rt::{Int, Kept, Result};
 
-use super::eval::Scope;
-use super::trace::Seen;
-use super::value::{Record, Value, Wire};
+use crate::interpret::binary::eval::{Handle, Scope};
+use crate::interpret::binary::trace::Seen;
+use crate::interpret::binary::value::{Record, Value, Wire};
 use crate::interpret::{Label, Origin};
 use crate::model::binary::*;
 
 /// A struct that is being read.
 pub(super) struct Frame<'a, 'm> {
     /// Has the pass, the reader and the struct's arguments.
-    outer: &'a Scope<'a, 'm>,
+    pub outer: &'a Scope<'a, 'm>,
     pub model: &'m Struct,
     pub fields: Vec<Value<'m>>,
     /// Where each `let` field that has been read is.
@@ -25,15 +25,6 @@ pub(super) struct Frame<'a, 'm> {
     blocks: Vec<Option<Handle>>,
     heap: rt::Heap,
     word: rt::Word,
-}
-
-/// What the runtime gave for opening a block.
-#[derive(Clone, Copy)]
-enum Handle {
-    Region(rt::Region),
-    Footer(rt::Footer),
-    Jump(rt::Jump),
-    Later(Int),
 }
 
 impl<'m> Scope<'_, 'm> {
@@ -51,6 +42,9 @@ impl<'m> Scope<'_, 'm> {
             heap: rt::Heap::default(),
             word: rt::Word::default(),
         };
+        if let Some(key) = &model.size_key {
+            frame.keep(key, Some(Kept::Int(self.cx.file_size())));
+        }
         for (index, step) in model.steps.iter().enumerate() {
             // A field has a frame of its own on the stack, which is small, because structs nest through it.
             let done = match step.kind {
@@ -60,30 +54,6 @@ impl<'m> Scope<'_, 'm> {
             done.inspect_err(|error| self.pass.blame(step.span, self.cx.data(), error))?;
         }
         Ok(Value::Record(Record { model, fields: frame.fields, wire: frame.wire }.into()))
-    }
-
-    fn rule(&self, rule: &'m Rule) -> Result<()> {
-        let cx = self.cx;
-        match rule {
-            Rule::Check(check) => self.if_checkable(|| {
-                if self.truth(&check.test)? {
-                    return Ok(());
-                }
-                let values = check.values.iter().map(|(text, value)| Ok((&**text, self.number(value)?)));
-                let (values, verdict) = (values.collect::<Result<Vec<_>>>()?, super::fields::verdict(&check.verdict));
-                cx.check(false, &check.field, self.number(&check.at)?, &values, verdict)
-            }),
-            Rule::Size(place, path, size) => self.if_checkable(|| match self.reach(place)? {
-                Value::Block(block) if block.opaque.is_none() => {
-                    let size = self.number(size)?;
-                    block.packed.borrow_mut().note_size(cx, path, size)
-                }
-                _ => Ok(()),
-            }),
-            Rule::For(place, path, rules) => cx.each(path, self.reach(place)?.items(self.pass, 0), |item| {
-                self.with_item(item?, |scope| rules.iter().try_for_each(|rule| scope.rule(rule)))
-            }),
-        }
     }
 }
 
@@ -99,6 +69,7 @@ impl<'m> Frame<'_, 'm> {
     pub fn keep(&mut self, key: &'m str, kept: Option<Kept>) {
         if let Some(kept) = kept {
             self.wire.kept.retain(|(other, _)| *other != key);
+            self.wire.kept.reserve_exact(1);
             self.wire.kept.push((key, kept));
         }
     }
@@ -120,13 +91,7 @@ impl<'m> Frame<'_, 'm> {
                     cx.pass_footer(footer)?;
                 }
             }
-            StepKind::Word(int) => {
-                let first = self.model.steps[index..].iter().find_map(|step| match step.kind {
-                    StepKind::Field(id) => Some(&*self.model[id].name),
-                    _ => None,
-                });
-                self.word = cx.word(first.unwrap_or_default(), int.form())?;
-            }
+            StepKind::Word(int) => self.word = cx.word(self.model.word_label(index), int.form())?,
             StepKind::Pad(size, Leftover::Tail(key)) => {
                 let kept = cx.gap(key, scope.length(size)?)?;
                 self.leftover(key, start..cx.pos(), kept);
@@ -156,9 +121,9 @@ impl<'m> Frame<'_, 'm> {
         Ok(())
     }
 
-    fn open(&self, Block { label, kind }: &'m Block) -> Result<Handle> {
+    fn open(&self, Block { subject: label, kind, .. }: &'m Block) -> Result<Handle> {
         let (scope, cx, start) = (self.scope(), self.outer.cx, self.outer.cx.pos());
-        if !matches!(kind, BlockKind::Region(..)) {
+        if !matches!(kind, BlockKind::Region(..) | BlockKind::At { .. }) {
             scope.pass.pin();
         }
         Ok(match kind {
@@ -179,7 +144,7 @@ impl<'m> Frame<'_, 'm> {
     }
 
     fn close(&mut self, id: BlockId) -> Result<()> {
-        let (Block { label, kind }, cx) = (&self.model.blocks[id.0], self.outer.cx);
+        let (Block { subject: label, kind, .. }, cx) = (&self.model.blocks[id.0], self.outer.cx);
         let left = cx.window();
         match (kind, self.blocks[id.0]) {
             (BlockKind::Region(_, leftover), Some(Handle::Region(region))) => match leftover {
@@ -187,7 +152,13 @@ impl<'m> Frame<'_, 'm> {
                 Leftover::Tail(key) => self.leftover(key, left, cx.close_tail(label, region)?),
                 Leftover::Refused => cx.close_exact(label, region)?,
             },
-            (BlockKind::At { key, .. }, Some(Handle::Jump(jump))) => self.keep(key, cx.jump_back(jump)?),
+            (BlockKind::At { key, .. }, Some(Handle::Jump(jump))) => {
+                let offset = cx.jump_back(jump)?;
+                // The piece counts towards the cost of reading the item again.
+                let start = offset.as_ref().and_then(Kept::int).unwrap_or_default().index();
+                self.outer.pass.spend(left.start.saturating_sub(start) as u64 / 16);
+                self.keep(key, offset);
+            }
             (_, Some(Handle::Footer(footer))) => {
                 self.blocks[id.0] = Some(Handle::Footer(cx.close_footer(label, footer)?));
             }

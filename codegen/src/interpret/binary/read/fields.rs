@@ -1,30 +1,21 @@
 //! The stored and the derived fields of a struct.
 
 use formwork_runtime as rt;
-use rt::{AsBytes, AsInt, Kept, Let, Result, Text};
+use rt::{AsBytes, AsInt, Kept, Let, Odd, Result};
 
-use super::eval::Scope;
-use super::plan::Plan;
 use super::steps::Frame;
-use super::trace::Seen;
-use super::value::Value;
+use crate::interpret::binary::eval::{Scope, verdict};
+use crate::interpret::binary::plan::Plan;
+use crate::interpret::binary::trace::Seen;
+use crate::interpret::binary::value::Value;
 use crate::interpret::{Label, Origin};
 use crate::model::binary::*;
-
-pub(super) fn verdict(model: &Verdict) -> rt::Verdict<'_> {
-    let verdict = match model.severity {
-        Severity::Error => rt::refuse(&model.message),
-        Severity::Warning => rt::warn(&model.message),
-        Severity::Silent => rt::tolerate(),
-    };
-    model.code.map_or(verdict, |code| verdict.code(code)).or(&model.literals)
-}
 
 impl<'m> Frame<'_, 'm> {
     pub fn field(&mut self, id: FieldId) -> Result<()> {
         let (field, scope) = (&self.model[id], self.scope());
         self.fields[id.0] = match &field.role {
-            Role::Trailing { .. } if !scope.cx.has_more() => self.default(field)?,
+            Role::Trailing { index, .. } if !scope.cx.has_more() => self.default(field, *index)?,
             _ if !self.holds(field.when) => Value::Absent,
             Role::Stored | Role::Trailing { .. } => scope.stored(field)?,
             Role::Tag => scope.tag(field)?,
@@ -34,8 +25,8 @@ impl<'m> Frame<'_, 'm> {
         Ok(())
     }
 
-    fn default(&mut self, field: &'m Field) -> Result<Value<'m>> {
-        self.wire.absent.push(&field.name);
+    fn default(&mut self, field: &'m Field, index: usize) -> Result<Value<'m>> {
+        self.wire.absent |= 1 << index;
         let scope = self.scope();
         let value = scope.pass.defaults.of(self.model, field).map_err(|error| error.in_field(&field.name))?;
         scope.show_unstored(field, Origin::Default, &value);
@@ -46,17 +37,26 @@ impl<'m> Frame<'_, 'm> {
         let scope = self.scope();
         let found = scope.truth(found)?;
         scope.show_unstored(field, Origin::Quirk, &Value::Bool(found));
-        self.keep(&field.name, scope.cx.quirk(&field.name, found)?);
+        self.keep(&field.name, scope.cx.quirk(&field.label, found)?);
         Ok(Value::Bool(found))
     }
 
     fn derived(&mut self, id: FieldId, formula: &'m Formula, rule: &'m Verdict) -> Result<Value<'m>> {
         let (field, scope) = (&self.model[id], self.scope());
-        let (cx, name, start) = (scope.cx, &*field.name, scope.cx.pos());
+        let (cx, name, start) = (self.outer.cx, &*field.label, scope.cx.pos());
         let value = scope.show_field(field, Origin::Derived, || match formula {
             Formula::Magic(bytes) => Ok(Value::Bytes(cx.data().slice(cx.magic(name, bytes, verdict(rule))?.range()))),
-            _ => scope.read(&scope.plan(&field.ty, &field.shape)?).map_err(|error| error.in_field(name)),
+            Formula::Patched
+            | Formula::Implied(_)
+            | Formula::Stated { .. }
+            | Formula::Checksum { .. }
+            | Formula::LaterOffset => {
+                scope.read(&scope.plan(&field.ty, &field.shape)?).map_err(|error| error.in_field(name))
+            }
         })?;
+        if let Some(key) = &field.recall_key {
+            self.keep(key, Some(Kept::Int(value.int())));
+        }
         self.lets.push((id, start..cx.pos()));
         Ok(value)
     }
@@ -64,13 +64,14 @@ impl<'m> Frame<'_, 'm> {
     /// Compares a `let` field with its formula, or makes sure that a quirk is possible.
     pub fn verify(&mut self, id: FieldId) -> Result<()> {
         let (field, scope) = (&self.model[id], self.scope());
-        let (cx, name, value) = (scope.cx, &*field.name, &self.fields[id.0]);
+        let (cx, name, value) = (scope.cx, &*field.label, &self.fields[id.0]);
         match &field.role {
             Role::Derived(formula, rule) => {
                 let range = self.lets.iter().rfind(|(own, _)| *own == id).map_or(0..0, |(_, range)| range.clone());
-                let kept = scope.if_checkable(|| scope.compare(field, Let::new(value, range), formula, rule))?;
-                if self.model.kept.iter().any(|(key, _)| key == name) {
-                    self.keep(name, kept);
+                let odd = scope.if_checkable(|| scope.compare(field, Let::new(value, range), formula, rule))?;
+                self.keep(&field.name, odd.found);
+                if let Some(key) = &field.expected_key {
+                    self.keep(key, odd.expected);
                 }
                 Ok(())
             }
@@ -78,7 +79,7 @@ impl<'m> Frame<'_, 'm> {
                 let verdict = rt::refuse("the file has this quirk where it is not possible");
                 cx.check(!value.is_true() || scope.truth(possible)?, name, cx.here(), &[], verdict)
             }),
-            _ => Ok(()),
+            Role::Stored | Role::Trailing { .. } | Role::Tag => Ok(()),
         }
     }
 }
@@ -106,7 +107,7 @@ impl<'m> Scope<'_, 'm> {
         let value = match &field.shape {
             Shape::Bytes => Value::Bytes(tag.to_stored()),
             Shape::Str => Value::text(cx.tag_string(&field.name, tag.stored())?),
-            Shape::Text => Value::text(Text::from_bytes(tag.stored())),
+            Shape::Text => Value::text(cx.input(|cx| cx.tag_text(tag.stored()))?),
             shape => Value::numbered(self.pass.format, shape, tag.int())
                 .map_err(|error| error.at(cx.pos() as u64).in_field(&field.name))?,
         };
@@ -121,26 +122,26 @@ impl<'m> Scope<'_, 'm> {
         found: Let<&Value<'m>>,
         formula: &'m Formula,
         rule: &'m Verdict,
-    ) -> Result<Option<Kept>> {
-        let (cx, name, verdict) = (self.cx, &*field.name, verdict(rule));
+    ) -> Result<Odd> {
+        let (cx, name, verdict) = (self.cx, &*field.label, verdict(rule));
         match formula {
             Formula::Stated { read, .. } if field.shape == Shape::Bytes => {
-                let found = Let::new(found.value().to_stored(), found.range());
-                cx.verify_bytes(name, &found, self.value(read)?.stored(), verdict)
+                let (found, expected) = (Let::new(found.value().to_stored(), found.range()), self.value(read)?);
+                cx.input(|cx| cx.verify_bytes(name, &found, expected.stored(), verdict))
             }
-            Formula::Stated { read, .. } => cx.verify(name, &found, || self.number(read).map(Some), verdict),
+            Formula::Stated { read, .. } => {
+                cx.input(|cx| cx.verify(name, &found, || self.number(read).map(Some), verdict))
+            }
             Formula::Checksum { algorithm, start, end, zeroed } => {
-                let range = |start, end| Ok(self.number(start)?..self.number(end)?);
                 let expected = || {
-                    let zeroed: Vec<_> = zeroed.iter().map(|(start, end)| range(start, end)).collect::<Result<_>>()?;
-                    let covered = range(start, end)?;
+                    let (covered, zeroed) = self.coverage(start, end, zeroed)?;
                     self.pass.spend(((covered.end - covered.start) / 16).to().unwrap_or(0));
                     cx.checksum(&found, *algorithm, covered, &zeroed)
                 };
-                cx.verify(name, &found, expected, verdict.checksum())
+                cx.input(|cx| cx.verify(name, &found, expected, verdict.checksum()))
             }
-            Formula::LaterOffset => cx.later_offset(name, &found, verdict),
-            Formula::Patched | Formula::Implied(_) | Formula::Magic(_) => Ok(None),
+            Formula::LaterOffset => Ok(Odd { found: cx.later_offset(name, &found, verdict)?, expected: None }),
+            Formula::Patched | Formula::Implied(_) | Formula::Magic(_) => Ok(Odd::default()),
         }
     }
 
@@ -148,6 +149,6 @@ impl<'m> Scope<'_, 'm> {
     fn show_unstored(&self, field: &'m Field, origin: Origin, value: &Value<'m>) {
         let here = self.cx.pos()..self.cx.pos();
         let seen = || Seen::new(origin, Some(&field.shape), self.cx, here, value.clone());
-        self.pass.show(Label::Field(&field.name), seen);
+        self.pass.show(Label::Field(&field.label), seen);
     }
 }

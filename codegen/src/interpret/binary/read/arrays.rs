@@ -1,56 +1,22 @@
 //! Arrays. The runtime's combinators say where each ends, and are given items of no size: the real ones go to [`Items`].
 
 use std::cell::RefCell;
-use std::rc::Rc;
 
 use formwork_runtime as rt;
-use rt::{Form, Reader, Result, Writer};
+use rt::{Form, Input, Reader, Result, Writer};
 
-use super::eval::Scope;
-use super::items::{CHEAP, Items, SHORT};
-use super::plan::Plan;
-use super::reading;
-use super::value::Value;
+use crate::interpret::binary::eval::Scope;
+use crate::interpret::binary::items::{CHEAP, Items, SHORT};
+use crate::interpret::binary::plan::{Array, End};
+use crate::interpret::binary::reading;
+use crate::interpret::binary::value::Value;
 use crate::interpret::{Label, Origin};
 use crate::model::binary::*;
 
 /// Below this many items, finding out whether they can be passed over costs more than it saves.
 const MANY: usize = 16;
 
-pub(super) struct Array<'m> {
-    item: Rc<Plan<'m>>,
-    ty: &'m Type,
-    shape: &'m Shape,
-    end: End<'m>,
-}
-
-enum End<'m> {
-    Count(rt::Length),
-    /// A count of heads of this size, which their `later` blocks follow.
-    Indexed(rt::Length, u64),
-    Bytes(rt::Length),
-    Until(&'m Expr),
-    Before(&'m [u8]),
-}
-
 impl<'m> Array<'m> {
-    /// An array of items of this type and shape.
-    pub fn new(scope: &Scope<'_, 'm>, ty: &'m Type, shape: &'m Shape, repeat: &'m Repeat) -> Result<Self> {
-        let head_size = if let Type::Named(decl, _) = ty { scope.pass.format[*decl].facts.head_size } else { None };
-        let end = match (repeat, head_size) {
-            (Repeat::Count(count), None) => End::Count(scope.length(count)?),
-            (Repeat::Count(count), Some(size)) => End::Indexed(scope.length(count)?, size),
-            (Repeat::Bytes(size), _) => End::Bytes(scope.length(size)?),
-            (Repeat::Until(test), _) => End::Until(test),
-            (Repeat::Before(terminator), _) => End::Before(terminator),
-        };
-        Ok(Self { item: scope.plan(ty, shape)?.into(), ty, shape, end })
-    }
-
-    pub fn needs_scope(&self) -> bool {
-        matches!(self.end, End::Until(_)) || self.item.needs_scope()
-    }
-
     pub fn read(&self, scope: &Scope<'_, 'm>) -> Result<Value<'m>> {
         let (collector, cx) = (Collector::new(scope, self), scope.cx);
         let _: Vec<()> = match self.end {
@@ -150,19 +116,19 @@ impl Form<()> for &Collector<'_, '_> {
         self.array.item.least_size()
     }
 
-    fn read_many(&self, count: usize, cx: &Reader) -> Result<Vec<()>> {
-        match self.bulk_size(|_| count) {
+    fn load_many(&self, count: usize, cx: &mut Input<'_>) -> Result<Vec<()>> {
+        cx.shared(|cx| match self.bulk_size(|_| count) {
             Some(size) => self.pass_over(count, size),
             None => self.one_by_one().read_many(count, cx),
-        }
+        })
     }
 
-    fn read_rest(&self, cx: &Reader) -> Result<Vec<()>> {
-        let count = |size| cx.window().len().div_ceil(size);
-        match self.bulk_size(count) {
+    fn load_rest(&self, cx: &mut Input<'_>) -> Result<Vec<()>> {
+        let count = |size| self.scope.cx.window().len().div_ceil(size);
+        cx.shared(|cx| match self.bulk_size(count) {
             Some(size) => self.pass_over(count(size), size),
             None => self.one_by_one().read_rest(cx),
-        }
+        })
     }
 }
 

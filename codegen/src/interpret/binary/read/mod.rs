@@ -1,0 +1,71 @@
+//! Bytes to values.
+
+mod arrays;
+mod blocks;
+mod fields;
+mod steps;
+mod unions;
+
+use std::sync::Arc;
+
+use formwork_runtime as rt;
+use rt::{Bytes, Fixed, Form, Int, Reader, Result, Text};
+
+use super::eval::Scope;
+use super::plan::Plan;
+use super::reading;
+use super::value::Value;
+use crate::model::binary::*;
+
+impl<'m> Scope<'_, 'm> {
+    pub(super) fn read(&self, plan: &Plan<'m>) -> Result<Value<'m>> {
+        let (pass, cx) = (self.pass, self.cx);
+        pass.spend(1);
+        match plan {
+            Plan::Number(form, shape) => {
+                let start = cx.pos();
+                Value::numbered(pass.format, shape, form.read(cx)?).map_err(|error| error.at(start as u64))
+            }
+            Plan::Varint(form, shape) => Value::numbered(pass.format, shape, form.read(cx)?),
+            Plan::Bits(bits, shape) => {
+                let number: Int = bits.read(cx)?;
+                Value::numbered(pass.format, shape, number).map_err(|error| error.at(self.word.range().start as u64))
+            }
+            Plan::Float(16, endian) => fixed(*endian, cx).map(Value::F16),
+            Plan::Float(32, endian) => fixed(*endian, cx).map(Value::F32),
+            Plan::Float(_, endian) => fixed(*endian, cx).map(Value::F64),
+            Plan::Sized(length, shape) => string(length, shape, cx),
+            Plan::Padded(form, shape) => string(form, shape, cx),
+            Plan::Terminated(terminator, shape) => string(&rt::terminated(terminator), shape, cx),
+            Plan::Array(array) => pass.nested(cx.pos(), || array.read(self)),
+            Plan::Table(table) => pass.nested(cx.pos(), || table.read(self)),
+            Plan::Compressed(block) => pass.nested(cx.pos(), || block.read(self)),
+            Plan::Named(decl, params) if decl.facts.plain => pass.nested(cx.pos(), || self.named(decl, params)),
+            Plan::Named(decl, params) => cx.deeper(|| pass.nested(cx.pos(), || self.named(decl, params))),
+            Plan::Coded(code, inner) => rt::coded(*code, reading(0, |_| self.read(inner))).read(cx),
+        }
+    }
+
+    fn named(&self, decl: &'m Decl, params: &[Value<'m>]) -> Result<Value<'m>> {
+        let scope = Scope { params, ..Scope::new(self.pass, self.cx) };
+        match &decl.kind {
+            DeclKind::Struct(record) => scope.record(record),
+            DeclKind::Union(union) => scope.union(decl, union),
+            DeclKind::Enum(_) => unreachable!("an enum is planned as a number"),
+        }
+    }
+}
+
+fn fixed<T: Fixed>(endian: Endian, cx: &Reader) -> Result<T> {
+    if endian == Endian::Big { rt::BE.read(cx) } else { rt::LE.read(cx) }
+}
+
+fn string<'m, F: Form<Bytes> + Form<String> + Form<Text>>(form: &F, shape: &Shape, cx: &Reader) -> Result<Value<'m>> {
+    if *shape == Shape::Str {
+        Form::<String>::read(form, cx).map(Value::text)
+    } else if *shape == Shape::Text {
+        Form::<Text>::read(form, cx).map(|text| Value::Text(Arc::new(text)))
+    } else {
+        form.read(cx).map(Value::Bytes)
+    }
+}

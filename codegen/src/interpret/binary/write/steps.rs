@@ -1,0 +1,149 @@
+//! The steps of a struct.
+
+use formwork_runtime as rt;
+use rt::{AsInt, Int, Kept, Result, Writer};
+
+use crate::interpret::binary::eval::{Handle, Scope};
+use crate::interpret::binary::value::{Record, Value};
+use crate::model::binary::*;
+
+/// A struct that is being written.
+pub(super) struct Frame<'a, 'm> {
+    /// Has the pass, the writer and the struct's arguments.
+    pub outer: &'a Scope<'a, 'm, Writer>,
+    pub record: &'a Record<'m>,
+    pub model: &'m Struct,
+    /// The stored fields, and the others as far as they have been worked out.
+    pub fields: Vec<Value<'m>>,
+    /// Where each checksum is.
+    pub lets: Vec<(FieldId, std::ops::Range<usize>)>,
+    /// The index of the first of the current trailing fields that is not written.
+    pub written: usize,
+    conditions: Vec<bool>,
+    marks: Vec<Int>,
+    planned: Vec<rt::Mark>,
+    blocks: Vec<Option<Handle>>,
+    heap: rt::Heap,
+    word: rt::Word,
+}
+
+impl<'m> Scope<'_, 'm, Writer> {
+    /// Writes a struct whose arguments are this scope's parameters.
+    pub(super) fn record(&self, record: &Record<'m>) -> Result<()> {
+        let (model, cx) = (record.model, self.cx);
+        let stored =
+            |(field, value): (&Field, &Value<'m>)| if field.is_stored() { value.clone() } else { Value::Absent };
+        if let Some(key) = &model.size_key {
+            cx.output(|cx| cx.recall_size(record.wire.get(key)));
+        }
+        let planned: Vec<_> =
+            model.marks.iter().map(|mark| if mark.planned { cx.plan() } else { rt::Mark::default() }).collect();
+        let mut frame = Frame {
+            outer: self,
+            record,
+            model,
+            fields: model.fields.iter().zip(&record.fields).map(stored).collect(),
+            lets: Vec::new(),
+            written: 0,
+            conditions: vec![false; model.conditions.len()],
+            marks: planned.iter().map(AsInt::int).collect(),
+            planned,
+            blocks: vec![None; model.blocks.len()],
+            heap: rt::Heap::default(),
+            word: rt::Word::default(),
+        };
+        // A field has a frame of its own on the stack, which is small, because structs nest through it.
+        model
+            .steps
+            .iter()
+            .try_for_each(|step| if let StepKind::Field(id) = step.kind { frame.field(id) } else { frame.step(step) })
+    }
+}
+
+impl<'a, 'm> Frame<'a, 'm> {
+    pub fn scope(&self) -> Scope<'_, 'm, Writer> {
+        Scope { fields: (&self.model.fields, &self.fields), marks: &self.marks, word: self.word, ..*self.outer }
+    }
+
+    pub fn holds(&self, when: Option<ConditionId>) -> bool {
+        when.is_none_or(|id| self.conditions[id.0])
+    }
+
+    pub fn kept(&self, key: &str) -> Option<&'a Kept> {
+        self.record.wire.get(key)
+    }
+
+    fn step(&mut self, Step { kind, when, .. }: &'m Step) -> Result<()> {
+        let (scope, cx) = (self.scope(), self.outer.cx);
+        match kind {
+            StepKind::Mark(id) => self.marks[id.0] = cx.reach(self.planned[id.0]).int(),
+            StepKind::OpenHeap => self.heap = cx.open_heap(),
+            _ if !self.holds(*when) => {}
+            StepKind::Field(id) => self.field(*id)?,
+            StepKind::Verify(id) => self.verify(*id)?,
+            StepKind::Condition(id) => {
+                let condition = &self.model.conditions[id.0];
+                let holds = scope.truth(&condition.test)?;
+                let has = condition.stand_in.as_ref().map_or(Ok(holds), |has| scope.truth(has))?;
+                self.conditions[id.0] = cx.output(|cx| cx.branch(holds, has));
+            }
+            StepKind::Open(id) => self.blocks[id.0] = Some(self.open(&self.model.blocks[id.0])?),
+            StepKind::Close(id) => self.close(*id)?,
+            StepKind::PassFooter(id) => {
+                if let Some(Handle::Footer(footer)) = self.blocks[id.0] {
+                    cx.pass_footer(footer);
+                }
+            }
+            StepKind::Word(int) => self.word = cx.word(int.form()),
+            StepKind::Pad(size, Leftover::Tail(key)) => cx.gap(key, scope.length(size)?, self.kept(key))?,
+            StepKind::Pad(size, Leftover::Padding(key)) => cx.pad(key, scope.length(size)?, self.kept(key))?,
+            StepKind::Pad(_, Leftover::Refused) => unreachable!("padding is never refused"),
+            StepKind::Align { to, from, key } => {
+                cx.align(key, scope.number(to)?, scope.number(from)?, self.kept(key))?
+            }
+            StepKind::Heap(size) => {
+                let (size, gaps) = (scope.length(size)?, self.kept(self.model.gaps_key()));
+                self.heap = cx.output(|cx| match self.model.heap_is_fixed {
+                    true => cx.fixed_heap(self.heap, size, gaps),
+                    false => cx.heap(self.heap, size, gaps),
+                })?;
+            }
+            StepKind::CloseHeap(key) => cx.close_heap(self.heap, self.kept(key)),
+            StepKind::Rule(rule) if rule.binds_writer() => scope.rule(rule)?,
+            StepKind::Rule(_) => {}
+        }
+        Ok(())
+    }
+
+    fn open(&self, Block { subject, kind, .. }: &'m Block) -> Result<Handle> {
+        let (scope, cx) = (self.scope(), self.outer.cx);
+        Ok(match kind {
+            BlockKind::Region(size, _) => Handle::Region(cx.open(scope.length(size)?)),
+            BlockKind::Footer(size) => Handle::Footer(cx.open_footer(Some(scope.number(size)?))),
+            BlockKind::FoundFooter { .. } => Handle::Footer(cx.open_footer(None)),
+            BlockKind::At { offset, key } => {
+                let offset = scope.number(offset)?;
+                Handle::Jump(cx.output(|cx| cx.jump_to(subject, offset, self.kept(key)))?)
+            }
+            BlockKind::Later => Handle::Later(cx.open_later()),
+        })
+    }
+
+    fn close(&mut self, id: BlockId) -> Result<()> {
+        let (Block { subject, kind, .. }, cx) = (&self.model.blocks[id.0], self.outer.cx);
+        match (kind, self.blocks[id.0]) {
+            (BlockKind::Region(_, leftover), Some(Handle::Region(region))) => match leftover {
+                Leftover::Padding(key) => cx.close_padded(subject, region, self.kept(key))?,
+                Leftover::Tail(key) => cx.close_tail(subject, region, self.kept(key))?,
+                Leftover::Refused => cx.close_exact(subject, region)?,
+            },
+            (BlockKind::At { key, .. }, Some(Handle::Jump(jump))) => cx.jump_back(jump, self.kept(key)),
+            (_, Some(Handle::Footer(footer))) => {
+                self.blocks[id.0] = Some(Handle::Footer(cx.close_footer(subject, footer)?))
+            }
+            (_, Some(Handle::Later(resume))) => cx.close_later(resume),
+            _ => unreachable!("a block is closed under the condition that it was opened under"),
+        }
+        Ok(())
+    }
+}
