@@ -52,7 +52,7 @@ pub use interpret as inspect;
 pub use model::Schema;
 pub use model::binary::Derives;
 pub use source::{FileId, Sources, Span};
-pub use syntax::Header;
+pub use syntax::{Header, joined};
 
 /// The model of a format made of bytes.
 pub mod binary {

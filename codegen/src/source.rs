@@ -47,6 +47,11 @@ impl Sources {
         self.files.iter().map(|(path, _)| path.as_path())
     }
 
+    /// The path and the text of each file, in the order in which they were loaded.
+    pub(crate) fn files(&self) -> impl Iterator<Item = (&Path, &str)> {
+        self.files.iter().map(|(path, text)| (path.as_path(), text.as_str()))
+    }
+
     /// The whole text of a file.
     pub fn text(&self, file: FileId) -> &str {
         &self.files[file.0].1

@@ -52,12 +52,12 @@ impl Unit {
     }
 }
 
-fn is_word(token: &Token, text: &str) -> bool {
+pub(super) fn is_word(token: &Token, text: &str) -> bool {
     matches!(&token.kind, TokenKind::Word(word) if word == text)
 }
 
 /// The indices of the tokens that begin a declaration.
-fn top_level(tokens: &[Token]) -> impl Iterator<Item = usize> {
+pub(super) fn top_level(tokens: &[Token]) -> impl Iterator<Item = usize> {
     let mut depth = 0usize;
     let mut at_start = true;
     (0..tokens.len()).filter(move |&i| {

@@ -7,6 +7,7 @@ mod header;
 pub(crate) mod json;
 mod lexer;
 mod loader;
+mod skim;
 
 pub(crate) use cursor::{Cursor, Failed, Name, Parse};
 pub use header::Header;
@@ -15,3 +16,4 @@ pub(crate) use header::format_header;
 pub(crate) use lexer::lex;
 pub(crate) use lexer::{Token, TokenKind};
 pub(crate) use loader::{Loader, Unit};
+pub use skim::joined;

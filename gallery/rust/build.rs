@@ -1,0 +1,5 @@
+//! Generates a module for each schema of the gallery.
+
+fn main() {
+    formwork_codegen::build([".."]);
+}
