@@ -9,9 +9,11 @@ use formwork_runtime::encoding::closest;
 use formwork_runtime::{Bytes, Error, FormatInfo, Options, Result, file};
 
 use crate::console::{Failure, Outcome};
-use crate::input::{Input, format_named};
+use crate::documents::is_same_file;
+use crate::input::Input;
+use crate::reader::Reader;
 
-const QGF: &str = "qgf";
+const QGF: &FormatInfo = &FormatInfo::of::<formwork_formats::qgf::Image>();
 
 fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
@@ -23,20 +25,20 @@ pub fn is_c_name(path: &Path) -> bool {
 }
 
 fn is_qgf_c_name(path: &Path) -> bool {
-    is_c_name(path) && has_extension(&path.with_extension(""), QGF)
+    is_c_name(path) && has_extension(&path.with_extension(""), QGF.name)
 }
 
 /// The images in `bytes`, or the one named `symbol`, if they are C source. `format` is what they are known to be.
 pub fn images(
     bytes: &Bytes,
     path: &Path,
-    format: Option<&FormatInfo>,
+    format: Option<&str>,
     symbol: Option<&str>,
-) -> Option<Result<Vec<Input>>> {
-    let could_be = format.is_none_or(|format| format.name == QGF && !(format.detect)(bytes));
+) -> Option<Result<Vec<Input<'static>>>> {
+    let could_be = format.is_none_or(|name| name == QGF.name && !(QGF.detect)(bytes));
     let named_so = is_c_name(path) || has_extension(path, "h");
     (could_be && (named_so || c_source::detect(bytes))).then(|| {
-        let (format, mut images) = (format_named(QGF)?, c_source::read(bytes)?);
+        let (format, mut images) = (Reader::Generated(QGF), c_source::read(bytes)?);
         if let Some(symbol) = symbol {
             let symbols: Vec<_> = images.iter().map(|image| image.symbol.clone()).collect();
             // Branches of an `#if` may use one name, and then the first is taken.
@@ -55,9 +57,14 @@ pub fn images(
 }
 
 /// The same for a file that is read from `schemas`: if it is named `.qgf.c`, or one of them describes QGF.
-pub fn images_for(schemas: &Schemas, bytes: &Bytes, path: &Path, symbol: Option<&str>) -> Option<Result<Vec<Input>>> {
-    let is_described = schemas.formats.iter().any(|schema| schema.header().name == QGF);
-    (is_qgf_c_name(path) || is_described).then(|| images(bytes, path, format_named(QGF).ok(), symbol))?
+pub fn images_for(
+    schemas: &Schemas,
+    bytes: &Bytes,
+    path: &Path,
+    symbol: Option<&str>,
+) -> Option<Result<Vec<Input<'static>>>> {
+    let is_described = schemas.formats.iter().any(|schema| schema.header().name == QGF.name);
+    (is_qgf_c_name(path) || is_described).then(|| images(bytes, path, Some(QGF.name), symbol))?
 }
 
 /// Which array of a C file an image goes into.
@@ -69,10 +76,21 @@ pub enum Array<'a> {
     AfterFile { was: Option<&'a str> },
 }
 
+impl<'a> Array<'a> {
+    /// Where an image goes in `output` that was the array `symbol` of `input`. A file that keeps its name keeps that
+    /// of its array, so that the firmware still links.
+    pub fn like(symbol: Option<&'a str>, input: &Path, output: &Path) -> Self {
+        match symbol {
+            Some(name) if input.file_name() == output.file_name() || is_same_file(input, output) => Self::Named(name),
+            was => Self::AfterFile { was },
+        }
+    }
+}
+
 /// Saves a QGF file as C source at `path`, with its header beside it. Of files that are there already, it changes only
 /// the array and its length.
 pub fn write_pair(path: &Path, array: Array, qgf: &[u8]) -> Outcome {
-    if !(format_named(QGF)?.detect)(&Bytes::copy_from_slice(qgf)) {
+    if !(QGF.detect)(&Bytes::copy_from_slice(qgf)) {
         return Err(Failure::Usage(format!("only a QGF image can be written as C, as {} asks", path.display())));
     }
     let header_path = path.with_extension("h");

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use formwork_media::{Document, FileFormat, Losses};
-use formwork_runtime::{Bytes, Error, ErrorKind, Options};
+use formwork_runtime::{Bytes, Error, Options};
 
 use crate::c_files::{self, Array};
 use crate::console::{self, Failure, Outcome};
@@ -25,7 +25,7 @@ pub struct Opened {
 impl Opened {
     /// A failure that names the file.
     pub fn failure(&self, error: Error) -> Failure {
-        failure(&self.label, error)
+        input::named(&self.label, &error)
     }
 
     /// Prints warnings about the file.
@@ -38,19 +38,10 @@ impl Opened {
         losses.iter().for_each(|loss| console::warning(format!("{}: {loss}", self.label)));
     }
 
-    /// Saves a QGF file that was made from this one, which came from `input`, as C source. A file that keeps its name
-    /// keeps that of its array, so that the firmware still links.
+    /// Saves a QGF file that was made from this one, which came from `input`, as C source.
     pub fn write_c(&self, input: &Path, output: &Path, qgf: &[u8]) -> Outcome {
-        let array = match self.symbol.as_deref() {
-            Some(name) if input.file_name() == output.file_name() || is_same_file(input, output) => Array::Named(name),
-            was => Array::AfterFile { was },
-        };
-        c_files::write_pair(output, array, qgf)
+        c_files::write_pair(output, Array::like(self.symbol.as_deref(), input, output), qgf)
     }
-}
-
-fn failure(label: &str, error: Error) -> Failure {
-    if error.kind() == ErrorKind::Io { error.into() } else { Failure::Invalid(format!("{label}: {error}")) }
 }
 
 /// Whether both paths lead to one file or folder that exists.
@@ -65,12 +56,13 @@ pub fn open(path: &Path, read: &ReadArgs) -> Outcome<Opened> {
 
 /// Every document in `path`, each read with the options that `options` gives for its bytes.
 pub fn open_all(path: &Path, read: &ReadArgs, options: impl Fn(&Bytes) -> Options) -> Outcome<Vec<Opened>> {
+    read.require_known_format()?;
     let stack = WORKER_STACK + STACK_PER_LEVEL * read.limits.options().limits.max_depth as usize;
     // This fails only when the threads have been started already, or cannot be.
     _ = rayon::ThreadPoolBuilder::new().stack_size(stack).build_global();
     let open = |bytes: Bytes, format, symbol: Option<String>| {
         let (label, options) = (input::label_within(path, symbol.as_deref()), options(&bytes));
-        let document = Document::from_bytes(bytes, format, &options).map_err(|error| failure(&label, error))?;
+        let document = Document::from_bytes(bytes, format, &options).map_err(|error| input::named(&label, &error))?;
         Ok(Opened { document, symbol, label })
     };
     let flat = |format: Option<FileFormat>| {
@@ -81,16 +73,23 @@ pub fn open_all(path: &Path, read: &ReadArgs, options: impl Fn(&Bytes) -> Option
     if let Some(format) = flat(FileFormat::of_content(&bytes)) {
         return Ok(vec![open(bytes, format, None)?]);
     }
-    let inputs = read.identify(bytes, path).map_err(|error| match flat(FileFormat::of_path(path)) {
-        Some(format) => Error::invalid(format!("the file does not begin as a {} does", format.name().to_uppercase())),
-        None if error.message().contains("no known format") => {
-            Error::invalid(format!("{error}; PNG and GIF are read too"))
-        }
-        None => error,
-    });
-    let open_input = |input::Input { bytes, format, symbol }| match FileFormat::named(format.name) {
-        Some(format) => open(bytes, format, symbol),
-        None => Err(Failure::Invalid(format!("this command does not know what the pixels of {} are", format.name))),
+    let is_misnamed = flat(FileFormat::of_path(path));
+    let not_flat = |format: FileFormat| {
+        Error::invalid(format!("the file does not begin as a {} does", format.name().to_uppercase()))
+    };
+    let inputs = read.identify(bytes, path).map_err(|error| is_misnamed.map_or(error, not_flat));
+    let open_input = |input::Input { bytes, format, symbol }| {
+        let name = format.name();
+        let error = match FileFormat::named(name) {
+            Some(format) if Some(format) == is_misnamed => not_flat(format),
+            Some(format) => return open(bytes, format, symbol),
+            None => Error::invalid(format!(
+                "this is a {name} file, and this command reads only {}; use `formwork inspect` to see its fields, \
+                 and `get`, `set` or `dump` to read and change them",
+                FileFormat::ALL.map(FileFormat::name).join(", ")
+            )),
+        };
+        Err(input::in_file(path, &error))
     };
     inputs.map_err(|error| input::in_file(path, &error))?.into_iter().map(open_input).collect()
 }

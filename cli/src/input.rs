@@ -3,22 +3,18 @@
 use std::io::Read;
 use std::path::Path;
 
-use clap::builder::PossibleValuesParser;
-use formwork_runtime::{Bytes, Error, FormatInfo, Options, Result, file};
+use formwork_runtime::{Bytes, Error, Options, Result, file};
 
-use crate::console::Failure;
+use crate::console::{Failure, Outcome};
+use crate::known::{self, FORMATS, FormatName};
 use crate::limits::LimitArgs;
-
-#[cfg(feature = "formats")]
-pub use formwork_formats::FORMATS;
-#[cfg(not(feature = "formats"))]
-pub const FORMATS: &[FormatInfo] = &[];
+use crate::reader::Reader;
 
 /// The flags of every command that reads a file of some format.
 #[derive(clap::Args)]
 pub struct ReadArgs {
     /// The format, instead of detecting it from the content and then the extension
-    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(FORMATS.iter().map(|f| f.name)))]
+    #[arg(long, value_name = "NAME", value_parser = FormatName)]
     pub format: Option<String>,
     /// The array to take from a .qgf.c file that holds several images
     #[arg(long, value_name = "NAME")]
@@ -28,31 +24,31 @@ pub struct ReadArgs {
 }
 
 /// A file of some format: a whole input, or one array of a `.qgf.c`.
-pub struct Input {
+pub struct Input<'a> {
     pub bytes: Bytes,
-    pub format: &'static FormatInfo,
+    pub format: Reader<'a>,
     /// The name of the array.
     pub symbol: Option<String>,
 }
 
 impl ReadArgs {
-    /// What `path` holds, which is one file unless it is C source.
-    pub fn open_all(&self, path: &Path) -> Result<Vec<Input>, Failure> {
-        self.identify(load(path, &self.limits.options())?, path).map_err(|error| in_file(path, &error))
+    /// Refuses a `--format` that names no known format.
+    pub fn require_known_format(&self) -> Outcome {
+        let named = self.format.as_deref().map(known::named).transpose();
+        named.map(drop).map_err(|error| Failure::Usage(error.to_string()))
     }
 
-    /// What `bytes`, which came from `path`, hold.
-    pub fn identify(&self, bytes: Bytes, path: &Path) -> Result<Vec<Input>> {
-        let named = self.format.as_deref().map(format_named).transpose()?;
-        let by_content = || FORMATS.iter().find(|format| (format.detect)(&bytes));
-        let format = named.or_else(by_content);
+    /// What `bytes`, which came from `path`, hold: one file of a known format, unless they are C source.
+    pub fn identify(&self, bytes: Bytes, path: &Path) -> Result<Vec<Input<'static>>> {
+        let built_in = || FORMATS.iter().find(|format| (format.detect)(&bytes)).map(|format| format.name);
+        let name = self.format.as_deref().or_else(built_in).or_else(|| known::in_gallery(&bytes, path));
         #[cfg(feature = "formats")]
-        if let Some(images) = crate::c_files::images(&bytes, path, format, self.symbol.as_deref()) {
+        if let Some(images) = crate::c_files::images(&bytes, path, name, self.symbol.as_deref()) {
             return images;
         }
         self.refuse_symbol()?;
-        let format = format.map_or_else(|| by_extension(&bytes, path), Ok)?;
-        Ok(vec![Input { bytes, format, symbol: None }])
+        let name = name.or_else(|| known::by_extension(path)).ok_or_else(|| known::unknown(&bytes))?;
+        Ok(vec![Input { bytes, format: known::named(name)?, symbol: None }])
     }
 
     /// Refuses `--symbol`, for an input that is not C source.
@@ -95,28 +91,13 @@ pub fn label_within(path: &Path, symbol: Option<&str>) -> String {
 
 /// A failure that names the file. The operating system's errors name theirs already.
 pub fn in_file(path: &Path, error: &Error) -> Failure {
+    named(&label(path), error)
+}
+
+/// The same for an input that is named `label`.
+pub fn named(label: &str, error: &Error) -> Failure {
     match error.kind() {
         formwork_runtime::ErrorKind::Io => error.clone().into(),
-        _ => Failure::Invalid(format!("{}: {error}", label(path))),
-    }
-}
-
-pub fn format_named(name: &str) -> Result<&'static FormatInfo> {
-    let unknown = || Error::invalid(format!("there is no format named {name:?}; {}", known_formats()));
-    FORMATS.iter().find(|format| format.name == name).ok_or_else(unknown)
-}
-
-fn by_extension(bytes: &Bytes, path: &Path) -> Result<&'static FormatInfo> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    FORMATS.iter().find(|format| format.extensions.contains(&extension.as_str())).ok_or_else(|| {
-        let what = if bytes.is_empty() { "the file is empty" } else { "the file is in no known format" };
-        Error::invalid(format!("{what}; {}, and --format NAME picks one", known_formats()))
-    })
-}
-
-fn known_formats() -> String {
-    match FORMATS {
-        [] => "this build has no built-in formats".into(),
-        formats => format!("the formats are {}", formats.iter().map(|f| f.name).collect::<Vec<_>>().join(", ")),
+        _ => Failure::Invalid(format!("{label}: {error}")),
     }
 }

@@ -29,7 +29,7 @@ pub struct LimitArgs {
 impl LimitArgs {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
-        // No command changes a file in place.
+        // Saving renames a new file over the old one, so no command changes what is mapped.
         options.map = true;
         let limits = &mut options.limits;
         limits.max_block = self.max_block.unwrap_or(limits.max_block);

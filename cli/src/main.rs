@@ -7,8 +7,10 @@ mod console;
 #[cfg(feature = "formats")]
 mod documents;
 mod input;
+mod known;
 mod limits;
 mod progress;
+mod reader;
 mod schema;
 
 use std::process::ExitCode;
@@ -37,9 +39,13 @@ enum Command {
     Generate(generate::Args),
     Check(check::Args),
     Diff(commands::diff::Args),
+    #[cfg(feature = "formats")]
+    Formats(commands::formats::Args),
     Validate(validate::Args),
     Dump(dump::Args),
     Build(build::Args),
+    Get(commands::get::Args),
+    Set(commands::set::Args),
     Inspect(commands::inspect::Args),
     #[cfg(feature = "formats")]
     Info(commands::info::Args),
@@ -57,9 +63,13 @@ fn run(command: Command) -> console::Outcome {
         Command::Generate(args) => generate::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Diff(args) => commands::diff::run(&args),
+        #[cfg(feature = "formats")]
+        Command::Formats(args) => commands::formats::run(&args),
         Command::Validate(args) => validate::run(&args),
         Command::Dump(args) => dump::run(&args),
         Command::Build(args) => build::run(&args),
+        Command::Get(args) => commands::get::run(&args),
+        Command::Set(args) => commands::set::run(&args),
         Command::Inspect(args) => commands::inspect::run(&args),
         #[cfg(feature = "formats")]
         Command::Info(args) => commands::info::run(&args),

@@ -1,17 +1,22 @@
 use std::path::PathBuf;
 
+use formwork_codegen::Schemas;
 use formwork_runtime::encoding::decode_text;
 use formwork_runtime::{Result, format_of_dump};
 
 use crate::console::{self, Outcome};
 use crate::input::{self, ReadArgs};
+use crate::known;
+use crate::schema::{self, SchemaArgs};
 
 /// Turn a JSON dump back into a file
 ///
 /// Lengths, counts, offsets and checksums are worked out anew. A mistake in the dump is refused with its JSON
 /// path. For a binary format that includes an unknown key; a JSON format keeps one.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  formwork build hero.json -o hero.px")]
+#[command(after_help = "Examples:
+  formwork build hero.json -o hero.px
+  formwork build sample.json --schema my.form -o sample.bin")]
 #[command(mut_arg("format", |arg| arg.help("The format, instead of the dump's \"$format\"")))]
 #[command(mut_arg("symbol", |arg| arg.help("The name of the array in a .qgf.c, instead of gfx_ and the file's name")))]
 pub struct Args {
@@ -21,11 +26,17 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
+    schema: SchemaArgs,
+    #[command(flatten)]
     read: ReadArgs,
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let bytes = build(args).map_err(|error| input::in_file(&args.json, &error))?;
+    let schemas = args.schema.load()?;
+    if schemas.is_none() {
+        args.read.require_known_format()?;
+    }
+    let bytes = build(args, schemas.as_ref()).map_err(|error| input::in_file(&args.json, &error))?;
     #[cfg(feature = "formats")]
     if crate::c_files::is_c_name(&args.output) {
         use crate::c_files::{Array, write_pair};
@@ -35,10 +46,18 @@ pub fn run(args: &Args) -> Outcome {
     Ok(console::write_to(&args.output, |out| Ok(out.write_all(&bytes)?))?)
 }
 
-fn build(args: &Args) -> Result<Vec<u8>> {
+fn build(args: &Args, schemas: Option<&Schemas>) -> Result<Vec<u8>> {
     let options = args.read.limits.options();
     let dump = input::load(&args.json, &options)?;
     let json = decode_text(&dump)?;
-    let name = args.read.format.clone().map_or_else(|| format_of_dump(&json), Ok)?;
-    (input::format_named(&name)?.build)(&json, &options)
+    let name = match (&args.read.format, schemas.map(|schemas| &*schemas.formats)) {
+        (Some(name), _) => name.clone(),
+        (None, Some([only])) => only.header().name.clone(),
+        (None, _) => format_of_dump(&json)?,
+    };
+    let format = match schemas {
+        Some(schemas) => schema::named(schemas, &name)?,
+        None => known::named(&name)?,
+    };
+    format.build(&json, &options)
 }

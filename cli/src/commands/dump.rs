@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
 use crate::console::{self, Outcome};
-use crate::input::{self, ReadArgs};
-use crate::schema::{self, Opened, SchemaArgs};
+use crate::input::{self, Input, ReadArgs};
+use crate::schema::{self, SchemaArgs};
 
 /// Write a whole file as JSON
 ///
@@ -24,7 +24,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let schemas = args.schema.load()?;
-    let Opened { bytes, format, .. } = schema::open(&args.file, &args.read, schemas.as_ref())?;
+    let Input { bytes, format, .. } = schema::open(&args.file, &args.read, schemas.as_ref())?;
     console::write_to(&args.output, |out| {
         let warnings = format.dump(bytes, &args.read.limits.options(), out)?;
         warnings.iter().for_each(|warning| console::warning(format!("{}: {warning}", input::label(&args.file))));

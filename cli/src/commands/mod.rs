@@ -9,10 +9,14 @@ pub mod diff;
 pub mod dump;
 #[cfg(feature = "formats")]
 pub mod extract;
+#[cfg(feature = "formats")]
+pub mod formats;
 pub mod generate;
+pub mod get;
 #[cfg(feature = "formats")]
 pub mod info;
 pub mod inspect;
 #[cfg(feature = "formats")]
 pub mod optimize;
+pub mod set;
 pub mod validate;

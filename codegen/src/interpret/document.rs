@@ -2,11 +2,13 @@
 
 use std::io::Write;
 
-use formwork_runtime::{Bytes, Error, Options, Result};
+use formwork_runtime::{Bytes, CustomCodec, Error, Options, Parsed, Result};
 
 use super::binary::{Pass, Value};
+use super::json::Tree;
 use super::{Interpreter, Path};
 use crate::Schema;
+use crate::model::binary::Format;
 
 /// A new value, as a person gives it.
 #[derive(Debug, Clone)]
@@ -21,10 +23,27 @@ pub enum Given<'a> {
 /// A file that has been read. Only the blocks that a path leads into are decoded, and only those that change are
 /// compressed again.
 pub struct Document<'a> {
-    interpreter: Interpreter<'a>,
+    content: Content<'a>,
+    warnings: Vec<Error>,
+}
+
+enum Content<'a> {
+    Binary(Open<'a>),
+    Json(Tree<'a>),
+}
+
+/// A file of a binary format.
+struct Open<'a> {
+    format: &'a Format,
+    codecs: Vec<&'static CustomCodec>,
     options: Options,
     root: Value<'a>,
-    warnings: Vec<Error>,
+}
+
+impl<'a> Open<'a> {
+    fn pass(&self) -> Pass<'a> {
+        Pass::new(self.format, &self.codecs, &self.options)
+    }
 }
 
 impl<'a> Interpreter<'a> {
@@ -33,8 +52,18 @@ impl<'a> Interpreter<'a> {
     /// # Errors
     /// The first fault in the file.
     pub fn open(&self, bytes: &Bytes, options: &Options) -> Result<Document<'a>> {
-        let parsed = self.pass(options)?.parse(bytes, options.decode)?;
-        Ok(Document { interpreter: self.clone(), options: *options, root: parsed.value, warnings: parsed.warnings })
+        match self.schema {
+            Schema::Binary(format) => {
+                let pass = Pass::new(format, &self.codecs, options);
+                let Parsed { value: root, warnings, .. } = pass.parse(bytes, options.decode)?;
+                let file = Open { format, codecs: self.codecs.clone(), options: *options, root };
+                Ok(Document { content: Content::Binary(file), warnings })
+            }
+            Schema::Json(format) => {
+                let Parsed { value, warnings, .. } = Tree::open(format, bytes, options)?;
+                Ok(Document { content: Content::Json(value), warnings })
+            }
+        }
     }
 
     /// The bytes of the file that a dump describes.
@@ -42,14 +71,12 @@ impl<'a> Interpreter<'a> {
     /// # Errors
     /// The first mistake in the dump, or a value that cannot be stored.
     pub fn build(&self, dump: &str, options: &Options) -> Result<Vec<u8>> {
-        let pass = self.pass(options)?;
-        pass.encode(&pass.load(dump)?)
-    }
-
-    fn pass(&self, options: &Options) -> Result<Pass<'a>> {
         match self.schema {
-            Schema::Binary(format) => Ok(Pass::new(format, &self.codecs, options)),
-            Schema::Json(_) => Err(Error::invalid("only a binary format can be edited or built from its schema")),
+            Schema::Binary(format) => {
+                let pass = Pass::new(format, &self.codecs, options);
+                pass.encode(&pass.load(dump)?)
+            }
+            Schema::Json(format) => format.with_schema(|schema| schema.build(dump, options)),
         }
     }
 }
@@ -65,7 +92,10 @@ impl Document<'_> {
     /// # Errors
     /// Nothing is at `path`, a block does not decode, or `out` fails.
     pub fn get(&self, path: &Path, out: &mut dyn Write) -> Result<()> {
-        self.interpreter.pass(&self.options)?.get(&self.root, path, out)
+        match &self.content {
+            Content::Binary(file) => file.pass().get(&file.root, path, out),
+            Content::Json(tree) => tree.get(path, out),
+        }
     }
 
     /// The text or the bytes at `path` as they are, or `None` if the value there is neither.
@@ -73,17 +103,23 @@ impl Document<'_> {
     /// # Errors
     /// Nothing is at `path`, or a block does not decode.
     pub fn get_raw(&self, path: &Path) -> Result<Option<Bytes>> {
-        self.interpreter.pass(&self.options)?.get_raw(&self.root, path)
+        match &self.content {
+            Content::Binary(file) => file.pass().get_raw(&file.root, path),
+            Content::Json(tree) => tree.get_raw(path),
+        }
     }
 
     /// Changes the value at `path`. An index just past the end of an array adds an item, `null` takes away a field
-    /// that is under an `if`, and a union's `kind` gives it a new value of that variant.
+    /// that is under an `if` or an optional key, and a union's `kind` gives it a new value of that variant.
     ///
     /// # Errors
-    /// Nothing is at `path`, or the field cannot have this value. The document is then unchanged.
+    /// Nothing is at `path`, or the value is not of the field's type. The document is then unchanged. Some values are
+    /// refused only by [`to_bytes`](Self::to_bytes), since a later change may make them right.
     pub fn set(&mut self, path: &Path, value: &Given<'_>) -> Result<()> {
-        self.root = self.interpreter.pass(&self.options)?.set(&self.root, path, value)?;
-        Ok(())
+        match &mut self.content {
+            Content::Binary(file) => file.pass().set(&file.root, path, value).map(|root| file.root = root),
+            Content::Json(tree) => tree.set(path, value),
+        }
     }
 
     /// The bytes of the file.
@@ -91,6 +127,9 @@ impl Document<'_> {
     /// # Errors
     /// A value cannot be stored, or would read back as something else.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        self.interpreter.pass(&self.options)?.encode(&self.root)
+        match &self.content {
+            Content::Binary(file) => file.pass().encode(&file.root),
+            Content::Json(tree) => tree.to_bytes(),
+        }
     }
 }

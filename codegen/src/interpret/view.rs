@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use formwork_runtime::Error;
+
 /// Which values an inspection lists. The whole file is read and checked whatever it says.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -67,12 +69,24 @@ impl fmt::Display for Label {
 }
 
 fn is_bare(name: &str) -> bool {
-    !name.is_empty() && !name.contains(['.', '[', ']'])
+    !name.is_empty() && !name.starts_with('"') && !name.contains(['.', '[', ']'])
 }
 
-/// The way to a value, spelled as in an error: `layers[2].name`. A key with a dot or a bracket in it is `["a.b"]`.
+/// The way to a value, spelled as in an error: `layers[2].name`. A key with a dot or a bracket in it is `["a.b"]`,
+/// or `."a.b"`.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Path(pub Vec<Label>);
+
+impl Path {
+    /// Puts this path in front of an error's.
+    pub(crate) fn placed(&self, error: Error) -> Error {
+        self.0.iter().rev().fold(error, |error, label| match label {
+            Label::Field(name) if is_bare(name) => error.in_field(name),
+            Label::Field(name) => error.in_field(serde_json::Value::from(&**name).to_string()),
+            Label::Item(index) => error.in_item(*index),
+        })
+    }
+}
 
 impl fmt::Display for Path {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -101,17 +115,24 @@ impl FromStr for Path {
 fn first_label(text: &str, is_first: bool) -> Option<(Label, &str)> {
     match text.strip_prefix('[') {
         Some(inside) if inside.starts_with('"') => {
-            let mut strings = serde_json::Deserializer::from_str(inside).into_iter();
-            let key = strings.next()?.ok()?;
-            Some((Label::Field(key), inside[strings.byte_offset()..].strip_prefix(']')?))
+            quoted_key(inside).and_then(|(key, rest)| Some((key, rest.strip_prefix(']')?)))
         }
         Some(inside) => inside.split_once(']').and_then(|(index, rest)| Some((Label::Item(index.parse().ok()?), rest))),
         None => {
             let text = text.strip_prefix('.').or(is_first.then_some(text))?;
+            if text.starts_with('"') {
+                return quoted_key(text);
+            }
             let (name, rest) = text.split_at(text.find(['.', '[']).unwrap_or(text.len()));
             is_bare(name).then(|| (Label::Field(name.into()), rest))
         }
     }
+}
+
+fn quoted_key(text: &str) -> Option<(Label, &str)> {
+    let mut strings = serde_json::Deserializer::from_str(text).into_iter();
+    let key = strings.next()?.ok()?;
+    Some((Label::Field(key), &text[strings.byte_offset()..]))
 }
 
 #[cfg(test)]
@@ -123,6 +144,7 @@ mod tests {
         let field = |name: &str| Label::Field(name.into());
         let path = Path(vec![field("layers"), Label::Item(2), field("a.b\"]"), field(""), field("é x")]);
         assert_eq!(path.to_string(), r#"layers[2]["a.b\"]"][""].é x"#);
+        assert_eq!(path.placed(Error::invalid("")).path().parse().as_ref(), Ok(&path));
         assert_eq!(path.to_string().parse(), Ok(path));
     }
 

@@ -14,7 +14,8 @@ impl Header {
         let diagnostics = &mut Diagnostics::default();
         let tokens = lex(FileId::default(), text, diagnostics);
         let line = &tokens[declarations(&tokens, "format").next()?];
-        let words = line.iter().filter_map(|token| if let TokenKind::Word(word) = &token.kind { Some(&**word) } else { None });
+        let words =
+            line.iter().filter_map(|token| if let TokenKind::Word(word) = &token.kind { Some(&**word) } else { None });
         let keys: Vec<_> = words.collect();
         let line = [line, &tokens[tokens.len() - 1..]].concat();
         let mut cursor = Cursor::new(&line, diagnostics);

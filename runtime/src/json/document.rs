@@ -79,9 +79,33 @@ impl Schema<'_> {
     /// # Errors
     /// A value has no JSON form, or is one that the reader would refuse.
     pub fn encode(&self, root: &dyn Data, options: &Options) -> Result<Vec<u8>> {
-        let value = self.write(self.root, root, &options.limits)?;
-        let text = print(&value, self.layout, source(root), Follow::Everything, &options.limits)?;
-        if text != source(root) {
+        self.encode_untyped(&self.write(self.root, root, &options.limits)?, source(root), options)
+    }
+
+    /// Checks a file and gives its JSON value, with no generated types.
+    ///
+    /// # Errors
+    /// The first mistake in the file.
+    pub fn parse_untyped(&self, bytes: &Bytes, options: &Options) -> Result<Parsed<Value>> {
+        let warnings = self.validate(bytes, options).map_err(first)?;
+        Ok(Parsed::new(parse_value(&decode_text(bytes)?, &options.limits)?, warnings))
+    }
+
+    /// The text of `document`, which is not checked. What is unchanged since it was `source` keeps its text.
+    ///
+    /// # Errors
+    /// The text would pass the limits.
+    pub fn print_untyped(&self, document: &Value, source: &str, options: &Options) -> Result<String> {
+        print(document, self.layout, source, Follow::Everything, &options.limits)
+    }
+
+    /// The same text as the bytes of a file.
+    ///
+    /// # Errors
+    /// A value is one that the reader would refuse.
+    pub fn encode_untyped(&self, document: &Value, source: &str, options: &Options) -> Result<Vec<u8>> {
+        let text = self.print_untyped(document, source, options)?;
+        if text != source {
             self.read(&text, Subject::File, &mut (), &options.limits).map_err(|errors| unwritable(first(errors)))?;
         }
         Ok(text.into_bytes())
@@ -103,9 +127,8 @@ impl Schema<'_> {
     /// # Errors
     /// The first mistake in the file, or `out` fails.
     pub fn dump(&self, bytes: &Bytes, options: &Options, out: &mut dyn Write) -> Result<Vec<Error>> {
-        let warnings = self.validate(bytes, options).map_err(first)?;
-        let text = decode_text(bytes)?;
-        self.print_dump(Scanner::new(&text, 0).value(Depth::default(), &options.limits)?, &text, &options.limits, out)?;
+        let Parsed { value, warnings } = self.parse_untyped(bytes, options)?;
+        self.print_dump(value, &decode_text(bytes)?, &options.limits, out)?;
         Ok(warnings)
     }
 
@@ -124,7 +147,7 @@ impl Schema<'_> {
     /// The first mistake in the dump.
     pub fn build(&self, dump: &str, options: &Options) -> Result<Vec<u8>> {
         self.read(dump, Subject::Dump, &mut (), &options.limits).map_err(first)?;
-        let mut document = Scanner::new(dump, 0).value(Depth::default(), &options.limits)?;
+        let mut document = parse_value(dump, &options.limits)?;
         if let Some(members) = document.as_object_mut() {
             members.shift_remove(FORMAT_KEY);
         }
@@ -138,6 +161,17 @@ impl Schema<'_> {
     pub fn from_dump<T: Data + Default>(&self, dump: &str, options: &Options) -> Result<T> {
         Ok(self.parse(&self.build(dump, options)?.into(), options)?.value)
     }
+}
+
+/// The JSON value that is all of `text`, read as strictly as a file is.
+///
+/// # Errors
+/// It is no JSON, repeats a key or nests too deeply.
+pub fn parse_value(text: &str, limits: &Limits) -> Result<Value> {
+    let mut scanner = Scanner::new(text, 0);
+    let value = scanner.value(Depth::default(), limits)?;
+    scanner.peek();
+    if scanner.at < text.len() { Err(scanner.unexpected("the end of the value")) } else { Ok(value) }
 }
 
 /// The text that `root` was read from, or nothing.

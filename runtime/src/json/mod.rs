@@ -42,6 +42,7 @@ pub use {
     constraints::{Bounds, Patterns, Versions},
     data::{Data, Members, Scalar, View},
     describe::{Annotate, definition_name},
+    document::parse_value,
     inspect::{Field, Inspection},
     reference::Target,
     schema::{Case, Kind, Layout, Literal, Object, Presence, Property, Schema, Type, TypeId, Variant, Version},

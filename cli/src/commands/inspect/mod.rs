@@ -4,11 +4,11 @@ mod table;
 
 use std::path::PathBuf;
 
-use formwork_codegen::inspect::{Interpreter, Path, View};
+use formwork_codegen::inspect::{Path, View};
 
 use crate::console::{self, Failure, Outcome};
 use crate::input::{self, ReadArgs};
-use crate::schema::{self, Reader, SchemaArgs};
+use crate::schema::{self, SchemaArgs};
 
 /// Show every field of a file with its offset, size, bytes and value
 ///
@@ -54,15 +54,8 @@ impl Args {
 
 pub fn run(args: &Args) -> Outcome {
     let (given, view) = (args.schema.load()?, args.view());
-    let built_in;
     let file = schema::open(&args.file, &args.read, given.as_ref())?;
-    let (interpreter, sources) = match (file.format, &given) {
-        (Reader::Interpreted(interpreter), Some(given)) => (interpreter, &given.sources),
-        (format, _) => {
-            built_in = schema::built_in(format.name())?;
-            (Interpreter::new(&built_in.formats[0]), &built_in.sources)
-        }
-    };
+    let (interpreter, sources) = file.format.interpreter()?;
     let inspection = interpreter.inspect(&file.bytes, &args.read.limits.options(), &view);
     console::to_stdout(|out| match args.json {
         true => Ok(json::write(interpreter.name(), file.bytes.len(), &inspection, &view, sources, out)?),

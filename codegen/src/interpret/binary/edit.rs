@@ -42,20 +42,12 @@ impl<'m> Holds<'m> {
     }
 }
 
-/// Puts a path in front of an error's.
-fn placed(error: Error, path: &[Label]) -> Error {
-    path.iter().rev().fold(error, |error, label| match label {
-        Label::Field(name) => error.in_field(name),
-        Label::Item(index) => error.in_item(*index),
-    })
-}
-
 impl<'m> Pass<'m> {
     /// Writes the value at `path` as a dump has it.
     pub fn get(&self, root: &Value<'m>, path: &Path, out: &mut dyn Write) -> Result<()> {
         let value = self.present(root, path)?;
         // A block that does not decode must fail before anything is written.
-        self.decode_all(&value).map_err(|error| placed(error, &path.0))?;
+        self.decode_all(&value).map_err(|error| path.placed(error))?;
         if path.0.is_empty() {
             return rt::dump::write(&self.format.header.name, &Dumped(self, &value), out);
         }
@@ -69,7 +61,7 @@ impl<'m> Pass<'m> {
         if let Value::Block(block) = &value
             && block.holds_bytes()
         {
-            return block.data().map(Some).map_err(|error| placed(error, &path.0));
+            return block.data().map(Some).map_err(|error| path.placed(error));
         }
         Ok(matches!(value, Value::Bytes(_) | Value::Text(_)).then(|| value.to_stored()))
     }
@@ -78,7 +70,7 @@ impl<'m> Pass<'m> {
     pub fn set(&self, root: &Value<'m>, path: &Path, given: &Given<'_>) -> Result<Value<'m>> {
         let mut way = self.walk(root, path, true)?;
         let target = way.pop().expect("the root is on every way");
-        let mut value = self.given(&target, given).map_err(|error| placed(error, &path.0))?;
+        let mut value = self.given(&target, given).map_err(|error| path.placed(error))?;
         for (spot, label) in way.into_iter().zip(&path.0).rev() {
             value = self.replaced(spot, label, value)?;
         }
@@ -114,7 +106,7 @@ impl<'m> Pass<'m> {
                 let labels: Vec<_> = names.into_iter().map(Label::Field).collect();
                 return Err(no_such_value(&path.0[..=depth], &labels, count.unwrap_or(0)));
             }
-            way.push(self.inside(spot, label).map_err(|error| placed(error, before))?);
+            way.push(self.inside(spot, label).map_err(|error| Path(before.to_vec()).placed(error))?);
         }
         Ok(way)
     }

@@ -5,11 +5,11 @@
 use formwork_runtime::json::{Field, Kind};
 use formwork_runtime::{Bytes, Error, Options};
 
-use super::{Fault, Inspection, Label, Node, Outline, View, counted, quoted};
 use crate::Span;
+use crate::interpret::{Fault, Inspection, Label, Node, Outline, View, counted, quoted};
 use crate::model::json::Format;
 
-pub(super) fn inspect(format: &Format, bytes: &Bytes, options: &Options, view: &View) -> Inspection {
+pub(in crate::interpret) fn inspect(format: &Format, bytes: &Bytes, options: &Options, view: &View) -> Inspection {
     let (found, outcome) =
         format.with_schema(|schema| (schema.inspect(bytes, options).fields, schema.validate(bytes, options)));
     let (warnings, errors) = outcome.map_or_else(|errors| (Vec::new(), errors), |warnings| (warnings, Vec::new()));
