@@ -22,7 +22,7 @@
 //! |---|---|
 //! | `json` | schemas of formats made of JSON |
 //! | `exports` | every [`Target`] but Rust |
-//! | `interpreter` | reading a file by a schema that is loaded at run time |
+//! | `interpreter` | reading and writing a file by a schema that is loaded at run time |
 //! | `diff` | comparing two versions of a schema |
 
 #![cfg_attr(

@@ -48,7 +48,7 @@ impl<'a> Pair<'a> {
             };
             panic!("dump: {}\n--- interpreted\n{}\n--- generated\n{}", place(), around(&ours), around(&theirs));
         }
-        if outcome.is_ok() && interpreter.open(&bytes, options).is_ok() {
+        if outcome.is_ok() {
             let rewritten = interpreter.open(&bytes, options).and_then(|document| document.to_bytes());
             assert!(rewritten == (generated.rewrite)(bytes, options), "rewrite: {rewritten:?} for {}", place());
             self.assert_builds_alike(&String::from_utf8(ours).unwrap());

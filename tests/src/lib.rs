@@ -87,6 +87,9 @@ pub fn without_wire(dump: &Value) -> Value {
 /// Compiles the Rust examples in the manual.
 #[cfg(doctest)]
 mod manual {
+    #[doc = include_str!("../../docs/editing.md")]
+    struct Editing;
+
     #[doc = include_str!("../../docs/glaxnimate.md")]
     struct Glaxnimate;
 

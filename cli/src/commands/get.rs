@@ -15,7 +15,7 @@ use crate::schema::{self, SchemaArgs};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   formwork get hero.px 'layers[0].name'
-  formwork get photo.png 'chunks[1].body.value' --raw > first.bin")]
+  formwork get page.pxnt pixels.content --raw > pixels.bin")]
 pub struct Args {
     /// The file, or `-` for standard input
     file: PathBuf,

@@ -24,6 +24,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let schemas = args.schema.load()?;
+    if schemas.is_none() {
+        args.read.require_known_format()?;
+    }
     let mut outcome = Ok(());
     let progress = Progress::new("Validating");
     for (done, path) in args.files.iter().enumerate() {

@@ -1,6 +1,8 @@
-//! What scripts rely on from `generate`, `check`, `validate`, `dump` and `build`: the streams and the exit status.
+//! What scripts rely on from the commands that work on any format: the streams and the exit status.
 
+mod editing;
 mod files;
+mod known;
 mod schemas;
 
 use std::io::Write;
@@ -39,7 +41,16 @@ fn wrong_usage_is_status_2() {
         "frobnicate",
         "validate",
         "build x.json",
-        "validate x --format gif",
+        "validate x --format cobol",
+        "build x -o y --format cobol",
+        "info x --format cobol",
+        "formats cobol",
+        "get x",
+        "get x a[",
+        "set x",
+        "set x name",
+        "set x =1",
+        "set - a=@-",
         "generate --target cobol",
         "dump x --max-block lots",
     ] {

@@ -2,11 +2,12 @@
 
 use std::io::Write;
 
-use formwork_runtime::{Bytes, CustomCodec, Error, Options, Parsed, Result};
+use formwork_runtime::dump::Repr;
+use formwork_runtime::{Bytes, CustomCodec, Error, ErrorKind, Options, Parsed, Result};
 
 use super::binary::{Pass, Value};
 use super::json::Tree;
-use super::{Interpreter, Path};
+use super::{Interpreter, Node, Origin, Path, View, counted};
 use crate::Schema;
 use crate::model::binary::Format;
 
@@ -37,12 +38,54 @@ struct Open<'a> {
     format: &'a Format,
     codecs: Vec<&'static CustomCodec>,
     options: Options,
+    /// As it was read.
+    bytes: Bytes,
     root: Value<'a>,
 }
 
 impl<'a> Open<'a> {
     fn pass(&self) -> Pass<'a> {
         Pass::new(self.format, &self.codecs, &self.options)
+    }
+
+    fn get(&self, path: &Path, out: &mut dyn Write) -> Result<()> {
+        let Err(error) = self.pass().get(&self.root, path, out) else { return Ok(()) };
+        let row = self.layout(path, error)?;
+        let value = row.value.map_or_else(|| Bytes::from(row.bytes).dump(serde_json::value::Serializer), Ok)?;
+        Ok(writeln!(out, "{value}")?)
+    }
+
+    fn get_raw(&self, path: &Path) -> Result<Option<Bytes>> {
+        self.pass().get_raw(&self.root, path).or_else(|error| {
+            let row = self.layout(path, error)?;
+            Ok((!row.value.is_some_and(|value| value.is_number())).then(|| row.bytes.into()))
+        })
+    }
+
+    fn set(&mut self, path: &Path, value: &Given<'_>) -> Result<()> {
+        self.root = self.pass().set(&self.root, path, value).or_else(|error| {
+            self.layout(path, error)?;
+            Err(path.placed(Error::unwritable("these bytes belong to no field, so they cannot be set")))
+        })?;
+        Ok(())
+    }
+
+    /// What an inspection lists at `path` that is no value, such as padding or the size of a region. If there is no such
+    /// thing, `error` stands.
+    fn layout(&self, path: &Path, error: Error) -> Result<Node> {
+        // An error with a place is about a value that was found.
+        if error.kind() != ErrorKind::Invalid || !error.path().is_empty() {
+            return Err(error);
+        }
+        let view = View { path: path.clone(), depth: Some(0), items: usize::MAX };
+        let rows = Pass::new(self.format, &self.codecs, &self.options).inspect(&self.bytes, &view).nodes;
+        match rows.into_iter().next().filter(|row| row.origin == Origin::Layout) {
+            Some(row) if row.omitted > 0 => Err(Error::invalid(format!(
+                "`{path}` is a list of {}; name one by its index",
+                counted(row.omitted, "run")
+            ))),
+            row => row.ok_or(error),
+        }
     }
 }
 
@@ -56,7 +99,7 @@ impl<'a> Interpreter<'a> {
             Schema::Binary(format) => {
                 let pass = Pass::new(format, &self.codecs, options);
                 let Parsed { value: root, warnings, .. } = pass.parse(bytes, options.decode)?;
-                let file = Open { format, codecs: self.codecs.clone(), options: *options, root };
+                let file = Open { format, codecs: self.codecs.clone(), options: *options, bytes: bytes.clone(), root };
                 Ok(Document { content: Content::Binary(file), warnings })
             }
             Schema::Json(format) => {
@@ -87,13 +130,14 @@ impl Document<'_> {
         &self.warnings
     }
 
-    /// Writes the value at `path` as JSON, as a dump has it.
+    /// Writes the value at `path` as JSON, as a dump has it. A `let` field, and padding or anything else that only an
+    /// inspection lists, is given as it was read.
     ///
     /// # Errors
     /// Nothing is at `path`, a block does not decode, or `out` fails.
     pub fn get(&self, path: &Path, out: &mut dyn Write) -> Result<()> {
         match &self.content {
-            Content::Binary(file) => file.pass().get(&file.root, path, out),
+            Content::Binary(file) => file.get(path, out),
             Content::Json(tree) => tree.get(path, out),
         }
     }
@@ -104,7 +148,7 @@ impl Document<'_> {
     /// Nothing is at `path`, or a block does not decode.
     pub fn get_raw(&self, path: &Path) -> Result<Option<Bytes>> {
         match &self.content {
-            Content::Binary(file) => file.pass().get_raw(&file.root, path),
+            Content::Binary(file) => file.get_raw(path),
             Content::Json(tree) => tree.get_raw(path),
         }
     }
@@ -117,7 +161,7 @@ impl Document<'_> {
     /// refused only by [`to_bytes`](Self::to_bytes), since a later change may make them right.
     pub fn set(&mut self, path: &Path, value: &Given<'_>) -> Result<()> {
         match &mut self.content {
-            Content::Binary(file) => file.pass().set(&file.root, path, value).map(|root| file.root = root),
+            Content::Binary(file) => file.set(path, value),
             Content::Json(tree) => tree.set(path, value),
         }
     }

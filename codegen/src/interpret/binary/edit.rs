@@ -1,39 +1,38 @@
 //! Finding and changing the value at a path.
 
+use std::collections::{BTreeMap, HashSet};
 use std::io::Write;
 use std::sync::Arc;
 
 use formwork_runtime as rt;
-use rt::serde::de::DeserializeSeed;
-use rt::{AsBytes, Bytes, Error, Result, Shared, Text};
+use rt::{AsBytes, Bytes, Error, Result, Shared};
 
 use super::Pass;
 use super::dump::Dumped;
-use super::load::{Loader, Member};
-use super::value::{Block, Choice, Value};
+use super::value::{Choice, Value};
 use crate::interpret::outline::no_such_value;
 use crate::interpret::{Given, Label, Path};
 use crate::model::binary::*;
 
 /// A value, with what may stand in its place.
 #[derive(Clone)]
-struct Spot<'m> {
-    value: Value<'m>,
-    holds: Holds<'m>,
+pub(super) struct Spot<'m> {
+    pub value: Value<'m>,
+    pub holds: Holds<'m>,
 }
 
 #[derive(Clone, Copy)]
-enum Holds<'m> {
+pub(super) enum Holds<'m> {
     Shape(&'m Shape),
     Field(&'m Struct, &'m Field),
-    /// The `kind` of a union.
+    /// The `kind` of a union. The value is the whole union.
     Kind(&'m Union),
     /// An entry of an offset table, whose `value` has this shape.
     Entry(&'m Shape),
 }
 
 impl<'m> Holds<'m> {
-    fn shape(self) -> &'m Shape {
+    pub fn shape(self) -> &'m Shape {
         match self {
             Self::Shape(shape) | Self::Entry(shape) => shape,
             Self::Field(_, field) => &field.shape,
@@ -45,19 +44,24 @@ impl<'m> Holds<'m> {
 impl<'m> Pass<'m> {
     /// Writes the value at `path` as a dump has it.
     pub fn get(&self, root: &Value<'m>, path: &Path, out: &mut dyn Write) -> Result<()> {
-        let value = self.present(root, path)?;
+        let Spot { value, holds } = self.present(root, path)?;
         // A block that does not decode must fail before anything is written.
         self.decode_all(&value).map_err(|error| path.placed(error))?;
         if path.0.is_empty() {
             return rt::dump::write(&self.format.header.name, &Dumped(self, &value), out);
         }
-        serde_json::to_writer_pretty(&mut *out, &Dumped(self, &value))?;
+        match holds {
+            Holds::Entry(_) => {
+                serde_json::to_writer_pretty(&mut *out, &BTreeMap::from([("value", Dumped(self, &value))]))?
+            }
+            _ => serde_json::to_writer_pretty(&mut *out, &Dumped(self, &value))?,
+        }
         Ok(out.write_all(b"\n")?)
     }
 
     /// The text or the bytes at `path`, or `None` if something else is there.
     pub fn get_raw(&self, root: &Value<'m>, path: &Path) -> Result<Option<Bytes>> {
-        let value = self.present(root, path)?;
+        let value = self.present(root, path)?.value;
         if let Value::Block(block) = &value
             && block.holds_bytes()
         {
@@ -71,15 +75,24 @@ impl<'m> Pass<'m> {
         let mut way = self.walk(root, path, true)?;
         let target = way.pop().expect("the root is on every way");
         let mut value = self.given(&target, given).map_err(|error| path.placed(error))?;
+        // What is shared then stays shared, and a block around it keeps its stored bytes.
+        let dumped = |value| serde_json::to_vec(&Dumped(self, value)).ok();
+        if value.is_same(&target.value, self) && dumped(&value) == dumped(&target.value) {
+            return Ok(root.clone());
+        }
         for (spot, label) in way.into_iter().zip(&path.0).rev() {
             value = self.replaced(spot, label, value)?;
         }
         Ok(value)
     }
 
-    fn present(&self, root: &Value<'m>, path: &Path) -> Result<Value<'m>> {
+    fn present(&self, root: &Value<'m>, path: &Path) -> Result<Spot<'m>> {
         let spot = self.walk(root, path, false)?.pop().expect("the root is on every way");
-        if spot.value.is_absent() { Err(absent(&spot, &path.0)) } else { Ok(spot.value) }
+        match (&spot.value, spot.holds) {
+            (Value::Absent, _) => Err(absent(&spot, &path.0)),
+            (Value::Variant(choice), Holds::Kind(_)) => Ok(Spot { value: Value::text(&*choice.variant.name), ..spot }),
+            _ => Ok(spot),
+        }
     }
 
     fn decode_all(&self, value: &Value<'m>) -> Result<()> {
@@ -95,16 +108,8 @@ impl<'m> Pass<'m> {
             if spot.value.is_absent() {
                 return Err(absent(spot, before));
             }
-            let (names, count) = spot.members();
-            let is_there = match label {
-                Label::Field(name) => names.contains(&&**name),
-                Label::Item(index) => {
-                    count.is_some_and(|count| *index < count + usize::from(may_add && depth + 1 == path.0.len()))
-                }
-            };
-            if !is_there {
-                let labels: Vec<_> = names.into_iter().map(Label::Field).collect();
-                return Err(no_such_value(&path.0[..=depth], &labels, count.unwrap_or(0)));
+            if !spot.has(label, may_add && depth + 1 == path.0.len()) {
+                return Err(self.missing(spot, &path.0, depth));
             }
             way.push(self.inside(spot, label).map_err(|error| Path(before.to_vec()).placed(error))?);
         }
@@ -128,7 +133,7 @@ impl<'m> Pass<'m> {
             (Value::Variant(choice), Label::Field(name)) => {
                 match (&choice.variant.body, shape.decl().and_then(|id| self.format[id].as_union())) {
                     (Some(body), _) if name == "value" => (choice.body.clone(), Holds::Shape(&body.shape)),
-                    (_, union) => (Value::text(&*choice.variant.name), union.map_or(spot.holds, Holds::Kind)),
+                    (_, union) => (spot.value.clone(), union.map_or(spot.holds, Holds::Kind)),
                 }
             }
             (Value::Block(block), _) if block.holds_bytes() => (Value::Bytes(block.data()?), Holds::Shape(inner)),
@@ -165,97 +170,44 @@ impl<'m> Pass<'m> {
         })
     }
 
-    fn given(&self, spot: &Spot<'m>, given: &Given<'_>) -> Result<Value<'m>> {
-        let shape = spot.holds.shape();
-        let (bytes, text) = match given {
-            Given::Text(text) => (Bytes::copy_from_slice(text.as_bytes()), Some(*text)),
-            Given::Bytes(bytes) => (bytes.clone(), None),
-        };
-        match spot.holds {
-            Holds::Field(_, field) if !field.is_stored() => {
-                return Err(Error::unwritable("this is worked out by the writer, so it cannot be set"));
-            }
-            Holds::Kind(union) => return self.variant_named(union, &String::from_utf8_lossy(&bytes)),
-            Holds::Field(..) | Holds::Shape(_) | Holds::Entry(_) => {}
+    /// The error for a path whose last label is not a member of `spot`.
+    fn missing(&self, spot: &Spot<'m>, path: &[Label], depth: usize) -> Error {
+        let (names, count) = spot.members();
+        // A union, a table's entry and a block each add a step that is easily left out.
+        let step = names
+            .last()
+            .filter(|_| !matches!((&spot.value, spot.holds), (Value::Record(_), Holds::Field(..) | Holds::Shape(_))));
+        if let Some(step) = step.map(|name| Label::Field((*name).into()))
+            && self.inside(spot, &step).is_ok_and(|inner| inner.has(&path[depth], false))
+        {
+            let meant = Path([&path[..depth], &[step], &path[depth..]].concat());
+            return Error::invalid(format!("there is no `{}`; did you mean `{meant}`?", Path(path[..=depth].to_vec())));
         }
-        let as_json = text.map(|text| self.loaded(spot.holds, text));
-        if let Some(Ok(value)) = as_json {
-            return Ok(value);
-        }
-        // A JSON string that is no base64 is a mistake, and is not taken for bytes.
-        let is_quoted = text.is_some_and(|text| serde_json::from_str::<String>(text).is_ok());
-        let utf8 = || rt::encoding::decode_text(&bytes);
-        match (shape, as_json) {
-            (_, Some(Err(error))) if is_quoted => Err(error),
-            (Shape::Bytes, _) => Ok(Value::Bytes(bytes)),
-            (Shape::Text, _) => Ok(Value::text(Text::from_bytes(&bytes))),
-            (Shape::Str, _) => Ok(Value::text(&*utf8()?)),
-            (Shape::Packed(content), _) if **content == Shape::Bytes => Ok(match &spot.value {
-                Value::Block(old) => old.with_data(Value::Bytes(bytes)),
-                _ => Block::holding(rt::Packed::new(bytes), Value::Absent),
-            }),
-            (_, None) => self.loaded(spot.holds, &utf8()?),
-            (_, Some(Err(error))) if text.is_some_and(|text| text.trim_start().starts_with(['{', '['])) => Err(error),
-            (_, Some(outcome)) => match self.bare(shape, utf8()?.trim()) {
-                Some(json) => self.loaded(spot.holds, &json.to_string()).map_err(without_line),
-                None => outcome.map_err(without_line),
-            },
-        }
+        let labels: Vec<_> = names.into_iter().map(Label::Field).collect();
+        no_such_value(&path[..=depth], &labels, count.unwrap_or(0))
     }
-
-    /// The JSON that a word stands for, unless it is JSON already.
-    fn bare(&self, shape: &Shape, text: &str) -> Option<serde_json::Value> {
-        let word = |word: &str| {
-            let hex = word.strip_prefix("0x").and_then(|digits| u64::from_str_radix(digits, 16).ok());
-            hex.map(Into::into).or_else(|| serde_json::from_str(word).ok()).unwrap_or_else(|| word.into())
-        };
-        match shape.decl().filter(|_| shape.inner().is_none()).and_then(|id| self.format[id].as_enum()) {
-            Some(Enum { style: EnumStyle::Flags, .. }) => {
-                Some(text.split(['|', ',']).map(str::trim).filter(|name| !name.is_empty()).map(word).collect())
-            }
-            _ => serde_json::from_str::<serde_json::Value>(text).is_err().then(|| word(text)),
-        }
-    }
-
-    fn loaded(&self, holds: Holds<'m>, json: &str) -> Result<Value<'m>> {
-        fn load<'m>(
-            seed: impl for<'de> DeserializeSeed<'de, Value = Value<'m>> + Copy,
-            json: &str,
-            pass: &Pass<'m>,
-        ) -> Result<Value<'m>> {
-            rt::dump::read_part(json, &pass.options.limits, seed)
-        }
-        match holds {
-            Holds::Field(_, field) => load(Member(self, field), json, self),
-            Holds::Shape(_) | Holds::Kind(_) | Holds::Entry(_) => load(Loader(self, holds.shape()), json, self),
-        }
-    }
-
-    /// A new value of the variant `name`.
-    fn variant_named(&self, union: &'m Union, name: &str) -> Result<Value<'m>> {
-        let names = || union.variants.iter().map(|variant| &*variant.name);
-        let json = serde_json::Value::from(name.trim_matches('"')).to_string();
-        let index = rt::dump::read_part(&json, &self.options.limits, rt::dump::OneOf("variant", names))
-            .map_err(without_line)?;
-        self.defaults.variant(None, union, index)
-    }
-}
-
-/// A line and a column say nothing about one word.
-fn without_line(error: Error) -> Error {
-    Error::invalid(error.message())
 }
 
 impl<'m> Spot<'m> {
+    /// Whether `label` names a member or, with `may_add`, the item after the last.
+    fn has(&self, label: &Label, may_add: bool) -> bool {
+        let (names, count) = self.members();
+        match label {
+            Label::Field(name) => names.contains(&&**name),
+            Label::Item(index) => count.is_some_and(|count| *index < count + usize::from(may_add)),
+        }
+    }
+
     /// The names of its members, or how many items it has.
     fn members(&self) -> (Vec<&'m str>, Option<usize>) {
         match &self.value {
             _ if matches!(self.holds, Holds::Entry(_)) => (vec!["value"], None),
+            _ if matches!(self.holds, Holds::Kind(_)) => (Vec::new(), None),
             Value::Record(record) => {
                 let mut names: Vec<_> =
                     record.model.fields.iter().map(|field| (!field.is_stored(), &*field.label)).collect();
                 names.sort_by_key(|(is_derived, _)| *is_derived);
-                let mut seen = std::collections::HashSet::new();
+                let mut seen = HashSet::new();
                 (names.into_iter().map(|(_, name)| name).filter(|name| seen.insert(*name)).collect(), None)
             }
             Value::Variant(choice) => {

@@ -7,6 +7,7 @@ mod describe;
 mod dump;
 mod edit;
 mod eval;
+mod given;
 mod items;
 mod load;
 mod plan;

@@ -162,7 +162,7 @@ impl<'m> Tree<'m> {
         match rt::json::parse_value(&text, &self.options.limits) {
             Ok(value) if takes(kind_of(&value)) => Ok(Some(value)),
             Ok(Value::Null) if !slot.is_required => Ok(None),
-            Err(error) if looks_nested && is_nested => Err(error),
+            Err(error) if looks_nested && is_nested => Err(error.moved_to(None).context("this is not JSON")),
             _ if takes(Kind::String) => as_it_is(),
             // The writer says what is wrong with it.
             value => Ok(Some(value.unwrap_or_else(|_| text.into()))),
