@@ -5,6 +5,7 @@ use std::fmt;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use formwork_runtime::encoding::{closest, is_unprintable, printable};
 
+use crate::notes::{Notes, PROBE};
 use crate::source::{Sources, Span};
 
 /// One mistake in a schema.
@@ -40,7 +41,9 @@ impl Diagnostic {
 
     /// Adds a "did you mean" if `word` is close to one of the candidates.
     pub fn suggest<S: AsRef<str>>(&mut self, word: &str, candidates: impl IntoIterator<Item = S>) -> &mut Self {
-        if let Some(candidate) = closest(word, candidates) {
+        if word == PROBE {
+            self.help(candidates.into_iter().fold(PROBE.to_owned(), |all, candidate| all + " " + candidate.as_ref()));
+        } else if let Some(candidate) = closest(word, candidates) {
             self.help(format!("did you mean `{}`?", candidate.as_ref()));
         }
         self
@@ -95,6 +98,7 @@ fn masked(text: &str) -> String {
 pub(crate) struct Diagnostics {
     mistakes: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
+    pub(crate) notes: Notes,
 }
 
 impl Diagnostics {
@@ -120,6 +124,11 @@ impl Diagnostics {
 
     pub(crate) fn into_warnings(self) -> Vec<Diagnostic> {
         in_order(self.warnings)
+    }
+
+    /// The mistakes, the warnings and the notes.
+    pub(crate) fn into_parts(self) -> (Vec<Diagnostic>, Vec<Diagnostic>, Notes) {
+        (in_order(self.mistakes), in_order(self.warnings), self.notes)
     }
 }
 

@@ -24,9 +24,10 @@
 //! | `exports` | every [`Target`] but Rust |
 //! | `interpreter` | reading and writing a file by a schema that is loaded at run time |
 //! | `diff` | comparing two versions of a schema |
+//! | `editor` | laying a schema out, and what a language server needs to know of it |
 
 #![cfg_attr(
-    not(all(feature = "diff", feature = "exports", feature = "interpreter")),
+    not(all(feature = "diff", feature = "editor", feature = "exports", feature = "interpreter")),
     allow(dead_code, reason = "the model also serves the stages that are left out")
 )]
 
@@ -35,10 +36,13 @@ mod check;
 mod diagnostic;
 #[cfg(feature = "diff")]
 pub mod diff;
+#[cfg(feature = "editor")]
+pub mod editor;
 mod emit;
 #[cfg(feature = "interpreter")]
 pub mod interpret;
 mod model;
+mod notes;
 mod source;
 mod syntax;
 

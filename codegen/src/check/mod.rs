@@ -60,28 +60,7 @@ impl Schemas {
     fn check(mut loader: Loader, files: Vec<PathBuf>) -> Result<Self, Report> {
         let units: Vec<Unit> = files.iter().filter_map(|file| loader.unit(file)).collect();
         let Loader { sources, mut diagnostics, .. } = loader;
-        let mut formats = Vec::new();
-        for (index, unit) in units.iter().enumerate() {
-            // A file without a format is checked as a part of the files that import it.
-            let imported = || units.iter().any(|other| other.imports(unit));
-            if units[..index].iter().any(|earlier| earlier.is(unit)) || (!unit.has_format() && imported()) {
-                continue;
-            }
-            formats.extend(match unit.is_json() {
-                #[cfg(feature = "json")]
-                true => json::check(unit, &sources, &mut diagnostics).map(Schema::Json),
-                #[cfg(not(feature = "json"))]
-                true => {
-                    diagnostics
-                        .error(unit.json_word(), "a JSON format needs the feature `json` of formwork-codegen")
-                        .help("turn it on under `[build-dependencies]` in Cargo.toml");
-                    None
-                }
-                false => binary::check(unit, &sources, &mut diagnostics).map(Schema::Binary),
-            });
-        }
-        formats.sort_by(|a, b| a.header().name.cmp(&b.header().name));
-        check_names(&formats, &mut diagnostics);
+        let formats = check_units(&units, &sources, &mut diagnostics);
         match diagnostics.count() {
             0 => Ok(Self { sources, formats, warnings: diagnostics.into_warnings() }),
             _ => Err(diagnostics.into_report(sources)),
@@ -113,6 +92,33 @@ impl Schemas {
         }
         Ok(())
     }
+}
+
+/// The models of the units that have a format. They are sound only if no mistake was reported.
+pub(crate) fn check_units(units: &[Unit], sources: &Sources, diagnostics: &mut Diagnostics) -> Vec<Schema> {
+    let mut formats = Vec::new();
+    for (index, unit) in units.iter().enumerate() {
+        // A file without a format is checked as a part of the files that import it.
+        let imported = || units.iter().any(|other| other.imports(unit));
+        if units[..index].iter().any(|earlier| earlier.is(unit)) || (!unit.has_format() && imported()) {
+            continue;
+        }
+        formats.extend(match unit.is_json() {
+            #[cfg(feature = "json")]
+            true => json::check(unit, sources, diagnostics).map(Schema::Json),
+            #[cfg(not(feature = "json"))]
+            true => {
+                diagnostics
+                    .error(unit.json_word(), "a JSON format needs the feature `json` of formwork-codegen")
+                    .help("turn it on under `[build-dependencies]` in Cargo.toml");
+                None
+            }
+            false => binary::check(unit, sources, diagnostics).map(Schema::Binary),
+        });
+    }
+    formats.sort_by(|a, b| a.header().name.cmp(&b.header().name));
+    check_names(&formats, diagnostics);
+    formats
 }
 
 /// A format's name becomes a module and the stem of several files.

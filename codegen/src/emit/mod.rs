@@ -3,7 +3,7 @@
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 pub(crate) mod code;
-mod comments;
+pub(crate) mod comments;
 #[cfg(feature = "exports")]
 mod describe;
 #[cfg(feature = "exports")]
@@ -11,7 +11,7 @@ mod json_schema;
 #[cfg(feature = "exports")]
 mod kaitai;
 #[cfg(feature = "exports")]
-mod markdown;
+pub(crate) mod markdown;
 mod output;
 pub(crate) mod rust;
 #[cfg(feature = "exports")]

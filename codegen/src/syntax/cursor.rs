@@ -2,6 +2,7 @@
 
 use super::{Token, TokenKind};
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::notes::{NameKind, PROBE};
 use crate::source::Span;
 
 /// How deeply brackets, operators and types may nest, which bounds the recursion of everything downstream.
@@ -71,6 +72,9 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn is(&self, text: &str) -> bool {
+        if self.nth_is(0, PROBE) && text.starts_with(char::is_alphabetic) {
+            self.diagnostics.notes.keywords.borrow_mut().insert(text.into());
+        }
         self.nth_is(0, text)
     }
 
@@ -116,9 +120,39 @@ impl<'a> Cursor<'a> {
 
     pub fn name(&mut self, what: &str) -> Parse<Name> {
         match self.peek() {
-            TokenKind::Word(word) => Ok(Name { text: word.clone(), span: self.bump().span }),
+            TokenKind::Word(word) => {
+                let span = self.bump().span;
+                self.diagnostics.notes.names.insert(span, None);
+                Ok(Name { text: word.clone(), span })
+            }
             _ => self.expected_one_of(what, &[]),
         }
+    }
+
+    /// A name that is declared here, so that an editor can list it, lead to it and rename it.
+    pub fn new_name(&mut self, what: &str, kind: NameKind) -> Parse<Name> {
+        self.name(what).inspect(|name| _ = self.diagnostics.notes.names.insert(name.span, Some(kind)))
+    }
+
+    /// Takes an operator between two operands, which the formatter must tell from a sign or a bracket.
+    pub fn operator(&mut self) {
+        let span = self.bump().span;
+        self.diagnostics.notes.operators.insert(span);
+    }
+
+    /// Takes the `(` that groups an expression, if one is here.
+    pub fn eat_group(&mut self) -> bool {
+        let (span, found) = (self.span(), self.eat("("));
+        self.diagnostics.notes.groups.extend(found.then_some(span));
+        found
+    }
+
+    /// Runs `parse` for one declaration or item, and notes how far it reaches.
+    fn item<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
+        let (start, parsed) = (self.span(), parse(self));
+        let span = self.since(start);
+        self.diagnostics.notes.items.insert(span);
+        parsed
     }
 
     /// A string literal that is UTF-8.
@@ -168,6 +202,7 @@ impl<'a> Cursor<'a> {
     pub fn list<T>(&mut self, open: &str, close: &str, mut item: impl FnMut(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
         let opening = self.span();
         self.expect(open)?;
+        self.diagnostics.notes.lists.insert(opening);
         self.nested(|cursor| {
             let mut items = Vec::new();
             while !cursor.eat(close) {
@@ -176,7 +211,7 @@ impl<'a> Cursor<'a> {
                     return Err(Failed);
                 }
                 let start = cursor.at;
-                let Ok(parsed) = item(cursor) else {
+                let Ok(parsed) = cursor.item(&mut item) else {
                     cursor.skip_item(start, close);
                     continue;
                 };
@@ -186,7 +221,7 @@ impl<'a> Cursor<'a> {
                     cursor.expected(&format!("`,` or `{close}`"));
                     // A `;` or nothing in place of the comma leaves the next item sound.
                     let next_is_item = cursor.nth_is(1, ":") || matches!(cursor.peek(), TokenKind::Doc(_));
-                    if !(cursor.eat(";") || next_is_item || cursor.is("let")) {
+                    if !(cursor.eat(";") || next_is_item || cursor.nth_is(0, "let")) {
                         cursor.skip_item(start, close);
                     }
                 }
@@ -206,7 +241,7 @@ impl<'a> Cursor<'a> {
             "oneof", "const",
         ];
         let name_follows = matches!(&self.nth(1).kind, TokenKind::Word(word) if !matches!(&**word, "in" | "is" | "as"));
-        name_follows && KEYWORDS.iter().any(|keyword| self.is(keyword))
+        name_follows && KEYWORDS.iter().any(|keyword| self.nth_is(0, keyword))
     }
 
     /// Skips to after the comma or block that ends the item begun at token `start`, or to the list's end.
@@ -252,7 +287,7 @@ impl<'a> Cursor<'a> {
         let mut parsed = Vec::new();
         while !self.at_end() {
             let start = self.at;
-            if let Ok(one) = declaration(self) {
+            if let Ok(one) = self.item(&mut declaration) {
                 parsed.push(one);
                 continue;
             }

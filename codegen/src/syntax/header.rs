@@ -2,6 +2,7 @@
 
 use super::{Cursor, Name, Parse};
 use crate::Span;
+use crate::notes::NameKind;
 
 /// What a schema's `format` line says, whichever half of the language follows it.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -30,7 +31,7 @@ pub(crate) fn format_header(
     own_keys: &[&str],
     mut option: impl FnMut(&mut Cursor<'_>, &Name) -> Parse<()>,
 ) -> Parse<(Header, Option<Name>)> {
-    let name = cursor.name("the format's name")?;
+    let name = cursor.new_name("the format's name", NameKind::Format)?;
     cursor.eat("json");
     let mut header = Header { name: name.text, docs, span: name.span, ..Header::default() };
     let mut root = None;
@@ -39,10 +40,10 @@ pub(crate) fn format_header(
     let mistakes = cursor.diagnostics.count();
     cursor.list("{", "}", |cursor| {
         cursor.docs();
-        if !keys.iter().any(|key| cursor.is(key)) {
+        let Some(&key) = keys.iter().find(|key| cursor.is(key)) else {
             return cursor.expected_one_of(&format!("one of `{}`", keys.join("`, `")), &keys);
-        }
-        let key = cursor.name("an option")?;
+        };
+        let key = Name { text: key.into(), span: cursor.bump().span };
         if let Some(first) = seen.iter().find(|other| other.text == key.text) {
             cursor
                 .diagnostics

@@ -72,6 +72,21 @@ pub(super) fn top_level(tokens: &[Token]) -> impl Iterator<Item = usize> {
     })
 }
 
+/// Takes the `import` lines out of the tokens of the file at `path`. Gives each one's file, and where it is named.
+pub(crate) fn take_imports(tokens: &mut Vec<Token>, path: &Path) -> Vec<(PathBuf, Span)> {
+    let lines: Vec<_> = top_level(tokens).filter(|&i| is_word(&tokens[i], "import")).collect();
+    let mut imports = Vec::new();
+    for at in lines.into_iter().rev() {
+        if let [_, Token { kind: TokenKind::Str(name), span }, end, ..] = &tokens[at..]
+            && end.kind == TokenKind::Punct(";")
+        {
+            imports.insert(0, (path.with_file_name(&*String::from_utf8_lossy(name)), *span));
+            tokens.drain(at..at + 3);
+        }
+    }
+    imports
+}
+
 struct File {
     tokens: Rc<[Token]>,
     imports: Vec<(PathBuf, Span)>,
@@ -161,21 +176,12 @@ impl Loader {
             .ok()?;
         let id = self.sources.add(path.to_owned(), &text);
         let mut tokens = lex(id, self.sources.text(id), &mut self.diagnostics);
-        let lines: Vec<_> = top_level(&tokens).filter(|&i| is_word(&tokens[i], "import")).collect();
-        let mut imports = Vec::new();
-        for at in lines.into_iter().rev() {
-            if let [_, Token { kind: TokenKind::Str(name), span }, end, ..] = &tokens[at..]
-                && end.kind == TokenKind::Punct(";")
-            {
-                imports.insert(0, (path.with_file_name(&*String::from_utf8_lossy(name)), *span));
-                tokens.drain(at..at + 3);
-            }
-        }
+        let imports = take_imports(&mut tokens, path);
         Some(File { tokens: tokens.into(), imports })
     }
 
     fn bytes(&self, path: &Path, imported: bool) -> std::io::Result<Vec<u8>> {
-        match self.in_memory.get(path) {
+        match self.in_memory.get(path).or_else(|| self.in_memory.get(&path.canonicalize().ok()?)) {
             Some(bytes) => Ok(bytes.clone()),
             // An import of a device or a pipe could go on for ever.
             None if imported && !std::fs::metadata(path)?.is_file() => Err(std::io::Error::other("not a regular file")),

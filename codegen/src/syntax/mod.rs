@@ -12,8 +12,10 @@ mod skim;
 pub(crate) use cursor::{Cursor, Failed, Name, Parse};
 pub use header::Header;
 pub(crate) use header::format_header;
-#[cfg(feature = "diff")]
+#[cfg(any(feature = "diff", feature = "editor"))]
 pub(crate) use lexer::lex;
 pub(crate) use lexer::{Token, TokenKind};
+#[cfg(feature = "editor")]
+pub(crate) use loader::take_imports;
 pub(crate) use loader::{Loader, Unit};
 pub use skim::joined;

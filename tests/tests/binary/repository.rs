@@ -37,6 +37,7 @@ fn the_generator_and_the_runtime_name_no_format() {
 #[test]
 fn a_stage_imports_only_earlier_stages() {
     // Each stage with what the crate's root re-exports from it. The last three do not use one another.
+    // `editor` comes after them all.
     let stages: [&[&str]; 6] = [
         &["syntax", "Header"],
         &["model", "Schema", "binary", "json"],
@@ -48,6 +49,7 @@ fn a_stage_imports_only_earlier_stages() {
     for (index, stage) in stages.iter().enumerate() {
         let later: Vec<_> = (stages.iter().enumerate().skip(index.min(3)).filter(|(other, _)| *other != index))
             .flat_map(|(_, names)| names.iter())
+            .chain(&["editor"])
             .collect();
         for (path, text) in sources(&format!("codegen/src/{}", stage[0])) {
             let code: String = text.lines().filter(|line| !line.trim_start().starts_with("//")).collect();

@@ -134,11 +134,11 @@ impl<'a> Checker<'a> {
     pub(super) fn edge(&mut self, written: &'a ast::Expr, end: bool, scope: &Rc<Scope<'a>>) -> Option<Expr> {
         let name = if let ExprKind::Name(name) = &*written.kind { name } else { "" };
         let in_struct = matches!(self.cx.mode, Mode::Layout | Mode::Formula | Mode::Quirk);
-        let (decl, extent) = match self.cx.decl.filter(|_| in_struct).zip(scope.find(name)) {
+        let (decl, extent) = match self.cx.decl.filter(|_| in_struct).zip(self.find(name, written.span, scope)) {
             Some((decl, Binding::Field(id))) => (decl, self.drafts[decl.0].field_extents[id.0]),
             Some((decl, Binding::Block(id))) => (decl, self.drafts[decl.0].block_extents[id.0]),
             Some((_, Binding::Broken)) => return None,
-            None if self.cx.decl.is_some_and(|decl| self.drafts[decl.0].incomplete) => return None,
+            None if self.cx.decl.is_some_and(|decl| self.may_be_lost(decl, name)) => return None,
             _ => {
                 self.error(written.span, "this must name a field or a block of this struct")
                     .suggest(name, scope.visible().into_iter().filter(|n| *n != name));
@@ -216,7 +216,7 @@ impl<'a> Checker<'a> {
                 let place = self.place(array, scope)?;
                 let (item, kind) =
                     (self.item_shape(&place, array.span)?, if *fold == Fold::Sum { NUMBER } else { Kind::Bool });
-                let body = self.with_item(&name.text, item, scope, |checker, scope| checker.typed(body, scope, kind));
+                let body = self.with_item(name, item, scope, |checker, scope| checker.typed(body, scope, kind));
                 (Expr::Over(*fold, place, body.into()), kind)
             }
             _ => return None,
@@ -233,6 +233,7 @@ impl<'a> Checker<'a> {
                 .suggest(&name.text, known.into_iter().filter(|known| *known != name.text));
             return None;
         };
+        self.refer(name.span, decl.name.span);
         let (index, kind) = self.function(decl, name.span)?;
         let params = self.functions[index].params.clone();
         let written = self.plain_arguments(name, arguments, params.len())?;

@@ -201,7 +201,7 @@ impl<'a> Checker<'a> {
         if name.text.starts_with('_') {
             self.error(name.span, "a name cannot begin with `_`").help("such keys in a dump belong to Formwork");
         }
-        let Some(clash) = site.scope.declare(&name.text, binding, shared) else { return };
+        let Some(clash) = site.scope.declare(name, binding, shared) else { return };
         let first = if let Binding::Field(field) = clash { self.record(site.decl).fields.get(field.0) } else { None };
         let first = first.map(|field| (field.span, field.when));
         let mistake = self.error(name.span, format!("`{}` is declared twice", name.text));

@@ -6,10 +6,12 @@ use formwork_runtime::Codec;
 
 use super::Checker;
 use super::calls::is_builtin_function;
+use super::scope::{Binding, Scope};
 use super::shapes::{BUILTIN_TYPES, is_builtin_type};
 use crate::Span;
 use crate::model::binary::*;
 use crate::model::names::{type_name, value_name};
+use crate::notes::PROBE;
 use crate::syntax::Name;
 use crate::syntax::binary::ast;
 
@@ -50,6 +52,23 @@ impl<'a> Checker<'a> {
         self.names.get(&*decl.name.text).is_some_and(|named| std::ptr::eq(*named, decl))
     }
 
+    /// Notes for editors that a name at `used` stands for the one at `declared`, or for something built in.
+    pub(super) fn refer(&mut self, used: Span, declared: impl Into<Option<Span>>) {
+        self.diagnostics.notes.refer(used, declared);
+    }
+
+    /// What the name at `span` means in `scope`.
+    pub(super) fn find(&mut self, name: &str, span: Span, scope: &Scope<'a>) -> Option<Binding<'a>> {
+        let (declared, binding) = scope.find_declared(name)?;
+        self.refer(span, declared);
+        Some(binding)
+    }
+
+    /// Whether a name that `decl` lacks may only have been lost to a mistake of syntax.
+    pub(super) fn may_be_lost(&self, decl: DeclId, name: &str) -> bool {
+        self.drafts[decl.0].incomplete && name != PROBE
+    }
+
     /// The declaration of a `what`, which is "type" or "layout".
     pub(super) fn lookup(&mut self, name: &Name, what: &str) -> Option<&'a ast::Decl> {
         let describe = |decl: &ast::Decl| match decl.kind {
@@ -60,7 +79,9 @@ impl<'a> Checker<'a> {
             _ => "type",
         };
         let Name { text, span } = name;
-        match self.names.get(&**text).copied() {
+        let found = self.names.get(&**text).copied();
+        self.refer(*span, found.map(|decl| decl.name.span));
+        match found {
             Some(ast::Decl { kind: ast::DeclKind::Broken, .. }) => self.taint(),
             Some(decl) if describe(decl) == what => return Some(decl),
             Some(decl) => {

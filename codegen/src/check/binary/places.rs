@@ -75,7 +75,7 @@ impl<'a> Checker<'a> {
 
     fn operand(&mut self, expr: &'a ast::Expr, scope: &Rc<Scope<'a>>, hint: Option<Kind>) -> Option<Operand> {
         let operand = self.deeper(expr.span, |checker| match &*expr.kind {
-            ExprKind::Name(name) => match scope.find(name) {
+            ExprKind::Name(name) => match checker.find(name, expr.span, scope) {
                 Some(binding) => checker.bound(binding, name, expr.span),
                 None => checker.unbound(name, expr.span, scope, hint),
             },
@@ -159,9 +159,12 @@ impl<'a> Checker<'a> {
         let hinted = if let Some(Kind::Enum(decl)) = hint { Some(decl) } else { None };
         let values = hinted.map_or(&[][..], |decl| self.decls[decl.0].values());
         if let Some((decl, index)) = hinted.zip(values.iter().position(|value| value.name == name)) {
+            self.refer(span, values[index].span);
             return Some(Operand::Value(Expr::Value(decl, index), Kind::Enum(decl)));
         }
         let mut known: Vec<String> = values.iter().map(|value| value.name.clone()).collect();
+        let is_value = |decl: &ast::Decl| matches!(decl.kind, ast::DeclKind::Const(_) | ast::DeclKind::Codec(_));
+        self.refer(span, self.names.get(name).filter(|decl| is_value(decl)).map(|decl| decl.name.span));
         let (value, kind) = match (name, self.names.get(name).map(|decl| &decl.kind)) {
             (_, Some(ast::DeclKind::Const(value))) => {
                 let cx = super::Context { decl: self.cx.decl, ..Default::default() };
@@ -180,8 +183,6 @@ impl<'a> Checker<'a> {
                 }
 
                 None => {
-                    let is_value =
-                        |decl: &ast::Decl| matches!(decl.kind, ast::DeclKind::Const(_) | ast::DeclKind::Codec(_));
                     let declared = self.names.iter().filter(|(_, decl)| is_value(decl)).map(|(name, _)| *name);
                     let codecs = Codec::ALL.iter().map(|codec| codec.name()).filter(|_| hint == Some(Kind::Codec));
                     let words = ["true", "false", "here", "file_size", "rest"];
@@ -189,7 +190,7 @@ impl<'a> Checker<'a> {
                         scope.visible().into_iter().chain(declared).chain(codecs).chain(words).map(String::from),
                     );
                     known.retain(|known| known != name);
-                    let may_be_lost = self.cx.decl.is_some_and(|decl| self.drafts[decl.0].incomplete);
+                    let may_be_lost = self.cx.decl.is_some_and(|decl| self.may_be_lost(decl, name));
                     if (may_be_lost || hint == Some(Kind::Unknown)) && closest(name, &known).is_none() {
                         return None;
                     }
@@ -249,17 +250,18 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn enum_value(&mut self, decl: DeclId, name: &Name) -> Option<Expr> {
-        let names: Vec<_> = self.decls[decl.0].values().iter().map(|value| value.name.clone()).collect();
+        let names: Vec<_> = self.decls[decl.0].values().iter().map(|value| (value.name.clone(), value.span)).collect();
         self.find_member(decl, "value", names, name).map(|index| Expr::Value(decl, index))
     }
 
     pub(super) fn variant(&mut self, decl: DeclId, name: &Name) -> Option<usize> {
-        let names: Vec<_> = self.decls[decl.0].variants().iter().map(|variant| variant.name.clone()).collect();
+        let names: Vec<_> =
+            self.decls[decl.0].variants().iter().map(|variant| (variant.name.clone(), variant.span)).collect();
         self.find_member(decl, "variant", names, name)
     }
 
     pub(super) fn stored_field(&mut self, decl: DeclId, name: &Name) -> Option<FieldId> {
-        let names: Vec<_> = self.decls[decl.0].fields().iter().map(|field| field.name.clone()).collect();
+        let names: Vec<_> = self.decls[decl.0].fields().iter().map(|field| (field.name.clone(), field.span)).collect();
         let index = self.find_member(decl, "field", names, name)?;
         if !self.decls[decl.0].fields()[index].is_stored() {
             let message = format!("`{}` is not kept in `{}`", name.text, self.decls[decl.0].name);
@@ -269,12 +271,13 @@ impl<'a> Checker<'a> {
         Some(FieldId(index))
     }
 
-    fn find_member(&mut self, decl: DeclId, what: &str, names: Vec<String>, name: &Name) -> Option<usize> {
-        let index = names.iter().position(|other| *other == name.text);
-        let draft = &self.drafts[decl.0];
-        if index.is_none() && !draft.incomplete && !draft.lost.contains(&&*name.text) {
+    fn find_member(&mut self, decl: DeclId, what: &str, names: Vec<(String, Span)>, name: &Name) -> Option<usize> {
+        let index = names.iter().position(|(other, _)| *other == name.text);
+        if let Some(index) = index {
+            self.refer(name.span, names[index].1);
+        } else if !self.may_be_lost(decl, &name.text) && !self.drafts[decl.0].lost.contains(&&*name.text) {
             let message = format!("`{}` has no {what} named `{}`", self.decls[decl.0].name, name.text);
-            self.error(name.span, message).suggest(&name.text, names);
+            self.error(name.span, message).suggest(&name.text, names.iter().map(|(other, _)| other));
         }
         index
     }

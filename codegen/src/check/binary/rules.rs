@@ -28,7 +28,7 @@ impl<'a> Checker<'a> {
             ItemKind::For(name, written, items) => {
                 let (place, path) = self.direct_place(written, scope)?;
                 let shape = self.item_shape(&place, written.span)?;
-                let rules = self.with_item(&name.text, shape, scope, |checker, scope| {
+                let rules = self.with_item(name, shape, scope, |checker, scope| {
                     items.iter().filter_map(|item| checker.rule(item, scope)).collect()
                 });
                 let rule = Rule::For(place, path, rules);

@@ -3,7 +3,9 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use crate::Span;
 use crate::model::binary::*;
+use crate::syntax::Name;
 use crate::syntax::binary::ast;
 
 /// The names of a struct, or of one use of an alias or a layout, or of a loop's item.
@@ -15,8 +17,8 @@ pub(super) struct Scope<'a> {
     pub user: Option<Rc<Scope<'a>>>,
     /// For what a layout's `..` stands for, the scope where those fields are declared.
     pub home: Option<Rc<Scope<'a>>>,
-    pub types: Vec<(&'a str, &'a ast::Type, Rc<Scope<'a>>)>,
-    pub names: RefCell<Vec<(&'a str, Binding<'a>)>>,
+    pub types: Vec<(&'a Name, &'a ast::Type, Rc<Scope<'a>>)>,
+    pub names: RefCell<Vec<(&'a Name, Binding<'a>)>>,
 }
 
 #[derive(Clone)]
@@ -33,18 +35,23 @@ pub(super) enum Binding<'a> {
 
 impl<'a> Scope<'a> {
     /// A scope inside this one with one more name.
-    pub fn with(self: &Rc<Self>, name: &'a str, binding: Binding<'a>) -> Rc<Self> {
+    pub fn with(self: &Rc<Self>, name: &'a Name, binding: Binding<'a>) -> Rc<Self> {
         Rc::new(Self { outer: vec![self.clone()], names: vec![(name, binding)].into(), ..Self::default() })
     }
 
     pub fn find(&self, name: &str) -> Option<Binding<'a>> {
-        let own = self.names.borrow().iter().find(|(own, _)| *own == name).map(|(_, binding)| binding.clone());
-        own.or_else(|| self.outer.iter().find_map(|outer| outer.find(name)))
+        self.find_declared(name).map(|(_, binding)| binding)
+    }
+
+    /// The same, with the place of its declaration.
+    pub fn find_declared(&self, name: &str) -> Option<(Span, Binding<'a>)> {
+        let own = self.names.borrow().iter().find(|(own, _)| own.text == name).map(|(own, to)| (own.span, to.clone()));
+        own.or_else(|| self.outer.iter().find_map(|outer| outer.find_declared(name)))
     }
 
     /// Type parameters are lexical: the content of a layout does not see the layout's.
-    pub fn find_type(&self, name: &str) -> Option<(&'a ast::Type, Rc<Self>)> {
-        let own = self.types.iter().find(|(own, ..)| *own == name).map(|(_, ty, scope)| (*ty, scope.clone()));
+    pub fn find_type(&self, name: &str) -> Option<(&'a Name, &'a ast::Type, Rc<Self>)> {
+        let own = self.types.iter().find(|(own, ..)| own.text == name).cloned();
         own.or_else(|| self.outer.first()?.find_type(name))
     }
 
@@ -56,16 +63,17 @@ impl<'a> Scope<'a> {
     }
 
     pub fn visible(&self) -> Vec<&'a str> {
-        let own: Vec<_> = self.names.borrow().iter().map(|(name, _)| *name).collect();
+        let own: Vec<_> = self.names.borrow().iter().map(|(name, _)| &*name.text).collect();
         own.into_iter().chain(self.outer.iter().flat_map(|outer| outer.visible())).collect()
     }
 
     /// Declares a name, and gives what already had it. A `shared` one is also declared where a layout is used.
-    pub fn declare(&self, name: &'a str, binding: Binding<'a>, shared: bool) -> Option<Binding<'a>> {
+    pub fn declare(&self, name: &'a Name, binding: Binding<'a>, shared: bool) -> Option<Binding<'a>> {
         if let Some(home) = &self.home {
             return home.declare(name, binding, shared);
         }
-        let clash = self.names.borrow().iter().find(|(own, _)| *own == name).map(|(_, binding)| binding.clone());
+        let clash =
+            self.names.borrow().iter().find(|(own, _)| own.text == name.text).map(|(_, binding)| binding.clone());
         self.names.borrow_mut().push((name, binding.clone()));
         clash.or_else(|| self.user.as_ref().filter(|_| shared)?.declare(name, binding, shared))
     }

@@ -60,11 +60,13 @@ impl<'a> Checker<'a> {
         let TypeKind::Named(reference) = &*ty.kind else { return Some((Head::Built(&ty.kind), scope.clone())) };
         let name = &reference.name;
         self.deeper(ty.span, |checker| {
-            if let Some((bound, bound_scope)) = scope.find_type(&name.text) {
+            if let Some((generic, bound, bound_scope)) = scope.find_type(&name.text) {
+                checker.refer(name.span, generic.span);
                 checker.check_counts(reference, 0, 0)?;
                 return checker.head(bound, &bound_scope);
             }
             if let Some(scalar) = scalar(&name.text, checker.endian) {
+                checker.refer(name.span, None);
                 checker.check_counts(reference, 0, 0)?;
                 return Some((Head::Scalar(scalar), scope.clone()));
             }
@@ -106,9 +108,9 @@ impl<'a> Checker<'a> {
         scope: &Rc<Scope<'a>>,
     ) -> Option<Scope<'a>> {
         self.check_counts_of(decl, reference)?;
-        let types = decl.generics.iter().zip(&reference.types).map(|(name, ty)| (&*name.text, ty, scope.clone()));
+        let types = decl.generics.iter().zip(&reference.types).map(|(name, ty)| (name, ty, scope.clone()));
         let arguments = decl.params.iter().zip(&reference.arguments);
-        let names = arguments.map(|(param, value)| (&*param.name.text, Binding::Argument(param, value, scope.clone())));
+        let names = arguments.map(|(param, value)| (&param.name, Binding::Argument(param, value, scope.clone())));
         Some(Scope { types: types.collect(), names: names.collect::<Vec<_>>().into(), ..Scope::default() })
     }
 
@@ -140,7 +142,7 @@ impl<'a> Checker<'a> {
             if types.is_empty() { key.clone() } else { self.made_up_name(&words.map(capital).collect::<String>()) };
         // An instance is a type of its own, so its type arguments cannot look at the fields around one use.
         let closed = if types.is_empty() { Rc::default() } else { scope.only_types() };
-        let types = decl.generics.iter().zip(types).map(|(name, ty)| (&*name.text, ty, closed.clone()));
+        let types = decl.generics.iter().zip(types).map(|(name, ty)| (name, ty, closed.clone()));
         let scope = Rc::new(Scope { types: types.collect(), ..Scope::default() });
         let id =
             self.add_decl(name, decl.docs.clone(), decl.name.span, Draft::new(Source::Decl(decl), scope, decl.damaged));
@@ -168,7 +170,7 @@ impl<'a> Checker<'a> {
             let word = part.trim_end_matches(|c: char| !c.is_alphanumeric() && c != '_');
             match scope.find_type(word) {
                 _ if spelled.len() > room => break,
-                Some((bound, scope)) => {
+                Some((_, bound, scope)) => {
                     spelled += &(self.spell(bound, &scope, room - spelled.len()) + &part[word.len()..])
                 }
                 None => spelled += part,
@@ -298,7 +300,7 @@ impl<'a> Checker<'a> {
         }
         let declare = |(index, param): (usize, &'a ast::Param)| {
             let shape = self.param_shape(param, scope);
-            scope.declare(&param.name.text, shape.clone().map_or(Binding::Broken, |s| Binding::Param(index, s)), false);
+            scope.declare(&param.name, shape.clone().map_or(Binding::Broken, |s| Binding::Param(index, s)), false);
             Param { name: param.name.text.clone(), shape: shape.unwrap_or(IntType::U8.shape()) }
         };
         let declared = params.iter().enumerate().map(declare).collect();

@@ -133,7 +133,7 @@ impl<'a> Checker<'a> {
         formula: &'a ast::Formula,
         step: &DraftStep<'a>,
     ) -> Option<StepKind> {
-        let id = match step.scope.find(&name.text) {
+        let id = match self.find(&name.text, name.span, &step.scope) {
             Some(Binding::Field(id)) if self.record(decl)[id].formula().is_some() => id,
             Some(Binding::Broken) => return None,
             _ => {

@@ -1,6 +1,7 @@
 //! Resolves how a field is stored.
 
 use std::rc::Rc;
+use std::sync::LazyLock;
 
 use formwork_runtime::Codec;
 
@@ -10,7 +11,11 @@ use super::scope::{Binding, Scope};
 use super::shapes::Head;
 use crate::Span;
 use crate::model::binary::*;
+use crate::syntax::Name;
 use crate::syntax::binary::ast::{self, ExtentKind, TypeKind};
+
+/// What `until` calls the item. It is declared nowhere.
+static IT: LazyLock<Name> = LazyLock::new(|| Name { text: "it".into(), span: Span::default() });
 
 impl<'a> Checker<'a> {
     pub(super) fn ty(&mut self, ty: &'a ast::Type, scope: &Rc<Scope<'a>>) -> Type {
@@ -87,7 +92,7 @@ impl<'a> Checker<'a> {
                     ExtentKind::Until(test) => {
                         let shape = self.shape(item, scope)?;
                         let outer = std::mem::replace(&mut self.cx.is_until, true);
-                        let test = self.with_item("it", shape, scope, |checker, scope| checker.condition(test, scope));
+                        let test = self.with_item(&IT, shape, scope, |checker, scope| checker.condition(test, scope));
                         self.cx.is_until = outer;
                         Repeat::Until(test)
                     }
@@ -131,7 +136,7 @@ impl<'a> Checker<'a> {
     /// Runs `resolve` with `name` standing for an item of an array.
     pub(super) fn with_item<T>(
         &mut self,
-        name: &'a str,
+        name: &'a Name,
         shape: Shape,
         scope: &Rc<Scope<'a>>,
         resolve: impl FnOnce(&mut Self, &Rc<Scope<'a>>) -> T,

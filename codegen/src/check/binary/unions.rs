@@ -85,9 +85,9 @@ impl<'a> Checker<'a> {
         }
         let scope = Rc::new(Scope { types: outer.types.clone(), ..Scope::default() });
         for (name, binding) in outer.names.borrow().iter() {
-            let hidden = arm.binding.as_ref().is_some_and(|tag| tag.text == *name);
+            let hidden = arm.binding.as_ref().is_some_and(|tag| tag.text == name.text);
             match binding {
-                _ if hidden || !words.iter().any(|word| word == name) => {}
+                _ if hidden || !words.iter().any(|word| *word == name.text) => {}
                 Binding::Param(index, shape) => {
                     scope.declare(name, Binding::Param(own.len(), shape.clone()), false);
                     own.push(params[*index].clone());

@@ -1,5 +1,7 @@
 //! Turns each `default` into the JSON that a file would hold, if it is a value of its type.
 
+use std::cell::RefCell;
+
 use formwork_runtime::json::{Literal as Stored, Patterns, Presence, Value};
 use serde_json::Map;
 
@@ -24,11 +26,13 @@ impl Checker<'_> {
             for (property, literal) in
                 own.zip(&syntax.properties).filter_map(|(p, s)| Some((p, s.marks.default.as_ref()?)))
             {
-                let evaluator = Evaluator { format: &self.format, owner: id, lenient: !self.is_sound() };
+                let evaluator =
+                    Evaluator { format: &self.format, owner: id, lenient: !self.is_sound(), uses: RefCell::default() };
                 match evaluator.value(&property.ty, literal, 0) {
                     Ok(value) => _ = values.insert(property.span, value),
                     Err(mistake) => *self.diagnostics.error(None, "") = *mistake,
                 }
+                self.diagnostics.notes.uses.extend(evaluator.uses.take());
             }
         }
         for decl in &mut self.format.decls {
@@ -47,6 +51,8 @@ struct Evaluator<'a> {
     owner: DeclId,
     /// Whether `any` may stand for a type that has been reported.
     lenient: bool,
+    /// The names in the value, each with its declaration.
+    uses: RefCell<Vec<(Span, Option<Span>)>>,
 }
 
 fn mistake(span: Span, message: impl Into<String>, help: Option<&str>) -> Box<Diagnostic> {
@@ -93,7 +99,10 @@ impl Evaluator<'_> {
             }
             (Type::Named { decl, arguments, .. }, _) => match &self.format.decls[*decl].kind {
                 DeclKind::Enum(choices) => match choices.variants.iter().find(|variant| variant.name == word) {
-                    Some(variant) => variant.value.clone(),
+                    Some(variant) => {
+                        self.uses.borrow_mut().push((literal.span, Some(variant.span)));
+                        variant.value.clone()
+                    }
                     None => {
                         let first = format!("name a variant, such as `{}`", choices.variants[0].name);
                         return wrong(Some(&first)).map_err(|mut mistake| {
@@ -124,6 +133,7 @@ impl Evaluator<'_> {
     }
 
     fn map(&self, item: &Type, entries: &[(crate::syntax::Name, Literal)]) -> Evaluated {
+        self.uses.borrow_mut().extend(entries.iter().map(|(key, _)| (key.span, None)));
         entries.iter().map(|(key, literal)| Ok((key.text.clone(), self.value(item, literal, 0)?))).collect()
     }
 
@@ -131,7 +141,9 @@ impl Evaluator<'_> {
     fn one_of(&self, cases: &[Case], arguments: &[Type], literal: &Literal, implied: usize) -> Evaluated {
         let named = match &literal.kind {
             LiteralKind::Object(entries) if entries.len() == 1 => {
-                cases.iter().find(|case| case.name == entries[0].0.text).map(|case| (case, &entries[0].1, 0))
+                let case = cases.iter().find(|case| case.name == entries[0].0.text);
+                self.uses.borrow_mut().extend(case.map(|case| (entries[0].0.span, Some(case.span))));
+                case.map(|case| (case, &entries[0].1, 0))
             }
             _ => None,
         };
@@ -156,6 +168,7 @@ impl Evaluator<'_> {
                         unknown.suggest(&name.text, properties.iter().map(|property| &property.name));
                         return Err(unknown);
                     };
+                    self.uses.borrow_mut().push((name.span, Some(property.span)));
                     given.push((property, value));
                 }
             }

@@ -109,6 +109,7 @@ impl Checker<'_> {
             return None;
         };
         let decl = &self.syntax[id];
+        self.diagnostics.notes.refer(name.span, decl.name.span);
         match decl.kind {
             ast::DeclKind::Object(_) if decl.parameters.is_empty() => return Some(id),
             ast::DeclKind::Broken => {}
@@ -157,6 +158,7 @@ impl Checker<'_> {
                 }
                 return None;
             };
+            self.diagnostics.notes.refer(name.span, property.span);
             if property.presence == Presence::Optional || property.versions != Versions::ALL {
                 self.error(name.span, "every file must have a version")
                     .related(property.span, "this can be absent")

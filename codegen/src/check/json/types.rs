@@ -100,6 +100,9 @@ impl Checker<'_> {
         }
         let mut arguments: Vec<_> = syntax.iter().map(|argument| self.resolve(argument, owner)).collect();
         let parameter = owner.parameters.iter().position(|parameter| parameter.text == text);
+        let declared = parameter.map(|index| &owner.parameters[index]);
+        let declared = declared.or(self.names.get(text).map(|&decl| &self.syntax[decl].name));
+        self.diagnostics.notes.refer(name.span, declared.map(|declared| declared.span));
         let (ty, wanted) = match (text, parameter, self.names.get(text), Int::named(text)) {
             ("any", ..) => (Type::Any, 0),
             ("bool", ..) => (Type::Bool, 0),

@@ -1,6 +1,6 @@
 //! Reference pages, and the pieces that both halves use, in which a schema's text stays text.
 
-pub(super) mod binary;
+pub(crate) mod binary;
 pub(super) mod json;
 
 use formwork_runtime::encoding::printable;

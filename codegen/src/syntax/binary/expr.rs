@@ -3,6 +3,7 @@
 use super::types::ty;
 use super::words::{Fold, Op};
 use crate::Span;
+use crate::notes::NameKind;
 use crate::syntax::binary::ast::*;
 use crate::syntax::{Cursor, Failed, Name, Parse, TokenKind};
 
@@ -33,7 +34,7 @@ fn binary(c: &mut Cursor<'_>, above: u8) -> Parse<Expr> {
         loop {
             let word = |c: &mut Cursor<'_>, word| above < COMPARISON && !c.nth_is(1, ":") && c.eat(word);
             let kind = if let Some((op, power, tokens)) = operator(c).filter(|(_, power, _)| *power > above) {
-                (0..tokens).for_each(|_| _ = c.bump());
+                (0..tokens).for_each(|_| c.operator());
                 ExprKind::Binary(op, left, binary(c, power)?)
             } else if word(c, "in") {
                 ExprKind::In(left, patterns(c)?)
@@ -73,7 +74,7 @@ fn unary(c: &mut Cursor<'_>) -> Parse<Expr> {
 
 fn primary(c: &mut Cursor<'_>) -> Parse<Expr> {
     let start = c.span();
-    let kind = if c.eat("(") {
+    let kind = if c.eat_group() {
         let inner = expr(c)?;
         c.expect(")")?;
         *inner.kind
@@ -122,7 +123,7 @@ fn call(c: &mut Cursor<'_>, name: Name) -> Parse<ExprKind> {
     }
     c.expect("(")?;
     let kind = if let Some((_, fold)) = fold {
-        let item = c.name("a name for the item")?;
+        let item = c.new_name("a name for the item", NameKind::Parameter)?;
         c.expect("in")?;
         let array = expr(c)?;
         c.expect(":")?;
@@ -141,7 +142,9 @@ fn call(c: &mut Cursor<'_>, name: Name) -> Parse<ExprKind> {
 fn argument(c: &mut Cursor<'_>) -> Parse<Argument> {
     let mut label = None;
     if c.nth_is(1, ":") {
-        label = Some(c.name("a label")?);
+        let name = c.name("a label")?;
+        c.diagnostics.notes.refer(name.span, None);
+        label = Some(name);
         c.bump();
     }
     Ok(Argument { label, value: expr(c)?, end: if c.eat("..") { Some(expr(c)?) } else { None } })

@@ -2,6 +2,7 @@
 
 use super::expr::{constant, expr, literal, string};
 use super::types::{bracketed, reference, ty};
+use crate::notes::NameKind;
 use crate::syntax::binary::ast::*;
 use crate::syntax::{Cursor, Failed, Parse, TokenKind};
 
@@ -33,7 +34,7 @@ fn item(c: &mut Cursor<'_>) -> Parse<Item> {
 }
 
 fn field(c: &mut Cursor<'_>) -> Parse<ItemKind> {
-    let name = c.name("a field")?;
+    let name = c.new_name("a field", NameKind::Field)?;
     c.expect(":")?;
     let ty = ty(c)?;
     let given = [("default", Given::Default), ("initial", Given::Initial)];
@@ -48,7 +49,10 @@ fn field(c: &mut Cursor<'_>) -> Parse<ItemKind> {
         ));
         return Err(Failed);
     }
-    if matches!(c.peek(), TokenKind::Word(_)) && !c.nth_is(1, ":") && !c.is("else") && !KEYWORDS.iter().any(|k| c.is(k))
+    if matches!(c.peek(), TokenKind::Word(_))
+        && !c.nth_is(1, ":")
+        && !c.is("else")
+        && !KEYWORDS.iter().any(|k| c.nth_is(0, k))
     {
         return c.expected_one_of("`,`", &["default", "initial", "else"]);
     }
@@ -58,7 +62,7 @@ fn field(c: &mut Cursor<'_>) -> Parse<ItemKind> {
 fn statement(c: &mut Cursor<'_>, keyword: &str) -> Parse<ItemKind> {
     Ok(match keyword {
         "let" => {
-            let name = c.name("a name")?;
+            let name = c.new_name("a name", NameKind::Field)?;
             let ty = if c.is("=") { None } else { Some(c.expect(":").and_then(|()| ty(c))?) };
             ItemKind::Let { name, ty, formula: if c.eat("=") { Some(formula(c)?) } else { None } }
         }
@@ -68,7 +72,7 @@ fn statement(c: &mut Cursor<'_>, keyword: &str) -> Parse<ItemKind> {
             ItemKind::Derive(name, formula(c)?)
         }
         "quirk" => {
-            let name = c.name("a name")?;
+            let name = c.new_name("a name", NameKind::Field)?;
             c.expect("=")?;
             ItemKind::Quirk { name, found: expr(c)?, possible: if c.eat("while") { Some(expr(c)?) } else { None } }
         }
@@ -98,7 +102,7 @@ fn statement(c: &mut Cursor<'_>, keyword: &str) -> Parse<ItemKind> {
             ItemKind::Size(place, expr(c)?)
         }
         "for" => {
-            let name = c.name("a name for the item")?;
+            let name = c.new_name("a name for the item", NameKind::Parameter)?;
             c.expect("in")?;
             ItemKind::For(name, expr(c)?, block(c)?)
         }
@@ -111,7 +115,7 @@ fn placed(c: &mut Cursor<'_>, keyword: &str) -> Parse<ItemKind> {
         "region" | "footer" => matches!(c.peek(), TokenKind::Word(_)) && !matches!(c.nth(1).kind, TokenKind::Str(_)),
         _ => false,
     };
-    let name = if named { Some(c.name("a name")?) } else { None };
+    let name = if named { Some(c.new_name("a name", NameKind::Field)?) } else { None };
     let placement = match keyword {
         "region" => Placement::Region { size: bracketed(c)?, exact: c.eat("exact") },
         "footer" if c.eat("find") => {

@@ -9,6 +9,7 @@ pub(crate) mod words;
 use self::ast::*;
 use self::words::{Endian, EnumStyle};
 use crate::diagnostic::Diagnostics;
+use crate::notes::NameKind;
 use crate::syntax::{Cursor, Name, Parse, Token, TokenKind, format_header};
 
 const KEYWORDS: &[&str] = &["format", "struct", "enum", "flags", "union", "layout", "type", "fn", "const", "codec"];
@@ -53,9 +54,13 @@ fn declaration_after_docs(c: &mut Cursor<'_>, docs: String) -> Parse<Decl> {
     if keyword == "format" {
         return format_line(c, docs);
     }
-    let name = c.name("a name")?;
+    let name = c.new_name("a name", NameKind::of(keyword))?;
     let generic = matches!(keyword, "struct" | "union" | "layout" | "type");
-    let generics = if generic && c.is("<") { c.list("<", ">", |c| c.name("a type parameter"))? } else { Vec::new() };
+    let generics = if generic && c.is("<") {
+        c.list("<", ">", |c| c.new_name("a type parameter", NameKind::Generic))?
+    } else {
+        Vec::new()
+    };
     let params = if keyword == "fn" || (generic && c.is("(")) { c.list("(", ")", param)? } else { Vec::new() };
     let kind = match keyword {
         "struct" => DeclKind::Struct(items::block(c)?),
@@ -99,7 +104,7 @@ fn format_line(c: &mut Cursor<'_>, docs: String) -> Parse<Decl> {
 }
 
 fn param(c: &mut Cursor<'_>) -> Parse<Param> {
-    let name = c.name("a parameter")?;
+    let name = c.new_name("a parameter", NameKind::Parameter)?;
     c.expect(":")?;
     Ok(Param { name, ty: types::ty(c)? })
 }
@@ -116,7 +121,7 @@ fn enumeration(c: &mut Cursor<'_>, is_flags: bool) -> Parse<DeclKind> {
             style = if is_flags { style } else { EnumStyle::Open };
             return Ok(None);
         }
-        let name = c.name("the name of a value")?;
+        let name = c.new_name("the name of a value", NameKind::Variant)?;
         let number = if c.eat("=") { Some(expr::expr(c)?) } else { None };
         Ok(Some(EnumValue { name, docs, number }))
     })?;
@@ -131,10 +136,10 @@ fn arm(c: &mut Cursor<'_>, first_fit: bool) -> Parse<Arm> {
     let (mut patterns, mut binding) = (Vec::new(), None);
     if !first_fit {
         patterns = expr::patterns(c)?;
-        binding = if c.eat("as") { Some(c.name("the field that holds the tag")?) } else { None };
+        binding = if c.eat("as") { Some(c.new_name("the field that holds the tag", NameKind::Field)?) } else { None };
         c.expect("=>")?;
     }
-    let name = c.name("the name of a variant")?;
+    let name = c.new_name("the name of a variant", NameKind::Variant)?;
     let body = if c.is("{") {
         let words = words_in_braces(c);
         ArmBody::Fields(items::block(c)?, words)

@@ -12,6 +12,7 @@ use self::ast::{
 };
 use self::settings::Settings;
 use crate::Span;
+use crate::notes::NameKind;
 use crate::syntax::{Cursor, Failed, Name, Parse, TokenKind, format_header};
 
 /// Each version gets a JSON Schema of its own.
@@ -45,11 +46,11 @@ fn item(cursor: &mut Cursor<'_>, items: &mut Vec<Item>) -> Parse<()> {
         }
         return cursor.expected_one_of(what, KEYWORDS);
     };
-    let name = cursor.name("a name")?;
+    let name = cursor.new_name("a name", NameKind::of(keyword))?;
     let mut parameters = Vec::new();
     let kind = (|| {
         if cursor.is("<") {
-            parameters = cursor.list("<", ">", |cursor| cursor.name("a type parameter"))?;
+            parameters = cursor.list("<", ">", |cursor| cursor.new_name("a type parameter", NameKind::Generic))?;
         }
         match keyword {
             "type" => alias(cursor),
@@ -141,7 +142,7 @@ fn enumeration(cursor: &mut Cursor<'_>) -> Parse<DeclKind> {
             open = true;
             return Ok(None);
         }
-        let name = cursor.name("a variant or `..`")?;
+        let name = cursor.new_name("a variant or `..`", NameKind::Variant)?;
         let value = cursor.eat("=").then(|| literal(cursor)).transpose()?;
         Ok(Some(Variant { docs, name, value, marks: marks(cursor, &["since", "until"])? }))
     })?;
@@ -166,7 +167,7 @@ fn member_name(cursor: &mut Cursor<'_>, what: &str) -> Parse<Name> {
             .help("give it a name, and put the key after the type: `content_type: str as \"content-type\"`");
         return Err(Failed);
     }
-    cursor.name(what)
+    cursor.new_name(what, NameKind::Field)
 }
 
 fn property(cursor: &mut Cursor<'_>) -> Parse<Member> {
@@ -189,7 +190,7 @@ fn key_case(cursor: &mut Cursor<'_>) -> Parse<Member> {
 
 /// `Name(Type)`, in a `union`.
 fn kind_case(cursor: &mut Cursor<'_>) -> Parse<Member> {
-    let (docs, name) = (cursor.docs(), cursor.name("an alternative, as in `Text(str)`")?);
+    let (docs, name) = (cursor.docs(), cursor.new_name("an alternative, as in `Text(str)`", NameKind::Variant)?);
     cursor.expect("(")?;
     let ty = ty(cursor)?;
     cursor.expect(")")?;
@@ -326,7 +327,7 @@ fn literal(cursor: &mut Cursor<'_>) -> Parse<Literal> {
         TokenKind::Int(number) => taken(cursor, LiteralKind::Int(i128::from(sign) * i128::from(*number))),
         TokenKind::Float(number) => taken(cursor, LiteralKind::Float(f64::from(sign) * number)),
         _ if sign < 0 => return cursor.expected_one_of("a number", &[]),
-        TokenKind::Word(word) => taken(cursor, LiteralKind::Word(word.clone())),
+        TokenKind::Word(_) => LiteralKind::Word(cursor.name("a value")?.text),
         TokenKind::Str(_) => LiteralKind::Text(cursor.string()?.text),
         TokenKind::Punct("[") => LiteralKind::List(cursor.list("[", "]", literal)?),
         TokenKind::Punct("(") => LiteralKind::Tuple(cursor.list("(", ")", literal)?),

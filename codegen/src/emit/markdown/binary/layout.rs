@@ -21,6 +21,7 @@ struct Row {
     default: String,
     when: Option<ConditionId>,
     description: String,
+    field: Option<FieldId>,
 }
 
 struct Layout<'p, 'm> {
@@ -36,7 +37,7 @@ struct Layout<'p, 'm> {
     footers: Vec<(BlockId, Vec<Row>)>,
 }
 
-pub(super) fn tables<'m>(code: &mut Code, page: &Page<'m>, decl: &'m Decl, record: &'m Struct) {
+fn lay_out<'p, 'm>(page: &'p Page<'m>, decl: &'m Decl, record: &'m Struct) -> Layout<'p, 'm> {
     let mut layout = Layout {
         page,
         speller: Speller::of(page.format, decl).noting(page.terms),
@@ -48,6 +49,18 @@ pub(super) fn tables<'m>(code: &mut Code, page: &Page<'m>, decl: &'m Decl, recor
         footers: Vec::new(),
     };
     record.steps.iter().for_each(|step| layout.step(step));
+    layout
+}
+
+/// A field's offset as the table gives it, and where its value comes from.
+pub(super) fn field_facts<'m>(page: &Page<'m>, decl: &'m Decl, record: &'m Struct, id: FieldId) -> [String; 2] {
+    let Layout { rows, speller, .. } = lay_out(page, decl, record);
+    let offset = rows.into_iter().find(|row| row.field == Some(id)).map(|row| row.offset);
+    [offset.unwrap_or_default(), Roles { speller, record }.role(id)]
+}
+
+pub(super) fn tables<'m>(code: &mut Code, page: &Page<'m>, decl: &'m Decl, record: &'m Struct) {
+    let layout = lay_out(page, decl, record);
     // A condition is shown as the schema has it. Spelling it only notes its terms.
     record.conditions.iter().for_each(|condition| _ = layout.speller.expr(&condition.test));
     let cells =
@@ -223,7 +236,8 @@ impl Layout<'_, '_> {
         let (field, speller, format) = (&self.record[id], self.speller, self.page.format);
         let description =
             joined([inline(&field.docs), Roles { speller, record: self.record }.role(id), error_note(field.code)]);
-        let mut row = Row { name: code_span(&field.name), when: field.when, description, ..Row::default() };
+        let mut row =
+            Row { name: code_span(&field.name), when: field.when, description, field: Some(id), ..Row::default() };
         if matches!(field.role, Role::Trailing { .. }) {
             self.page.terms.note(Term::Default);
             let value =

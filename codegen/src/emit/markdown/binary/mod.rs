@@ -39,12 +39,22 @@ pub(crate) fn page(format: &Format) -> String {
     code.finish()
 }
 
+/// What the page says of a field: its offset, and where its value comes from. Either may be empty.
+pub(crate) fn field_facts(format: &Format, decl: &Decl, record: &Struct, id: FieldId) -> [String; 2] {
+    layout::field_facts(
+        &Page { format, anchors: vec![None; format.decls.len()], terms: &Terms::new() },
+        decl,
+        record,
+        id,
+    )
+}
+
 fn escaped(name: &str) -> String {
     name.replace('_', "\\_")
 }
 
 /// `1 byte`, `2 bytes` and so on.
-fn bytes(count: u64) -> String {
+pub(crate) fn bytes(count: u64) -> String {
     format!("{count} byte{}", if count == 1 { "" } else { "s" })
 }
 
