@@ -38,6 +38,8 @@ struct Cli {
 enum Command {
     Generate(generate::Args),
     Check(check::Args),
+    Fmt(commands::fmt::Args),
+    Lsp(commands::lsp::Args),
     Diff(commands::diff::Args),
     #[cfg(feature = "formats")]
     Formats(commands::formats::Args),
@@ -62,6 +64,8 @@ fn run(command: Command) -> console::Outcome {
     match command {
         Command::Generate(args) => generate::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Fmt(args) => commands::fmt::run(&args),
+        Command::Lsp(_) => commands::lsp::run(),
         Command::Diff(args) => commands::diff::run(&args),
         #[cfg(feature = "formats")]
         Command::Formats(args) => commands::formats::run(&args),

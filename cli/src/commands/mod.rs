@@ -9,6 +9,7 @@ pub mod diff;
 pub mod dump;
 #[cfg(feature = "formats")]
 pub mod extract;
+pub mod fmt;
 #[cfg(feature = "formats")]
 pub mod formats;
 pub mod generate;
@@ -16,6 +17,7 @@ pub mod get;
 #[cfg(feature = "formats")]
 pub mod info;
 pub mod inspect;
+pub mod lsp;
 #[cfg(feature = "formats")]
 pub mod optimize;
 pub mod set;

@@ -81,3 +81,23 @@ fn a_mistake_in_any_schema_is_shown_and_nothing_is_generated() {
     }
     assert!(!folder.path().join("generated").exists());
 }
+
+#[test]
+fn fmt_lays_out_in_place_and_leaves_a_broken_schema_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, tidy) = (|name: &str| folder.path().join("schemas").join(name), "struct B { x: u8 } // kept\n");
+    std::fs::create_dir(path("")).unwrap();
+    std::fs::write(path("a.form"), "struct A { x u8 }").unwrap();
+    std::fs::write(path("b.form"), "struct B{x:u8}// kept").unwrap();
+    let texts = || ["a.form", "b.form"].map(|name| std::fs::read_to_string(path(name)).unwrap());
+
+    let (before, run) = (texts(), formwork(folder.path(), "fmt --check schemas/b.form", b""));
+    assert!(run.status == 1 && run.stderr.contains("b.form:1: this is not laid out") && texts() == before);
+    let run = formwork(folder.path(), "fmt", b"");
+    assert!(run.status == 1 && run.stderr.contains("a.form:1:12"), "{}", run.stderr);
+    assert_eq!(texts(), [&before[0], tidy]);
+    let run = formwork(folder.path(), "fmt --check schemas/b.form", b"");
+    assert_eq!((run.status, run.text(), &*run.stderr), (0, "", ""));
+    assert_eq!(formwork(folder.path(), "fmt -", before[1].as_bytes()).text(), tidy);
+    assert_eq!(formwork(folder.path(), "fmt absent.form", b"").status, 1);
+}
