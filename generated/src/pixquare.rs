@@ -11,7 +11,7 @@ rt::requires!("pixquare": f16, zlib, dump, schemars);
 rt::binary_format!(Artwork {
     name: "pixquare",
     extensions: ["px"],
-    form: rt::record(()),
+    form: rt::nested(()),
     detect: |cx| {
         cx.peek(rt::U64LE, rt::int(0)) == cx.file_size() - 64
         && cx.peek(rt::U8, rt::int(8)) == 36
@@ -20,371 +20,211 @@ rt::binary_format!(Artwork {
 });
 
 /// A whole `.px` file.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Artwork)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Artwork {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Artwork>,
-    #[br(temp, calc = cx.open("region", rt::exactly(64))?)]
-    #[bw(calc = cx.open(rt::exactly(64)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U64LE))]
-    #[bw(calc = cx.slot(rt::U64LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(id.stored().len()), "id_len", "id")?)]
-    id_len: u8,
-
     /// Always 2. It does not change when fields are added.
     pub version: u16,
-
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
     /// An upper-case UUID, like every other ID that the app makes.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
-
     /// The canvas size in pixels.
     pub canvas: Size,
-
     /// What is at the root of the layer tree, bottom first. This is the stacking order.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "entries", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub entries: Vec<Entry>,
-
-    /// Groups.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "groups", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub groups: Vec<Group>,
-
     /// The regular layers, in no particular order.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "layers", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub layers: Vec<Layer>,
-
     /// The cels of regular and magic layers.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "frame_contents", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub frame_contents: Vec<FrameContent>,
-
-    /// Palette.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "palette", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     pub palette: Vec<Color>,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = rt::Done(
-            wire.written(
-                0,
-                || [
-                    rt::differs(reference_layers, Default::default()),
-                    rt::differs(reference_images, Default::default()),
-                    rt::differs(symmetry_lines, Default::default()),
-                    rt::differs(tags, Default::default()),
-                    rt::differs(tilesets, Default::default()),
-                    rt::differs(tilemap_layers, Default::default()),
-                    rt::differs(tilemap_frame_contents, Default::default()),
-                    rt::differs(color_depth, Default::default()),
-                    rt::differs(stats, Default::default()),
-                    rt::differs(reserved, Default::default()),
-                    rt::differs(canvas_grid, Default::default()),
-                    rt::differs(guide_line, Default::default()),
-                    rt::differs(post_processors, Default::default()),
-                    rt::differs(palette_organization, Default::default()),
-                    rt::differs(record_timelapse, Default::default()),
-                    rt::differs(tiled_corners, Default::default()),
-                    rt::differs(modifiers, Default::default()),
-                    rt::differs(pixel_size, Self::default_pixel_size()),
-                    rt::differs(magic_layers, Default::default()),
-                ],
-            )
-        )
-    )]
-    _written: rt::Done<usize>,
-
-    /// Reference layers.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 0)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 0)), write_with = rt::write)]
-    #[brw(args(cx, "reference_layers", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub reference_layers: Vec<ReferenceLayer>,
-
     /// Each is a PNG file.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 1)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 1)), write_with = rt::write)]
-    #[brw(args(cx, "reference_images", rt::list(rt::prefix(rt::U64LE), rt::prefix(rt::U64LE))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default, with = "rt::dump")]
     #[schemars(with = "rt::dump::As<Vec<rt::Bytes>>")]
     pub reference_images: Vec<rt::Bytes>,
-
-    /// Symmetry lines.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 2)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 2)), write_with = rt::write)]
-    #[brw(args(cx, "symmetry_lines", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub symmetry_lines: Vec<SymmetryLine>,
-
-    /// Tags.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 3)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 3)), write_with = rt::write)]
-    #[brw(args(cx, "tags", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub tags: Vec<Tag>,
-
-    /// Tilesets.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 4)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 4)), write_with = rt::write)]
-    #[brw(args(cx, "tilesets", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub tilesets: Vec<Tileset>,
-
-    /// Tilemap layers.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 5)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 5)), write_with = rt::write)]
-    #[brw(args(cx, "tilemap_layers", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub tilemap_layers: Vec<TilemapLayer>,
-
-    /// Tilemap frame contents.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 6)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 6)), write_with = rt::write)]
-    #[brw(args(cx, "tilemap_frame_contents", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub tilemap_frame_contents: Vec<TilemapFrameContent>,
-
     /// How every cel and tile stores a pixel.
-    ///
-    /// In a file that lacks it, this is `Rgb`.
-    #[br(if(_wire.reads(cx, 7)))]
-    #[bw(if(cx.writes(_written.0, 7)))]
+    /// In a file that lacks it, this is `ColorDepth::Rgb`.
     #[serde(default)]
     pub color_depth: ColorDepth,
-
-    /// Stats.
-    ///
-    /// In a file that lacks it, this is `{}`.
-    #[br(if(_wire.reads(cx, 8)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 8)), write_with = rt::write)]
-    #[brw(args(cx, "stats", rt::record(())))]
+    /// In a file that lacks it, this is `Stats::default()`.
     #[serde(default)]
     pub stats: Stats,
-
     /// A byte that the app ignores.
-    ///
     /// In a file that lacks it, this is `0`.
-    #[br(if(_wire.reads(cx, 9)))]
-    #[bw(if(cx.writes(_written.0, 9)))]
     #[serde(default)]
     pub reserved: u8,
-
-    /// Canvas grid.
-    ///
-    /// In a file that lacks it, this is `{}`.
-    #[br(if(_wire.reads(cx, 10)))]
-    #[bw(if(cx.writes(_written.0, 10)))]
+    /// In a file that lacks it, this is `CanvasGrid::default()`.
     #[serde(default)]
     pub canvas_grid: CanvasGrid,
-
-    /// Guide line.
-    ///
-    /// In a file that lacks it, this is `{}`.
-    #[br(if(_wire.reads(cx, 11)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 11)), write_with = rt::write)]
-    #[brw(args(cx, "guide_line", rt::record(())))]
+    /// In a file that lacks it, this is `GuideLine::default()`.
     #[serde(default)]
     pub guide_line: GuideLine,
-
-    /// Post processors.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 12)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 12)), write_with = rt::write)]
-    #[brw(args(cx, "post_processors", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub post_processors: Vec<PostProcessor>,
-
-    /// Palette organization.
-    ///
-    /// In a file that lacks it, this is `{}`.
-    #[br(if(_wire.reads(cx, 13)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 13)), write_with = rt::write)]
-    #[brw(args(cx, "palette_organization", rt::record(())))]
+    /// In a file that lacks it, this is `PaletteOrganization::default()`.
     #[serde(default)]
     pub palette_organization: PaletteOrganization,
-
-    /// Record timelapse.
-    ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 14)), parse_with = rt::read_bool)]
-    #[bw(if(cx.writes(_written.0, 14)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub record_timelapse: bool,
-
     /// The sides and corners at which the canvas is shown repeated.
-    ///
-    /// In a file that lacks it, this is `0`.
-    #[br(if(_wire.reads(cx, 15)))]
-    #[bw(if(cx.writes(_written.0, 15)))]
+    /// In a file that lacks it, this is `Corners::empty()`.
     #[serde(default)]
     pub tiled_corners: Corners,
-
-    /// Modifiers.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 16)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 16)), write_with = rt::write)]
-    #[brw(args(cx, "modifiers", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub modifiers: Vec<Modifier>,
-
     /// How many output pixels one canvas pixel covers. Since app 2.73.
-    ///
-    /// In a file that lacks it, this is `{ width: 1, height: 1 }`.
-    #[br(if(_wire.reads(cx, 17), Self::default_pixel_size()))]
-    #[bw(if(cx.writes(_written.0, 17)))]
+    /// In a file that lacks it, this is `Size { width: 1, height: 1 }`.
     #[serde(default = "Artwork::default_pixel_size")]
     pub pixel_size: Size,
-
     /// Since app 2.73.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 18)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 18)), write_with = rt::write)]
-    #[brw(args(cx, "magic_layers", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub magic_layers: Vec<MagicLayer>,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-    #[br(
-        temp,
-        calc = cx.each(
-            "frame_contents",
-            frame_contents.iter_mut(),
-            |item| {
-                item.pixels.note_size(
-                    cx,
-                    "pixels",
-                    self::picture_bytes(canvas.width.int(), canvas.height.int(), color_depth.int()),
-                )?;
-                Ok(())
-            },
-        )?,
-    )]
-    #[bw(
-        calc = cx.each(
-            "frame_contents",
-            frame_contents.iter(),
-            |item| {
-                item.pixels.require_size(
-                    cx,
-                    "pixels",
-                    self::picture_bytes(canvas.width.int(), canvas.height.int(), color_depth.int()),
-                )?;
-                Ok(())
-            },
-        )?
-    )]
-    _rule: (),
-    #[br(
-        temp,
-        calc = cx.each(
-            "tilesets",
-            tilesets.iter_mut(),
-            |item| {
-                cx.each(
-                    "tiles",
-                    item.tiles.iter_mut(),
-                    |item2| {
-                        item2.note_size(
-                            cx,
-                            "",
-                            self::picture_bytes(
-                                item.tile_size.width.int(),
-                                item.tile_size.height.int(),
-                                color_depth.int(),
-                            ),
-                        )?;
-                        Ok(())
-                    },
-                )?;
-                Ok(())
-            },
-        )?,
-    )]
-    #[bw(
-        calc = cx.each(
-            "tilesets",
-            tilesets.iter(),
-            |item| {
-                cx.each(
-                    "tiles",
-                    item.tiles.iter(),
-                    |item2| {
-                        item2.require_size(
-                            cx,
-                            "",
-                            self::picture_bytes(
-                                item.tile_size.width.int(),
-                                item.tile_size.height.int(),
-                                color_depth.int(),
-                            ),
-                        )?;
-                        Ok(())
-                    },
-                )?;
-                Ok(())
-            },
-        )?
-    )]
-    _rule2: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Artwork>,
 }
 
+rt::steps! {
+    Artwork(cx) at least 112;
+    fields [version, canvas, color_depth, reserved, canvas_grid, record_timelapse, tiled_corners, pixel_size] [id,
+        entries, groups, layers, frame_contents, palette, reference_layers, reference_images, symmetry_lines, tags,
+        tilesets, tilemap_layers, tilemap_frame_contents, stats, guide_line, post_processors, palette_organization,
+        modifiers, magic_layers];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    trailing [reference_layers by differs_exactly, reference_images, symmetry_lines by differs_exactly, tags, tilesets,
+        tilemap_layers by differs_exactly, tilemap_frame_contents, color_depth, stats, reserved, canvas_grid,
+        guide_line by differs_exactly, post_processors by differs_exactly, palette_organization, record_timelapse,
+        tiled_corners, modifiers by differs_exactly, pixel_size = default_pixel_size, magic_layers by differs_exactly];
+    {
+        padded("size", exactly(64), "padding") {
+            slot(size, U64LE);
+            fixed(LE, id_len: u8 = cx.fit(int(id.stored().len()), "id_len", "id")?, version);
+        }
+        region("size", size.length(), "tail") {
+            id: exactly(id_len);
+            canvas: LE;
+            entries: list(prefix(U64LE), nested(()));
+            groups: list(prefix(U64LE), nested(()));
+            layers: list(prefix(U64LE), nested(()));
+            frame_contents: list(prefix(U64LE), nested(()));
+            palette: list(prefix(U64LE), LE);
+            trailing(reference_layers: list(prefix(U64LE), nested(())));
+            trailing(reference_images: list(prefix(U64LE), prefix(U64LE)));
+            trailing(symmetry_lines: list(prefix(U64LE), nested(())));
+            trailing(tags: list(prefix(U64LE), nested(())));
+            trailing(tilesets: list(prefix(U64LE), nested(())));
+            trailing(tilemap_layers: list(prefix(U64LE), nested(())));
+            trailing(tilemap_frame_contents: list(prefix(U64LE), nested(())));
+            trailing(color_depth: LE);
+            trailing(stats: nested(()));
+            trailing(reserved: LE);
+            trailing(canvas_grid: LE);
+            trailing(guide_line: nested(()));
+            trailing(post_processors: list(prefix(U64LE), nested(())));
+            trailing(palette_organization: nested(()));
+            trailing(record_timelapse: LE);
+            trailing(tiled_corners: LE);
+            trailing(modifiers: list(prefix(U64LE), nested(())));
+            trailing(pixel_size = default_pixel_size: LE);
+            trailing(magic_layers: list(prefix(U64LE), nested(())));
+        }
+        look(look);
+        reading(
+            look.each(
+                "frame_contents", frame_contents.iter_mut(),
+                |item| {
+                    look.note_size(
+                        "pixels", &mut item.pixels, self::picture_bytes(canvas.width, canvas.height, color_depth)
+                    )?;
+                    Ok(())
+                }
+            )?
+        );
+        look(look);
+        writing(
+            look.each(
+                "frame_contents", frame_contents.iter(),
+                |item| {
+                    look.require_size(
+                        "pixels", &item.pixels, self::picture_bytes(canvas.width, canvas.height, color_depth)
+                    )?;
+                    Ok(())
+                }
+            )?
+        );
+        look(look);
+        reading(
+            look.each(
+                "tilesets", tilesets.iter_mut(),
+                |item| {
+                    look.spend(item.tiles.len())?;
+                    look.each(
+                        "tiles", item.tiles.iter_mut(),
+                        |item2| {
+                            look.note_size(
+                                "", item2,
+                                self::picture_bytes(item.tile_size.width, item.tile_size.height, color_depth)
+                            )?;
+                            Ok(())
+                        }
+                    )?;
+                    Ok(())
+                }
+            )?
+        );
+        look(look);
+        writing(
+            look.each(
+                "tilesets", tilesets.iter(),
+                |item| {
+                    look.spend(item.tiles.len())?;
+                    look.each(
+                        "tiles", item.tiles.iter(),
+                        |item2| {
+                            look.require_size(
+                                "", item2,
+                                self::picture_bytes(item.tile_size.width, item.tile_size.height, color_depth)
+                            )?;
+                            Ok(())
+                        }
+                    )?;
+                    Ok(())
+                }
+            )?
+        );
+    }
+}
+
 impl Artwork {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in the other fields.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>, canvas: Size) -> Self {
         Self { id: id.into(), canvas, ..Default::default() }
@@ -395,68 +235,20 @@ impl Artwork {
     }
 }
 
-impl Default for Artwork {
-    fn default() -> Self {
-        Self {
-            version: 2,
-            id: Default::default(),
-            canvas: Default::default(),
-            entries: Default::default(),
-            groups: Default::default(),
-            layers: Default::default(),
-            frame_contents: Default::default(),
-            palette: Default::default(),
-            reference_layers: Default::default(),
-            reference_images: Default::default(),
-            symmetry_lines: Default::default(),
-            tags: Default::default(),
-            tilesets: Default::default(),
-            tilemap_layers: Default::default(),
-            tilemap_frame_contents: Default::default(),
-            color_depth: Default::default(),
-            stats: Default::default(),
-            reserved: Default::default(),
-            canvas_grid: Default::default(),
-            guide_line: Default::default(),
-            post_processors: Default::default(),
-            palette_organization: Default::default(),
-            record_timelapse: Default::default(),
-            tiled_corners: Default::default(),
-            modifiers: Default::default(),
-            pixel_size: Size { width: 1, height: 1 },
-            magic_layers: Default::default(),
-            wire: Default::default(),
-        }
+rt::initial!(
+    Artwork {
+        version: 2,
+        pixel_size: Size { width: 1, height: 1 },
+        ..[
+            id, canvas, entries, groups, layers, frame_contents, palette, reference_layers, reference_images,
+            symmetry_lines, tags, tilesets, tilemap_layers, tilemap_frame_contents, color_depth, stats, reserved,
+            canvas_grid, guide_line, post_processors, palette_organization, record_timelapse, tiled_corners, modifiers,
+            magic_layers, wire
+        ]
     }
-}
+);
 
-impl rt::Layout for Artwork {
-    const LEAST_SIZE: u64 = 112;
-    const TRAILING: rt::Keys = &[
-        "reference_layers",
-        "reference_images",
-        "symmetry_lines",
-        "tags",
-        "tilesets",
-        "tilemap_layers",
-        "tilemap_frame_contents",
-        "color_depth",
-        "stats",
-        "reserved",
-        "canvas_grid",
-        "guide_line",
-        "post_processors",
-        "palette_organization",
-        "record_timelapse",
-        "tiled_corners",
-        "modifiers",
-        "pixel_size",
-        "magic_layers",
-    ];
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
-
-/// Color depth.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -481,21 +273,20 @@ rt::enumeration!(ColorDepth: u8 {
 });
 rt::fixed_size!(ColorDepth = 1);
 
-/// Coordinate.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Coordinate)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Coordinate {
-    /// X.
     #[schemars(with = "rt::dump::As<i32>")]
     pub x: i32,
-
-    /// Y.
     #[schemars(with = "rt::dump::As<i32>")]
     pub y: i32,
 }
+
+rt::plain!(Coordinate = 8);
 
 impl Coordinate {
     /// A new one.
@@ -505,27 +296,20 @@ impl Coordinate {
     }
 }
 
-impl rt::Layout for Coordinate {
-    const LEAST_SIZE: u64 = 8;
-}
-
-rt::fixed_size!(Coordinate = 8);
-
-/// Size.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Size)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Size {
-    /// Width.
     #[schemars(with = "rt::dump::As<u32>")]
     pub width: u32,
-
-    /// Height.
     #[schemars(with = "rt::dump::As<u32>")]
     pub height: u32,
 }
+
+rt::plain!(Size = 8);
 
 impl Size {
     /// A new one.
@@ -535,25 +319,18 @@ impl Size {
     }
 }
 
-impl rt::Layout for Size {
-    const LEAST_SIZE: u64 = 8;
-}
-
-rt::fixed_size!(Size = 8);
-
-/// Rect.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Rect)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Rect {
-    /// Origin.
     pub origin: Coordinate,
-
-    /// Size.
     pub size: Size,
 }
+
+rt::plain!(Rect = 16);
 
 impl Rect {
     /// A new one.
@@ -563,31 +340,21 @@ impl Rect {
     }
 }
 
-impl rt::Layout for Rect {
-    const LEAST_SIZE: u64 = 16;
-}
-
-rt::fixed_size!(Rect = 16);
-
 /// Red, green and blue are premultiplied by alpha.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Color)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Color {
-    /// R.
     pub r: u8,
-
-    /// G.
     pub g: u8,
-
-    /// B.
     pub b: u8,
-
-    /// A.
     pub a: u8,
 }
+
+rt::plain!(Color = 4);
 
 impl Color {
     /// A new one.
@@ -597,13 +364,8 @@ impl Color {
     }
 }
 
-impl rt::Layout for Color {
-    const LEAST_SIZE: u64 = 4;
-}
-
-rt::fixed_size!(Color = 4);
-
 /// The W3C compositing function of the same name.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -612,38 +374,22 @@ rt::fixed_size!(Color = 4);
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum BlendMode {
-    /// Normal.
     #[default]
     Normal,
-    /// Multiply.
     Multiply,
-    /// Screen.
     Screen,
-    /// Overlay.
     Overlay,
-    /// Darken.
     Darken,
-    /// Lighten.
     Lighten,
-    /// Color dodge.
     ColorDodge,
-    /// Color burn.
     ColorBurn,
-    /// Hard light.
     HardLight,
-    /// Soft light.
     SoftLight,
-    /// Difference.
     Difference,
-    /// Exclusion.
     Exclusion,
-    /// Hue.
     Hue,
-    /// Saturation.
     Saturation,
-    /// Color.
     Color,
-    /// Luminosity.
     Luminosity,
     /// A number that the schema has no name for.
     Unlisted(u16),
@@ -651,7 +397,7 @@ pub enum BlendMode {
 
 rt::enumeration!(BlendMode: u16 {
     Normal = 0 "Normal",
-    Multiply = 1 "Multiply",
+    Multiply = 0x01 "Multiply",
     Screen = 2 "Screen",
     Overlay = 3 "Overlay",
     Darken = 4 "Darken",
@@ -659,13 +405,13 @@ rt::enumeration!(BlendMode: u16 {
     ColorDodge = 6 "ColorDodge",
     ColorBurn = 7 "ColorBurn",
     HardLight = 8 "HardLight",
-    SoftLight = 9 "SoftLight",
+    SoftLight = 0x09 "SoftLight",
     Difference = 10 "Difference",
     Exclusion = 11 "Exclusion",
     Hue = 12 "Hue",
     Saturation = 13 "Saturation",
     Color = 14 "Color",
-    Luminosity = 15 "Luminosity",
+    Luminosity = 0x0F "Luminosity",
     ..
 });
 rt::fixed_size!(BlendMode = 2);
@@ -677,88 +423,58 @@ rt::fixed_size!(BlendMode = 2);
 pub struct Corners(u8);
 
 rt::flags!(Corners: u8 {
-    /// Top left.
     TOP_LEFT = 0x01 "TopLeft",
-    /// Top.
     TOP = 0x02 "Top",
-    /// Top right.
     TOP_RIGHT = 0x04 "TopRight",
-    /// Right.
     RIGHT = 0x08 "Right",
-    /// Bottom right.
     BOTTOM_RIGHT = 0x10 "BottomRight",
-    /// Bottom.
     BOTTOM = 0x20 "Bottom",
-    /// Bottom left.
     BOTTOM_LEFT = 0x40 "BottomLeft",
-    /// Left.
     LEFT = 0x80 "Left",
 });
 rt::fixed_size!(Corners = 1);
 
 /// A place in the layer tree, which refers by ID to what is there.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Entry)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Entry {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Entry>,
-    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
-    #[bw(calc = cx.open(rt::exactly(16)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    size: rt::Slot,
-
-    /// Kind.
     pub kind: EntryKind,
-
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::prefix(rt::U8)))]
     pub id: String,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Entry>,
 }
 
+rt::steps! {
+    small Entry(cx) at least 17;
+    fields [kind] [id];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    {
+        padded("size", exactly(16), "padding") {
+            slot(size, U32LE);
+            kind: LE;
+        }
+        region("size", size.length(), "tail") {
+            id: prefix(U8);
+        }
+    }
+}
+
 impl Entry {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(kind: EntryKind, id: impl Into<String>) -> Self {
         Self { kind, id: id.into(), ..Default::default() }
     }
 }
 
-impl rt::Layout for Entry {
-    const LEAST_SIZE: u64 = 17;
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
-
-/// Entry kind.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -767,16 +483,11 @@ impl rt::Layout for Entry {
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum EntryKind {
-    /// Layer.
     #[default]
     Layer,
-    /// Group.
     Group,
-    /// Reference layer.
     ReferenceLayer,
-    /// Tilemap layer.
     TilemapLayer,
-    /// Magic layer.
     MagicLayer,
     /// A number that the schema has no name for.
     Unlisted(u8),
@@ -793,366 +504,183 @@ rt::enumeration!(EntryKind: u8 {
 rt::fixed_size!(EntryKind = 1);
 
 /// A regular layer.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Layer)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Layer {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Layer>,
-    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
-    #[bw(calc = cx.open(rt::exactly(32)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(id.stored().len()), "id_len", "id")?)]
-    id_len: u8,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(name.stored().len()), "name_len", "name")?)]
-    name_len: u8,
-    #[br(temp, calc = _wire.expect(cx, "compatibility", rt::U8, rt::int(9), rt::tolerate())?)]
-    #[bw(
-        calc = cx.derived(
-            "compatibility",
-            "compatibility",
-            rt::U8,
-            rt::tolerate().literal(wire.get("compatibility")).unwrap_or(rt::int(9)),
-        )?
-    )]
-    _compatibility: rt::Let<u8>,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
     /// The ID that an entry refers to.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
-
-    /// Name.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "name", rt::exactly(name_len.int())))]
     pub name: String,
-
     /// One for each frame of the animation.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "frames", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub frames: Vec<Frame>,
-
     /// From 0 to 1.
-    #[br(map = rt::f16::from_bits)]
-    #[bw(map = rt::f16_bits)]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
-
-    /// Visible.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
-
     /// The content cannot be edited.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
-
     /// Several rows can be selected at once.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
-
     /// Drawing leaves the alpha channel alone.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = rt::Done(
-            wire.written(
-                0,
-                || [
-                    rt::differs(blend_mode, Default::default()),
-                    rt::differs(linked, Default::default()),
-                    rt::differs(cropping_masks, Default::default()),
-                    rt::differs(clipping_masks, Default::default()),
-                    rt::differs(color, Default::default()),
-                    rt::differs(fx, Default::default()),
-                ],
-            )
-        )
-    )]
-    _written: rt::Done<usize>,
-
-    /// Blend mode.
-    ///
-    /// In a file that lacks it, this is `Normal`.
-    #[br(if(_wire.reads(cx, 0)))]
-    #[bw(if(cx.writes(_written.0, 0)))]
+    /// In a file that lacks it, this is `BlendMode::Normal`.
     #[serde(default)]
     pub blend_mode: BlendMode,
-
     /// New frames share the cel of the one before.
-    ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 1)), parse_with = rt::read_bool)]
-    #[bw(if(cx.writes(_written.0, 1)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub linked: bool,
-
     /// The node shows only where these are opaque. Bottom first.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 2)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 2)), write_with = rt::write)]
-    #[brw(args(cx, "cropping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub cropping_masks: Vec<Entry>,
-
     /// These are drawn on the node, only where it is opaque. Bottom first.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 3)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 3)), write_with = rt::write)]
-    #[brw(args(cx, "clipping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub clipping_masks: Vec<Entry>,
-
     /// The label colour in the layer list.
-    ///
-    /// In a file that lacks it, this is `{}`.
-    #[br(if(_wire.reads(cx, 4)))]
-    #[bw(if(cx.writes(_written.0, 4)))]
+    /// In a file that lacks it, this is `Color::default()`.
     #[serde(default)]
     pub color: Color,
-
-    /// Fx.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 5)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 5)), write_with = rt::write)]
-    #[brw(args(cx, "fx", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub fx: Vec<Fx>,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Layer>,
 }
 
+rt::steps! {
+    Layer(cx) at least 46;
+    fields [opacity, visible, locked, selected, alpha_locked, blend_mode, linked, color] [id, name, frames,
+        cropping_masks, clipping_masks, fx];
+    wire wire ["compatibility": Int, "padding": Bytes, "tail": Bytes];
+    trailing [blend_mode, linked, cropping_masks, clipping_masks, color, fx by differs_exactly];
+    {
+        padded("size", exactly(32), "padding") {
+            slot(size, U32LE);
+            fixed(
+                LE, id_len: u8 = cx.fit(int(id.stored().len()), "id_len", "id")?,
+                name_len: u8 = cx.fit(int(name.stored().len()), "name_len", "name")?
+            );
+            tolerate(compatibility: u8, U8, 9, tolerate());
+        }
+        region("size", size.length(), "tail") {
+            id: exactly(id_len);
+            name: exactly(name_len);
+            frames: list(prefix(U64LE), nested(()));
+            fixed(LE, opacity, visible, locked, selected, alpha_locked);
+            trailing(blend_mode: LE);
+            trailing(linked: LE);
+            trailing(cropping_masks: list(prefix(U64LE), nested(())));
+            trailing(clipping_masks: list(prefix(U64LE), nested(())));
+            trailing(color: LE);
+            trailing(fx: list(prefix(U64LE), nested(())));
+        }
+    }
+}
+
 impl Layer {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in the other fields.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>, name: impl Into<String>, frames: Vec<Frame>) -> Self {
         Self { id: id.into(), name: name.into(), frames, ..Default::default() }
     }
 }
 
-impl Default for Layer {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            name: Default::default(),
-            frames: Default::default(),
-            opacity: rt::f16::from_f32(1.0),
-            visible: true,
-            locked: Default::default(),
-            selected: Default::default(),
-            alpha_locked: Default::default(),
-            blend_mode: Default::default(),
-            linked: Default::default(),
-            cropping_masks: Default::default(),
-            clipping_masks: Default::default(),
-            color: Default::default(),
-            fx: Default::default(),
-            wire: Default::default(),
-        }
+rt::initial!(
+    Layer {
+        opacity: rt::f16::from_f32(1.0),
+        visible: true,
+        ..[
+            id, name, frames, locked, selected, alpha_locked, blend_mode, linked, cropping_masks, clipping_masks, color,
+            fx, wire
+        ]
     }
-}
+);
 
-impl rt::Layout for Layer {
-    const LEAST_SIZE: u64 = 46;
-    const TRAILING: rt::Keys = &["blend_mode", "linked", "cropping_masks", "clipping_masks", "color", "fx"];
-    const KEPT: rt::KeptKeys = &[
-        ("compatibility", rt::KeptKind::Int),
-        ("padding", rt::KeptKind::Bytes),
-        ("tail", rt::KeptKind::Bytes),
-    ];
-}
-
-/// Group.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Group)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Group {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Group>,
-    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
-    #[bw(calc = cx.open(rt::exactly(32)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(id.stored().len()), "id_len", "id")?)]
-    id_len: u8,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(name.stored().len()), "name_len", "name")?)]
-    name_len: u8,
-    #[br(temp, calc = _wire.expect(cx, "compatibility", rt::U8, rt::int(15), rt::tolerate())?)]
-    #[bw(
-        calc = cx.derived(
-            "compatibility",
-            "compatibility",
-            rt::U8,
-            rt::tolerate().literal(wire.get("compatibility")).unwrap_or(rt::int(15)),
-        )?
-    )]
-    _compatibility: rt::Let<u8>,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
     /// The ID that an entry refers to.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
-
-    /// Name.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "name", rt::exactly(name_len.int())))]
     pub name: String,
-
     /// Bottom first.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "children", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub children: Vec<Entry>,
-
     /// From 0 to 1.
-    #[br(map = rt::f16::from_bits)]
-    #[bw(map = rt::f16_bits)]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
-
-    /// Visible.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
-
     /// The content cannot be edited.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
-
     /// Several rows can be selected at once.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
-
     /// Drawing leaves the alpha channel alone.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = rt::Done(
-            wire.written(
-                0,
-                || [
-                    rt::differs(expanded, Self::default_expanded()),
-                    rt::differs(cropping_masks, Default::default()),
-                    rt::differs(clipping_masks, Default::default()),
-                    rt::differs(color, Default::default()),
-                ],
-            )
-        )
-    )]
-    _written: rt::Done<usize>,
-
     /// The layer list shows the children.
-    ///
     /// In a file that lacks it, this is `true`.
-    #[br(if(_wire.reads(cx, 0), Self::default_expanded()), parse_with = rt::read_bool)]
-    #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default = "Group::default_expanded")]
     pub expanded: bool,
-
     /// The node shows only where these are opaque. Bottom first.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 1)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 1)), write_with = rt::write)]
-    #[brw(args(cx, "cropping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub cropping_masks: Vec<Entry>,
-
     /// These are drawn on the node, only where it is opaque. Bottom first.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 2)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 2)), write_with = rt::write)]
-    #[brw(args(cx, "clipping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub clipping_masks: Vec<Entry>,
-
     /// The label colour in the layer list.
-    ///
-    /// In a file that lacks it, this is `{}`.
-    #[br(if(_wire.reads(cx, 3)))]
-    #[bw(if(cx.writes(_written.0, 3)))]
+    /// In a file that lacks it, this is `Color::default()`.
     #[serde(default)]
     pub color: Color,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Group>,
 }
 
+rt::steps! {
+    Group(cx) at least 46;
+    fields [opacity, visible, locked, selected, alpha_locked, expanded, color] [id, name, children, cropping_masks,
+        clipping_masks];
+    wire wire ["compatibility": Int, "padding": Bytes, "tail": Bytes];
+    trailing [expanded = default_expanded, cropping_masks, clipping_masks, color];
+    {
+        padded("size", exactly(32), "padding") {
+            slot(size, U32LE);
+            fixed(
+                LE, id_len: u8 = cx.fit(int(id.stored().len()), "id_len", "id")?,
+                name_len: u8 = cx.fit(int(name.stored().len()), "name_len", "name")?
+            );
+            tolerate(compatibility: u8, U8, 0x0F, tolerate());
+        }
+        region("size", size.length(), "tail") {
+            id: exactly(id_len);
+            name: exactly(name_len);
+            children: list(prefix(U64LE), nested(()));
+            fixed(LE, opacity, visible, locked, selected, alpha_locked);
+            trailing(expanded = default_expanded: LE);
+            trailing(cropping_masks: list(prefix(U64LE), nested(())));
+            trailing(clipping_masks: list(prefix(U64LE), nested(())));
+            trailing(color: LE);
+        }
+    }
+}
+
 impl Group {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in the other fields.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>, name: impl Into<String>, children: Vec<Entry>) -> Self {
         Self { id: id.into(), name: name.into(), children, ..Default::default() }
@@ -1163,677 +691,351 @@ impl Group {
     }
 }
 
-impl Default for Group {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            name: Default::default(),
-            children: Default::default(),
-            opacity: rt::f16::from_f32(1.0),
-            visible: true,
-            locked: Default::default(),
-            selected: Default::default(),
-            alpha_locked: Default::default(),
-            expanded: true,
-            cropping_masks: Default::default(),
-            clipping_masks: Default::default(),
-            color: Default::default(),
-            wire: Default::default(),
-        }
+rt::initial!(
+    Group {
+        opacity: rt::f16::from_f32(1.0),
+        visible: true,
+        expanded: true,
+        ..[id, name, children, locked, selected, alpha_locked, cropping_masks, clipping_masks, color, wire]
     }
-}
-
-impl rt::Layout for Group {
-    const LEAST_SIZE: u64 = 46;
-    const TRAILING: rt::Keys = &["expanded", "cropping_masks", "clipping_masks", "color"];
-    const KEPT: rt::KeptKeys = &[
-        ("compatibility", rt::KeptKind::Int),
-        ("padding", rt::KeptKind::Bytes),
-        ("tail", rt::KeptKind::Bytes),
-    ];
-}
+);
 
 /// A picture to trace, which is no part of the artwork.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (ReferenceLayer)")]
 #[schemars(crate = "rt::schemars")]
 pub struct ReferenceLayer {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<ReferenceLayer>,
-    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
-    #[bw(calc = cx.open(rt::exactly(32)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(png.stored().len()), "png_len", "png")?)]
-    png_len: u64,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(id.stored().len()), "id_len", "id")?)]
-    id_len: u8,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(name.stored().len()), "name_len", "name")?)]
-    name_len: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
     /// The ID that an entry refers to.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
-
     /// A PNG file.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "png", rt::exactly(png_len.int())))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub png: rt::Bytes,
-
-    /// Name.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "name", rt::exactly(name_len.int())))]
     pub name: String,
-
     /// From 0 to 1.
-    #[br(map = rt::f16::from_bits)]
-    #[bw(map = rt::f16_bits)]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
-
-    /// Visible.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
-
-    /// Selected.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
-
     /// Where the picture lies on the canvas.
     pub bounds: Rect,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = rt::Done(
-            wire.written(
-                0,
-                || [
-                    rt::differs(rotation, Default::default()),
-                    rt::differs(color, Default::default()),
-                    rt::differs(flip, Default::default()),
-                ],
-            )
-        )
-    )]
-    _written: rt::Done<usize>,
-
     /// In radians.
-    ///
-    /// In a file that lacks it, this is `0`.
-    #[br(if(_wire.reads(cx, 0)))]
-    #[bw(if(cx.writes(_written.0, 0)))]
+    /// In a file that lacks it, this is `0.0`.
     #[serde(default, with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub rotation: f32,
-
     /// The label colour in the layer list.
-    ///
-    /// In a file that lacks it, this is `{}`.
-    #[br(if(_wire.reads(cx, 1)))]
-    #[bw(if(cx.writes(_written.0, 1)))]
+    /// In a file that lacks it, this is `Color::default()`.
     #[serde(default)]
     pub color: Color,
-
-    /// Flip.
-    ///
-    /// In a file that lacks it, this is `0`.
-    #[br(if(_wire.reads(cx, 2)))]
-    #[bw(if(cx.writes(_written.0, 2)))]
+    /// In a file that lacks it, this is `FlipAxes::empty()`.
     #[serde(default)]
     pub flip: FlipAxes,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<ReferenceLayer>,
 }
 
+rt::steps! {
+    ReferenceLayer(cx) at least 52;
+    fields [opacity, visible, selected, bounds, rotation, color, flip] [id, png, name];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    trailing [rotation by differs_exactly, color, flip];
+    {
+        padded("size", exactly(32), "padding") {
+            slot(size, U32LE);
+            fixed(
+                LE, png_len: u64 = cx.fit(int(png.stored().len()), "png_len", "png")?,
+                id_len: u8 = cx.fit(int(id.stored().len()), "id_len", "id")?,
+                name_len: u8 = cx.fit(int(name.stored().len()), "name_len", "name")?
+            );
+        }
+        region("size", size.length(), "tail") {
+            id: exactly(id_len);
+            png: exactly(png_len);
+            name: exactly(name_len);
+            fixed(LE, opacity, visible, selected, bounds);
+            trailing(rotation: LE);
+            trailing(color: LE);
+            trailing(flip: LE);
+        }
+    }
+}
+
 impl ReferenceLayer {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `opacity`, `visible`, `selected`, `rotation`, `color`, `flip`.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>, png: impl rt::IntoBytes, name: impl Into<String>, bounds: Rect) -> Self {
         Self { id: id.into(), png: png.into_bytes(), name: name.into(), bounds, ..Default::default() }
     }
 }
 
-impl Default for ReferenceLayer {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            png: Default::default(),
-            name: Default::default(),
-            opacity: rt::f16::from_f32(1.0),
-            visible: true,
-            selected: Default::default(),
-            bounds: Default::default(),
-            rotation: Default::default(),
-            color: Default::default(),
-            flip: Default::default(),
-            wire: Default::default(),
-        }
+rt::initial!(
+    ReferenceLayer {
+        opacity: rt::f16::from_f32(1.0),
+        visible: true,
+        ..[id, png, name, selected, bounds, rotation, color, flip, wire]
     }
-}
+);
 
-impl rt::Layout for ReferenceLayer {
-    const LEAST_SIZE: u64 = 52;
-    const TRAILING: rt::Keys = &["rotation", "color", "flip"];
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
-
-/// Flip axes.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct FlipAxes(u8);
 
 rt::flags!(FlipAxes: u8 {
-    /// Horizontal.
     HORIZONTAL = 0x01 "Horizontal",
-    /// Vertical.
     VERTICAL = 0x02 "Vertical",
 });
 rt::fixed_size!(FlipAxes = 1);
 
 /// A layer that is made of tiles.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (TilemapLayer)")]
 #[schemars(crate = "rt::schemars")]
 pub struct TilemapLayer {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<TilemapLayer>,
-    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
-    #[bw(calc = cx.open(rt::exactly(32)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    size: rt::Slot,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
     /// The ID that an entry refers to.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
-
-    /// Tileset id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "tileset_id", rt::prefix(rt::U16LE)))]
     pub tileset_id: String,
-
-    /// Name.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "name", rt::prefix(rt::U16LE)))]
     pub name: String,
-
     /// One for each frame of the animation. They refer to tilemap frame contents.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "frames", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub frames: Vec<Frame>,
-
     /// From 0 to 1.
-    #[br(map = rt::f16::from_bits)]
-    #[bw(map = rt::f16_bits)]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
-
-    /// Visible.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
-
     /// The content cannot be edited.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
-
     /// Several rows can be selected at once.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
-
     /// Drawing leaves the alpha channel alone.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = rt::Done(
-            wire.written(
-                0,
-                || [
-                    rt::differs(blend_mode, Default::default()),
-                    rt::differs(linked, Default::default()),
-                    rt::differs(color, Default::default()),
-                ],
-            )
-        )
-    )]
-    _written: rt::Done<usize>,
-
-    /// Blend mode.
-    ///
-    /// In a file that lacks it, this is `Normal`.
-    #[br(if(_wire.reads(cx, 0)))]
-    #[bw(if(cx.writes(_written.0, 0)))]
+    /// In a file that lacks it, this is `BlendMode::Normal`.
     #[serde(default)]
     pub blend_mode: BlendMode,
-
     /// New frames share the cel of the one before.
-    ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 1)), parse_with = rt::read_bool)]
-    #[bw(if(cx.writes(_written.0, 1)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub linked: bool,
-
     /// The label colour in the layer list.
-    ///
-    /// In a file that lacks it, this is `{}`.
-    #[br(if(_wire.reads(cx, 2)))]
-    #[bw(if(cx.writes(_written.0, 2)))]
+    /// In a file that lacks it, this is `Color::default()`.
     #[serde(default)]
     pub color: Color,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<TilemapLayer>,
 }
 
+rt::steps! {
+    TilemapLayer(cx) at least 52;
+    fields [opacity, visible, locked, selected, alpha_locked, blend_mode, linked, color] [id, tileset_id, name, frames];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    trailing [blend_mode, linked, color];
+    {
+        padded("size", exactly(32), "padding") {
+            slot(size, U32LE);
+        }
+        region("size", size.length(), "tail") {
+            id: prefix(U16LE);
+            tileset_id: prefix(U16LE);
+            name: prefix(U16LE);
+            frames: list(prefix(U64LE), nested(()));
+            fixed(LE, opacity, visible, locked, selected, alpha_locked);
+            trailing(blend_mode: LE);
+            trailing(linked: LE);
+            trailing(color: LE);
+        }
+    }
+}
+
 impl TilemapLayer {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in the other fields.
     #[allow(dead_code)]
     pub fn new(
-        id: impl Into<String>,
-        tileset_id: impl Into<String>,
-        name: impl Into<String>,
-        frames: Vec<Frame>,
+        id: impl Into<String>, tileset_id: impl Into<String>, name: impl Into<String>, frames: Vec<Frame>
     ) -> Self {
         Self { id: id.into(), tileset_id: tileset_id.into(), name: name.into(), frames, ..Default::default() }
     }
 }
 
-impl Default for TilemapLayer {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            tileset_id: Default::default(),
-            name: Default::default(),
-            frames: Default::default(),
-            opacity: rt::f16::from_f32(1.0),
-            visible: true,
-            locked: Default::default(),
-            selected: Default::default(),
-            alpha_locked: Default::default(),
-            blend_mode: Default::default(),
-            linked: Default::default(),
-            color: Default::default(),
-            wire: Default::default(),
-        }
+rt::initial!(
+    TilemapLayer {
+        opacity: rt::f16::from_f32(1.0),
+        visible: true,
+        ..[id, tileset_id, name, frames, locked, selected, alpha_locked, blend_mode, linked, color, wire]
     }
-}
-
-impl rt::Layout for TilemapLayer {
-    const LEAST_SIZE: u64 = 52;
-    const TRAILING: rt::Keys = &["blend_mode", "linked", "color"];
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
+);
 
 /// A layer whose cels are moved by animated effects.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (MagicLayer)")]
 #[schemars(crate = "rt::schemars")]
 pub struct MagicLayer {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<MagicLayer>,
-    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
-    #[bw(calc = cx.open(rt::exactly(32)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    size: rt::Slot,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
     /// The ID that an entry refers to.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
-
-    /// Name.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "name", rt::prefix(rt::U16LE)))]
     pub name: String,
-
     /// One for each frame of the animation.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "frames", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub frames: Vec<Frame>,
-
     /// From 0 to 1.
-    #[br(map = rt::f16::from_bits)]
-    #[bw(map = rt::f16_bits)]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
-
-    /// Visible.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
-
     /// The content cannot be edited.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub locked: bool,
-
     /// Several rows can be selected at once.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
-
     /// Drawing leaves the alpha channel alone.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub alpha_locked: bool,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = rt::Done(
-            wire.written(
-                0,
-                || [
-                    rt::differs(blend_mode, Default::default()),
-                    rt::differs(cropping_masks, Default::default()),
-                    rt::differs(clipping_masks, Default::default()),
-                    rt::differs(color, Default::default()),
-                    rt::differs(fx, Default::default()),
-                    rt::differs(magics, Default::default()),
-                ],
-            )
-        )
-    )]
-    _written: rt::Done<usize>,
-
-    /// Blend mode.
-    ///
-    /// In a file that lacks it, this is `Normal`.
-    #[br(if(_wire.reads(cx, 0)))]
-    #[bw(if(cx.writes(_written.0, 0)))]
+    /// In a file that lacks it, this is `BlendMode::Normal`.
     #[serde(default)]
     pub blend_mode: BlendMode,
-
     /// The node shows only where these are opaque. Bottom first.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 1)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 1)), write_with = rt::write)]
-    #[brw(args(cx, "cropping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub cropping_masks: Vec<Entry>,
-
     /// These are drawn on the node, only where it is opaque. Bottom first.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 2)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 2)), write_with = rt::write)]
-    #[brw(args(cx, "clipping_masks", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub clipping_masks: Vec<Entry>,
-
     /// The label colour in the layer list.
-    ///
-    /// In a file that lacks it, this is `{}`.
-    #[br(if(_wire.reads(cx, 3)))]
-    #[bw(if(cx.writes(_written.0, 3)))]
+    /// In a file that lacks it, this is `Color::default()`.
     #[serde(default)]
     pub color: Color,
-
-    /// Fx.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 4)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 4)), write_with = rt::write)]
-    #[brw(args(cx, "fx", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub fx: Vec<Fx>,
-
-    /// Magics.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 5)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 5)), write_with = rt::write)]
-    #[brw(args(cx, "magics", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub magics: Vec<Magic>,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<MagicLayer>,
 }
 
+rt::steps! {
+    MagicLayer(cx) at least 50;
+    fields [opacity, visible, locked, selected, alpha_locked, blend_mode, color] [id, name, frames, cropping_masks,
+        clipping_masks, fx, magics];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    trailing [blend_mode, cropping_masks, clipping_masks, color, fx by differs_exactly, magics by differs_exactly];
+    {
+        padded("size", exactly(32), "padding") {
+            slot(size, U32LE);
+        }
+        region("size", size.length(), "tail") {
+            id: prefix(U16LE);
+            name: prefix(U16LE);
+            frames: list(prefix(U64LE), nested(()));
+            fixed(LE, opacity, visible, locked, selected, alpha_locked);
+            trailing(blend_mode: LE);
+            trailing(cropping_masks: list(prefix(U64LE), nested(())));
+            trailing(clipping_masks: list(prefix(U64LE), nested(())));
+            trailing(color: LE);
+            trailing(fx: list(prefix(U64LE), nested(())));
+            trailing(magics: list(prefix(U64LE), nested(())));
+        }
+    }
+}
+
 impl MagicLayer {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in the other fields.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>, name: impl Into<String>, frames: Vec<Frame>) -> Self {
         Self { id: id.into(), name: name.into(), frames, ..Default::default() }
     }
 }
 
-impl Default for MagicLayer {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            name: Default::default(),
-            frames: Default::default(),
-            opacity: rt::f16::from_f32(1.0),
-            visible: true,
-            locked: Default::default(),
-            selected: Default::default(),
-            alpha_locked: Default::default(),
-            blend_mode: Default::default(),
-            cropping_masks: Default::default(),
-            clipping_masks: Default::default(),
-            color: Default::default(),
-            fx: Default::default(),
-            magics: Default::default(),
-            wire: Default::default(),
-        }
+rt::initial!(
+    MagicLayer {
+        opacity: rt::f16::from_f32(1.0),
+        visible: true,
+        ..[
+            id, name, frames, locked, selected, alpha_locked, blend_mode, cropping_masks, clipping_masks, color, fx,
+            magics, wire
+        ]
     }
-}
-
-impl rt::Layout for MagicLayer {
-    const LEAST_SIZE: u64 = 50;
-    const TRAILING: rt::Keys = &["blend_mode", "cropping_masks", "clipping_masks", "color", "fx", "magics"];
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
+);
 
 /// One layer's part of one frame. There is no other table of frames.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Frame)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Frame {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Frame>,
-    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
-    #[bw(calc = cx.open(rt::exactly(32)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(id.stored().len()), "id_len", "id")?)]
-    id_len: u8,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(content_id.stored().len()), "content_id_len", "content_id")?)]
-    content_id_len: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
     /// The same in every layer.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
-
     /// In milliseconds. The same in every layer.
     #[schemars(with = "rt::dump::As<u32>")]
     pub duration: u32,
-
-    /// Selected.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
-
     /// The ID of the cel. Linked frames share one.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "content_id", rt::exactly(content_id_len.int())))]
     pub content_id: String,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = rt::Done(
-            wire.written(
-                0,
-                || [
-                    rt::differs(opacity, Self::default_opacity()),
-                    rt::differs(z_index, Default::default()),
-                    rt::differs(custom_data, Default::default()),
-                ],
-            )
-        )
-    )]
-    _written: rt::Done<usize>,
-
     /// From 0 to 1 it replaces the layer's opacity. Above 1, the layer's is used.
-    ///
-    /// In a file that lacks it, this is `2`.
-    #[br(if(_wire.reads(cx, 0), Self::default_opacity()), map = rt::f16::from_bits)]
-    #[bw(if(cx.writes(_written.0, 0)), map = rt::f16_bits)]
+    /// In a file that lacks it, this is `2.0`.
     #[serde(default = "Frame::default_opacity", with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::f16>")]
     pub opacity: rt::f16,
-
     /// Siblings are sorted by this before they are drawn.
-    ///
     /// In a file that lacks it, this is `0`.
-    #[br(if(_wire.reads(cx, 1)))]
-    #[bw(if(cx.writes(_written.0, 1)))]
     #[serde(default)]
     pub z_index: i16,
-
-    /// Custom data.
-    ///
-    /// In a file that lacks it, this is `[]`.
-    #[br(if(_wire.reads(cx, 2)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 2)), write_with = rt::write)]
-    #[brw(args(cx, "custom_data", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
+    /// In a file that lacks it, this is empty.
     #[serde(default)]
     pub custom_data: Vec<CustomData>,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Frame>,
 }
 
+rt::steps! {
+    Frame(cx) at least 37;
+    fields [duration, selected, opacity, z_index] [id, content_id, custom_data];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    trailing [opacity = default_opacity by differs_exactly, z_index, custom_data];
+    {
+        padded("size", exactly(32), "padding") {
+            slot(size, U32LE);
+            fixed(
+                LE, id_len: u8 = cx.fit(int(id.stored().len()), "id_len", "id")?,
+                content_id_len: u8 = cx.fit(int(content_id.stored().len()), "content_id_len", "content_id")?
+            );
+        }
+        region("size", size.length(), "tail") {
+            id: exactly(id_len);
+            fixed(LE, duration, selected);
+            content_id: exactly(content_id_len);
+            trailing(opacity = default_opacity: LE);
+            trailing(z_index: LE);
+            trailing(custom_data: list(prefix(U64LE), nested(())));
+        }
+    }
+}
+
 impl Frame {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `duration`, `selected`, `opacity`, `z_index`, `custom_data`.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>, content_id: impl Into<String>) -> Self {
         Self { id: id.into(), content_id: content_id.into(), ..Default::default() }
@@ -1844,288 +1046,152 @@ impl Frame {
     }
 }
 
-impl Default for Frame {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            duration: 100,
-            selected: Default::default(),
-            content_id: Default::default(),
-            opacity: rt::f16::from_f32(2.0),
-            z_index: Default::default(),
-            custom_data: Default::default(),
-            wire: Default::default(),
-        }
-    }
-}
-
-impl rt::Layout for Frame {
-    const LEAST_SIZE: u64 = 37;
-    const TRAILING: rt::Keys = &["opacity", "z_index", "custom_data"];
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
+rt::initial!(
+    Frame { duration: 100, opacity: rt::f16::from_f32(2.0), ..[id, selected, content_id, z_index, custom_data, wire] }
+);
 
 /// A cel. It covers the whole canvas.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (FrameContent)")]
 #[schemars(crate = "rt::schemars")]
 pub struct FrameContent {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<FrameContent>,
-    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
-    #[bw(calc = cx.open(rt::exactly(32)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U64LE))]
-    #[bw(calc = cx.slot(rt::U64LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(id.stored().len()), "id_len", "id")?)]
-    id_len: u8,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    decoded_len: rt::Slot,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    stored_len: rt::Slot,
-    #[br(temp, calc = _wire.expect(cx, "compatibility", rt::U8, rt::int(1), rt::tolerate())?)]
-    #[bw(
-        calc = cx.derived(
-            "compatibility",
-            "compatibility",
-            rt::U8,
-            rt::tolerate().literal(wire.get("compatibility")).unwrap_or(rt::int(1)),
-        )?
-    )]
-    _compatibility: rt::Let<u8>,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
-
     /// Rows from the top, in the artwork's colour depth.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "pixels", rt::packed(rt::Codec::ZlibNoAdler, stored_len.length()).hint(decoded_len.length())))]
     pub pixels: rt::Packed,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<FrameContent>,
 }
 
+rt::steps! {
+    small FrameContent(cx) at least 32;
+    fields [] [id, pixels];
+    wire wire ["compatibility": Int, "padding": Bytes, "tail": Bytes];
+    {
+        padded("size", exactly(32), "padding") {
+            slot(size, U64LE);
+            let(id_len: u8, U8, int(id.stored().len()), "id");
+            slot(decoded_len, U32LE);
+            slot(stored_len, U32LE);
+            tolerate(compatibility: u8, U8, 0x01, tolerate());
+        }
+        region("size", size.length(), "tail") {
+            id: exactly(id_len);
+            pixels: packed(rt::Codec::ZlibNoAdler, stored_len.length()).hint(decoded_len.length());
+        }
+    }
+}
+
 impl FrameContent {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>, pixels: impl Into<rt::Packed>) -> Self {
         Self { id: id.into(), pixels: pixels.into(), ..Default::default() }
     }
 }
 
-impl rt::Layout for FrameContent {
-    const LEAST_SIZE: u64 = 32;
-    const KEPT: rt::KeptKeys = &[
-        ("compatibility", rt::KeptKind::Int),
-        ("padding", rt::KeptKind::Bytes),
-        ("tail", rt::KeptKind::Bytes),
-    ];
-}
-
 /// The cel of a tilemap layer.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (TilemapFrameContent)")]
 #[schemars(crate = "rt::schemars")]
 pub struct TilemapFrameContent {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<TilemapFrameContent>,
-    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
-    #[bw(calc = cx.open(rt::exactly(32)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U64LE))]
-    #[bw(calc = cx.slot(rt::U64LE))]
-    size: rt::Slot,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
-
-    /// Tile size.
     pub tile_size: Size,
-
     /// Rows from the top, of as many whole tiles as fit the canvas. Each is a position in the layer's tileset,
     /// or 65535 for none.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "cells", rt::sized(rt::prefix(rt::U64LE), rt::LE)))]
     pub cells: Vec<u16>,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<TilemapFrameContent>,
 }
 
+rt::steps! {
+    small TilemapFrameContent(cx) at least 50;
+    fields [tile_size] [id, cells];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    {
+        padded("size", exactly(32), "padding") {
+            slot(size, U64LE);
+        }
+        region("size", size.length(), "tail") {
+            id: prefix(U16LE);
+            tile_size: LE;
+            cells: sized(prefix(U64LE), LE);
+        }
+    }
+}
+
 impl TilemapFrameContent {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>, tile_size: Size, cells: Vec<u16>) -> Self {
         Self { id: id.into(), tile_size, cells, ..Default::default() }
     }
 }
 
-impl rt::Layout for TilemapFrameContent {
-    const LEAST_SIZE: u64 = 50;
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
-
-/// Tileset.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Tileset)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Tileset {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Tileset>,
-    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
-    #[bw(calc = cx.open(rt::exactly(32)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    size: rt::Slot,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
-
-    /// Name.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "name", rt::prefix(rt::U16LE)))]
     pub name: String,
-
-    /// Tile size.
     pub tile_size: Size,
-
     /// Each has rows from the top, in the artwork's colour depth.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "tiles",
-        rt::list(rt::prefix(rt::U64LE), rt::packed(rt::Codec::ZlibNoAdler, rt::prefix(rt::U64LE))),
-    ))]
     pub tiles: Vec<rt::Packed>,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = rt::Done(
-            wire.written(
-                0,
-                || [
-                    rt::differs(tiles_per_row, Self::default_tiles_per_row()),
-                    rt::differs(grid_color, Self::default_grid_color()),
-                    rt::differs(organization, Default::default()),
-                ],
-            )
-        )
-    )]
-    _written: rt::Done<usize>,
-
     /// How wide the editor shows the tileset.
-    ///
     /// In a file that lacks it, this is `6`.
-    #[br(if(_wire.reads(cx, 0), Self::default_tiles_per_row()))]
-    #[bw(if(cx.writes(_written.0, 0)))]
     #[serde(default = "Tileset::default_tiles_per_row")]
     pub tiles_per_row: u16,
-
-    /// Grid color.
-    ///
-    /// In a file that lacks it, this is `{ a: 255 }`.
-    #[br(if(_wire.reads(cx, 1), Self::default_grid_color()))]
-    #[bw(if(cx.writes(_written.0, 1)))]
+    /// In a file that lacks it, this is `Color { a: 255, ..Default::default() }`.
     #[serde(default = "Tileset::default_grid_color")]
     pub grid_color: Color,
-
     /// Since app 2.72.
-    ///
-    /// In a file that lacks it, this is `{}`.
-    #[br(if(_wire.reads(cx, 2)), parse_with = rt::read)]
-    #[bw(if(cx.writes(_written.0, 2)), write_with = rt::write)]
-    #[brw(args(cx, "organization", rt::record(())))]
+    /// In a file that lacks it, this is `TileOrganization::default()`.
     #[serde(default)]
     pub organization: TileOrganization,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Tileset>,
 }
 
+rt::steps! {
+    Tileset(cx) at least 52;
+    fields [tile_size, tiles_per_row, grid_color] [id, name, tiles, organization];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    trailing [tiles_per_row = default_tiles_per_row, grid_color = default_grid_color, organization];
+    {
+        padded("size", exactly(32), "padding") {
+            slot(size, U32LE);
+        }
+        region("size", size.length(), "tail") {
+            id: prefix(U16LE);
+            name: prefix(U16LE);
+            tile_size: LE;
+            tiles: list(prefix(U64LE), packed(rt::Codec::ZlibNoAdler, prefix(U64LE)));
+            trailing(tiles_per_row = default_tiles_per_row: LE);
+            trailing(grid_color = default_grid_color: LE);
+            trailing(organization: nested(()));
+        }
+    }
+}
+
 impl Tileset {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `tiles_per_row`, `grid_color`, `organization`.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>, name: impl Into<String>, tile_size: Size, tiles: Vec<rt::Packed>) -> Self {
         Self { id: id.into(), name: name.into(), tile_size, tiles, ..Default::default() }
@@ -2140,131 +1206,107 @@ impl Tileset {
     }
 }
 
-impl Default for Tileset {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            name: Default::default(),
-            tile_size: Default::default(),
-            tiles: Default::default(),
-            tiles_per_row: 6,
-            grid_color: Color { a: 255, ..Default::default() },
-            organization: Default::default(),
-            wire: Default::default(),
-        }
+rt::initial!(
+    Tileset {
+        tiles_per_row: 6,
+        grid_color: Color { a: 255, ..Default::default() },
+        ..[id, name, tile_size, tiles, organization, wire]
     }
-}
-
-impl rt::Layout for Tileset {
-    const LEAST_SIZE: u64 = 52;
-    const TRAILING: rt::Keys = &["tiles_per_row", "grid_color", "organization"];
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
+);
 
 /// How the editor lays out a tileset.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (TileOrganization)")]
 #[schemars(crate = "rt::schemars")]
 pub struct TileOrganization {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<TileOrganization>,
-    #[br(temp, calc = cx.open("region", rt::exactly(32))?)]
-    #[bw(calc = cx.open(rt::exactly(32)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(arrangement.tag().int(), "kind", "arrangement")?)]
-    kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Arrangement.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "arrangement", rt::record((kind.int(),))))]
     pub arrangement: TileArrangement,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<TileOrganization>,
 }
 
+rt::steps! {
+    TileOrganization(cx) at least 32;
+    fields [] [arrangement];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    {
+        padded("size", exactly(32), "padding") {
+            slot(size, U32LE);
+            let(kind: u8, U8, arrangement.tag().int(), "arrangement");
+        }
+        region("size", size.length(), "tail") {
+            arrangement: nested((kind.int(),));
+        }
+    }
+}
+
 impl TileOrganization {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(arrangement: TileArrangement) -> Self {
         Self { arrangement, ..Default::default() }
     }
 }
 
-impl rt::Layout for TileOrganization {
-    const LEAST_SIZE: u64 = 32;
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
-
-/// Tile arrangement.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, kind: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, kind: rt::Int))]
-#[bw(assert(rt::this!(self).goes_with(kind), rt::wrong_variant("kind", kind)))]
+#[brw(little, import(cx: rt::Cx<'_>, kind: rt::Int))]
+#[br(stream = s, map = cx.read(s, (kind,))?)]
+#[bw(map = cx.write((kind,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
-#[serde(
-    crate = "rt::serde",
-    tag = "kind",
-    content = "value",
-    deny_unknown_fields,
-    expecting = "an object (TileArrangement)",
-)]
+#[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (TileArrangement)")]
 #[schemars(crate = "rt::schemars")]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 #[non_exhaustive]
 pub enum TileArrangement {
     /// With no gaps.
-    #[br(pre_assert(kind == 0, rt::Skip))]
     #[default]
     Packed,
     /// At places that the user chose.
-    #[br(pre_assert(kind == 1, rt::Skip))]
-    Anywhere(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        TileArrangementAnywhere,
-    ),
+    Anywhere(TileArrangementAnywhere),
     /// One whose tag the schema does not list. Its bytes are kept.
-    #[br(pre_assert(rt::not(kind == 0 || kind == 1), rt::Skip))]
-    Unlisted(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record((kind,))))]
-        TileArrangementUnlisted,
-    ),
+    Unlisted(TileArrangementUnlisted),
 }
 
-#[allow(dead_code)]
+impl rt::Binary for TileArrangement {
+    type Args = (rt::Int,);
+    const LEAST_SIZE: u64 = 0;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(kind,): &Self::Args) -> rt::Result<Self> {
+        Ok(match kind.get() {
+            Some(0) => Self::Packed,
+            Some(1) => Self::Anywhere(cx.get("value", rt::nested(()))?),
+            _ => Self::Unlisted(cx.get("value", rt::nested((kind,)))?),
+        })
+    }
+
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(kind,): &Self::Args) -> rt::Result<()> {
+        cx.variant(self.goes_with(kind), "kind", kind)?;
+        match self {
+            Self::Packed => Ok(()),
+            Self::Anywhere(value) => cx.put("value", value, rt::nested(())),
+            Self::Unlisted(value) => cx.put("value", value, rt::nested((kind,))),
+        }
+    }
+}
+
+rt::variants!(TileArrangement {
+    Packed: is_packed;
+    Anywhere: is_anywhere, as_anywhere -> TileArrangementAnywhere;
+    Unlisted: is_unlisted, as_unlisted -> TileArrangementUnlisted;
+});
+
 impl TileArrangement {
     /// The tag that this is stored under.
+    #[inline]
+    #[allow(dead_code)]
     pub fn tag(&self) -> u8 {
         match self {
             Self::Packed => 0,
@@ -2273,31 +1315,7 @@ impl TileArrangement {
         }
     }
 
-    /// Whether this is [`Self::Packed`].
-    pub fn is_packed(&self) -> bool {
-        matches!(self, Self::Packed)
-    }
-
-    /// Whether this is [`Self::Anywhere`].
-    pub fn is_anywhere(&self) -> bool {
-        matches!(self, Self::Anywhere(_))
-    }
-
-    /// What [`Self::Anywhere`] holds, if this is one.
-    pub fn as_anywhere(&self) -> Option<&TileArrangementAnywhere> {
-        if let Self::Anywhere(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Unlisted`].
-    pub fn is_unlisted(&self) -> bool {
-        matches!(self, Self::Unlisted(_))
-    }
-
-    /// What [`Self::Unlisted`] holds, if this is one.
-    pub fn as_unlisted(&self) -> Option<&TileArrangementUnlisted> {
-        if let Self::Unlisted(value) = self { Some(value) } else { None }
-    }
-
+    #[inline]
     fn goes_with(&self, kind: rt::Int) -> bool {
         match self {
             Self::Packed => kind == 0,
@@ -2307,28 +1325,25 @@ impl TileArrangement {
     }
 }
 
-impl rt::Layout for TileArrangement {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// At places that the user chose.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (TileArrangementAnywhere)")]
 #[schemars(crate = "rt::schemars")]
 pub struct TileArrangementAnywhere {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
     /// For each place, whether it is empty.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "gaps", rt::list(rt::prefix(rt::U64LE), rt::U8)))]
     pub gaps: Vec<bool>,
+}
+
+rt::steps! {
+    small TileArrangementAnywhere(cx) at least 8;
+    fields [] [gaps];
+    {
+        gaps: list(prefix(U64LE), U8);
+    }
 }
 
 impl TileArrangementAnywhere {
@@ -2339,46 +1354,30 @@ impl TileArrangementAnywhere {
     }
 }
 
-impl rt::Layout for TileArrangementAnywhere {
-    const LEAST_SIZE: u64 = 8;
-}
-
 /// One whose tag the schema does not list. Its bytes are kept.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, _tag: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, _tag: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, tag__: rt::Int))]
+#[br(stream = s, map = cx.read(s, (tag__,))?)]
+#[bw(map = cx.write((tag__,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (TileArrangementUnlisted)")]
 #[schemars(crate = "rt::schemars")]
 pub struct TileArrangementUnlisted {
-    #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
-    #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
-    cx: _,
-
     /// The tag that chose this variant.
-    #[br(calc = cx.tag("tag", _tag.int())?)]
-    #[bw(ignore)]
     pub tag: u8,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = cx.check(
-            tag.int() == _tag.int(),
-            "tag",
-            &[],
-            "this differs from the tag that the variant is stored under",
-        )?
-    )]
-    _rule: (),
-
     /// The content as it is stored.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::REST))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+}
+
+rt::steps! {
+    small TileArrangementUnlisted(cx, tag__: Int) at least 0;
+    fields [tag] [data];
+    {
+        tag(tag = cx.tag("tag", tag__.int())?, tag.int() == tag__.int());
+        data: REST;
+    }
 }
 
 impl TileArrangementUnlisted {
@@ -2389,114 +1388,99 @@ impl TileArrangementUnlisted {
     }
 }
 
-impl rt::Layout for TileArrangementUnlisted {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// How the editor lays out the palette.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (PaletteOrganization)")]
 #[schemars(crate = "rt::schemars")]
 pub struct PaletteOrganization {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<PaletteOrganization>,
-    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
-    #[bw(calc = cx.open(rt::exactly(16)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U16LE))]
-    #[bw(calc = cx.slot(rt::U16LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(arrangement.tag().int(), "kind", "arrangement")?)]
-    kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Arrangement.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "arrangement", rt::record((kind.int(),))))]
     pub arrangement: PaletteArrangement,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<PaletteOrganization>,
 }
 
+rt::steps! {
+    PaletteOrganization(cx) at least 16;
+    fields [] [arrangement];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    {
+        padded("size", exactly(16), "padding") {
+            slot(size, U16LE);
+            let(kind: u8, U8, arrangement.tag().int(), "arrangement");
+        }
+        region("size", size.length(), "tail") {
+            arrangement: nested((kind.int(),));
+        }
+    }
+}
+
 impl PaletteOrganization {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(arrangement: PaletteArrangement) -> Self {
         Self { arrangement, ..Default::default() }
     }
 }
 
-impl rt::Layout for PaletteOrganization {
-    const LEAST_SIZE: u64 = 16;
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
-
-/// Palette arrangement.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, kind: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, kind: rt::Int))]
-#[bw(assert(rt::this!(self).goes_with(kind), rt::wrong_variant("kind", kind)))]
+#[brw(little, import(cx: rt::Cx<'_>, kind: rt::Int))]
+#[br(stream = s, map = cx.read(s, (kind,))?)]
+#[bw(map = cx.write((kind,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
-#[serde(
-    crate = "rt::serde",
-    tag = "kind",
-    content = "value",
-    deny_unknown_fields,
-    expecting = "an object (PaletteArrangement)",
-)]
+#[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (PaletteArrangement)")]
 #[schemars(crate = "rt::schemars")]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 #[non_exhaustive]
 pub enum PaletteArrangement {
     /// With no gaps.
-    #[br(pre_assert(kind == 0, rt::Skip))]
     #[default]
     Packed,
     /// On a board, at places that the user chose.
-    #[br(pre_assert(kind == 1, rt::Skip))]
-    Anywhere(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        PaletteArrangementAnywhere,
-    ),
+    Anywhere(PaletteArrangementAnywhere),
     /// One whose tag the schema does not list. Its bytes are kept.
-    #[br(pre_assert(rt::not(kind == 0 || kind == 1), rt::Skip))]
-    Unlisted(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record((kind,))))]
-        PaletteArrangementUnlisted,
-    ),
+    Unlisted(PaletteArrangementUnlisted),
 }
 
-#[allow(dead_code)]
+impl rt::Binary for PaletteArrangement {
+    type Args = (rt::Int,);
+    const LEAST_SIZE: u64 = 0;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(kind,): &Self::Args) -> rt::Result<Self> {
+        Ok(match kind.get() {
+            Some(0) => Self::Packed,
+            Some(1) => Self::Anywhere(cx.get("value", rt::nested(()))?),
+            _ => Self::Unlisted(cx.get("value", rt::nested((kind,)))?),
+        })
+    }
+
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(kind,): &Self::Args) -> rt::Result<()> {
+        cx.variant(self.goes_with(kind), "kind", kind)?;
+        match self {
+            Self::Packed => Ok(()),
+            Self::Anywhere(value) => cx.put("value", value, rt::nested(())),
+            Self::Unlisted(value) => cx.put("value", value, rt::nested((kind,))),
+        }
+    }
+}
+
+rt::variants!(PaletteArrangement {
+    Packed: is_packed;
+    Anywhere: is_anywhere, as_anywhere -> PaletteArrangementAnywhere;
+    Unlisted: is_unlisted, as_unlisted -> PaletteArrangementUnlisted;
+});
+
 impl PaletteArrangement {
     /// The tag that this is stored under.
+    #[inline]
+    #[allow(dead_code)]
     pub fn tag(&self) -> u8 {
         match self {
             Self::Packed => 0,
@@ -2505,31 +1489,7 @@ impl PaletteArrangement {
         }
     }
 
-    /// Whether this is [`Self::Packed`].
-    pub fn is_packed(&self) -> bool {
-        matches!(self, Self::Packed)
-    }
-
-    /// Whether this is [`Self::Anywhere`].
-    pub fn is_anywhere(&self) -> bool {
-        matches!(self, Self::Anywhere(_))
-    }
-
-    /// What [`Self::Anywhere`] holds, if this is one.
-    pub fn as_anywhere(&self) -> Option<&PaletteArrangementAnywhere> {
-        if let Self::Anywhere(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Unlisted`].
-    pub fn is_unlisted(&self) -> bool {
-        matches!(self, Self::Unlisted(_))
-    }
-
-    /// What [`Self::Unlisted`] holds, if this is one.
-    pub fn as_unlisted(&self) -> Option<&PaletteArrangementUnlisted> {
-        if let Self::Unlisted(value) = self { Some(value) } else { None }
-    }
-
+    #[inline]
     fn goes_with(&self, kind: rt::Int) -> bool {
         match self {
             Self::Packed => kind == 0,
@@ -2539,31 +1499,28 @@ impl PaletteArrangement {
     }
 }
 
-impl rt::Layout for PaletteArrangement {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// On a board, at places that the user chose.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (PaletteArrangementAnywhere)")]
 #[schemars(crate = "rt::schemars")]
 pub struct PaletteArrangementAnywhere {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Board.
     pub board: Size,
-
     /// For each place on the board, whether it is empty.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "gaps", rt::list(rt::exactly(board.width.int() * board.height.int()), rt::U8)))]
     pub gaps: Vec<bool>,
+}
+
+rt::steps! {
+    small PaletteArrangementAnywhere(cx) at least 8;
+    fields [board] [gaps];
+    {
+        board: LE;
+        gaps: list(exactly(u64::from(board.width) * u64::from(board.height)), U8);
+    }
 }
 
 impl PaletteArrangementAnywhere {
@@ -2574,46 +1531,30 @@ impl PaletteArrangementAnywhere {
     }
 }
 
-impl rt::Layout for PaletteArrangementAnywhere {
-    const LEAST_SIZE: u64 = 8;
-}
-
 /// One whose tag the schema does not list. Its bytes are kept.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, _tag: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, _tag: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, tag__: rt::Int))]
+#[br(stream = s, map = cx.read(s, (tag__,))?)]
+#[bw(map = cx.write((tag__,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (PaletteArrangementUnlisted)")]
 #[schemars(crate = "rt::schemars")]
 pub struct PaletteArrangementUnlisted {
-    #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
-    #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
-    cx: _,
-
     /// The tag that chose this variant.
-    #[br(calc = cx.tag("tag", _tag.int())?)]
-    #[bw(ignore)]
     pub tag: u8,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = cx.check(
-            tag.int() == _tag.int(),
-            "tag",
-            &[],
-            "this differs from the tag that the variant is stored under",
-        )?
-    )]
-    _rule: (),
-
     /// The content as it is stored.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::REST))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+}
+
+rt::steps! {
+    small PaletteArrangementUnlisted(cx, tag__: Int) at least 0;
+    fields [tag] [data];
+    {
+        tag(tag = cx.tag("tag", tag__.int())?, tag.int() == tag__.int());
+        data: REST;
+    }
 }
 
 impl PaletteArrangementUnlisted {
@@ -2624,110 +1565,92 @@ impl PaletteArrangementUnlisted {
     }
 }
 
-impl rt::Layout for PaletteArrangementUnlisted {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// Something that the user attached to a frame.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (CustomData)")]
 #[schemars(crate = "rt::schemars")]
 pub struct CustomData {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<CustomData>,
-    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
-    #[bw(calc = cx.open(rt::exactly(16)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U64LE))]
-    #[bw(calc = cx.slot(rt::U64LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(content.tag().int(), "kind", "content")?)]
-    kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Content.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "content", rt::record((kind.int(),))))]
     pub content: CustomValue,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<CustomData>,
 }
 
+rt::steps! {
+    CustomData(cx) at least 16;
+    fields [] [content];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    {
+        padded("size", exactly(16), "padding") {
+            slot(size, U64LE);
+            let(kind: u8, U8, content.tag().int(), "content");
+        }
+        region("size", size.length(), "tail") {
+            content: nested((kind.int(),));
+        }
+    }
+}
+
 impl CustomData {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(content: CustomValue) -> Self {
         Self { content, ..Default::default() }
     }
 }
 
-impl rt::Layout for CustomData {
-    const LEAST_SIZE: u64 = 16;
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
-
-/// Custom value.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, kind: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, kind: rt::Int))]
-#[bw(assert(rt::this!(self).goes_with(kind), rt::wrong_variant("kind", kind)))]
+#[brw(little, import(cx: rt::Cx<'_>, kind: rt::Int))]
+#[br(stream = s, map = cx.read(s, (kind,))?)]
+#[bw(map = cx.write((kind,)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
-#[serde(
-    crate = "rt::serde",
-    tag = "kind",
-    content = "value",
-    deny_unknown_fields,
-    expecting = "an object (CustomValue)",
-)]
+#[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (CustomValue)")]
 #[schemars(crate = "rt::schemars")]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 #[non_exhaustive]
 pub enum CustomValue {
-    /// Text.
-    #[br(pre_assert(kind == 0, rt::Skip))]
-    Text(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::prefix(rt::U16LE)))]
-        String,
-    ),
+    Text(String),
     /// One whose tag the schema does not list. Its bytes are kept.
-    #[br(pre_assert(kind != 0, rt::Skip))]
-    Unlisted(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record((kind,))))]
-        CustomValueUnlisted,
-    ),
+    Unlisted(CustomValueUnlisted),
 }
 
-#[allow(dead_code)]
+impl rt::Binary for CustomValue {
+    type Args = (rt::Int,);
+    const LEAST_SIZE: u64 = 0;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(kind,): &Self::Args) -> rt::Result<Self> {
+        Ok(match kind.get() {
+            Some(0) => Self::Text(cx.get("value", rt::prefix(rt::U16LE))?),
+            _ => Self::Unlisted(cx.get("value", rt::nested((kind,)))?),
+        })
+    }
+
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(kind,): &Self::Args) -> rt::Result<()> {
+        cx.variant(self.goes_with(kind), "kind", kind)?;
+        match self {
+            Self::Text(value) => cx.put("value", value, rt::prefix(rt::U16LE)),
+            Self::Unlisted(value) => cx.put("value", value, rt::nested((kind,))),
+        }
+    }
+}
+
+rt::variants!(CustomValue {
+    Text: is_text, as_text -> String;
+    Unlisted: is_unlisted, as_unlisted -> CustomValueUnlisted;
+});
+
 impl CustomValue {
     /// The tag that this is stored under.
+    #[inline]
+    #[allow(dead_code)]
     pub fn tag(&self) -> u8 {
         match self {
             Self::Text(_) => 0,
@@ -2735,26 +1658,7 @@ impl CustomValue {
         }
     }
 
-    /// Whether this is [`Self::Text`].
-    pub fn is_text(&self) -> bool {
-        matches!(self, Self::Text(_))
-    }
-
-    /// What [`Self::Text`] holds, if this is one.
-    pub fn as_text(&self) -> Option<&String> {
-        if let Self::Text(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Unlisted`].
-    pub fn is_unlisted(&self) -> bool {
-        matches!(self, Self::Unlisted(_))
-    }
-
-    /// What [`Self::Unlisted`] holds, if this is one.
-    pub fn as_unlisted(&self) -> Option<&CustomValueUnlisted> {
-        if let Self::Unlisted(value) = self { Some(value) } else { None }
-    }
-
+    #[inline]
     fn goes_with(&self, kind: rt::Int) -> bool {
         match self {
             Self::Text(_) => kind == 0,
@@ -2769,46 +1673,30 @@ impl Default for CustomValue {
     }
 }
 
-impl rt::Layout for CustomValue {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// One whose tag the schema does not list. Its bytes are kept.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, _tag: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, _tag: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, tag__: rt::Int))]
+#[br(stream = s, map = cx.read(s, (tag__,))?)]
+#[bw(map = cx.write((tag__,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (CustomValueUnlisted)")]
 #[schemars(crate = "rt::schemars")]
 pub struct CustomValueUnlisted {
-    #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
-    #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
-    cx: _,
-
     /// The tag that chose this variant.
-    #[br(calc = cx.tag("tag", _tag.int())?)]
-    #[bw(ignore)]
     pub tag: u8,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = cx.check(
-            tag.int() == _tag.int(),
-            "tag",
-            &[],
-            "this differs from the tag that the variant is stored under",
-        )?
-    )]
-    _rule: (),
-
     /// The content as it is stored.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::REST))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+}
+
+rt::steps! {
+    small CustomValueUnlisted(cx, tag__: Int) at least 0;
+    fields [tag] [data];
+    {
+        tag(tag = cx.tag("tag", tag__.int())?, tag.int() == tag__.int());
+        data: REST;
+    }
 }
 
 impl CustomValueUnlisted {
@@ -2819,122 +1707,66 @@ impl CustomValueUnlisted {
     }
 }
 
-impl rt::Layout for CustomValueUnlisted {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// A named run of frames.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Tag)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Tag {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Tag>,
-    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
-    #[bw(calc = cx.open(rt::exactly(16)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(id.stored().len()), "id_len", "id")?)]
-    id_len: u8,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(name.stored().len()), "name_len", "name")?)]
-    name_len: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
-
-    /// Name.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "name", rt::exactly(name_len.int())))]
     pub name: String,
-
     /// The first frame, from 0.
     pub start: u16,
-
     /// The last frame, which is part of the run.
     pub end: u16,
-
-    /// Selected.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
-
-    /// Color.
     pub color: Color,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = rt::Done(
-            wire.written(
-                0,
-                || [
-                    rt::differs(direction, Default::default()),
-                    rt::differs(loop_count, Default::default()),
-                    rt::differs(enabled, Self::default_enabled()),
-                ],
-            )
-        )
-    )]
-    _written: rt::Done<usize>,
-
-    /// Direction.
-    ///
-    /// In a file that lacks it, this is `Forward`.
-    #[br(if(_wire.reads(cx, 0)))]
-    #[bw(if(cx.writes(_written.0, 0)))]
+    /// In a file that lacks it, this is `Direction::Forward`.
     #[serde(default)]
     pub direction: Direction,
-
     /// 0 is for ever.
-    ///
     /// In a file that lacks it, this is `0`.
-    #[br(if(_wire.reads(cx, 1)))]
-    #[bw(if(cx.writes(_written.0, 1)))]
     #[serde(default)]
     pub loop_count: u16,
-
     /// Since app 2.72.
-    ///
     /// In a file that lacks it, this is `true`.
-    #[br(if(_wire.reads(cx, 2), Self::default_enabled()), parse_with = rt::read_bool)]
-    #[bw(if(cx.writes(_written.0, 2)), map = |&truth| u8::from(truth))]
     #[serde(default = "Tag::default_enabled")]
     pub enabled: bool,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Tag>,
 }
 
+rt::steps! {
+    Tag(cx) at least 25;
+    fields [start, end, selected, color, direction, loop_count, enabled] [id, name];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    trailing [direction, loop_count, enabled = default_enabled];
+    {
+        padded("size", exactly(16), "padding") {
+            slot(size, U32LE);
+            fixed(
+                LE, id_len: u8 = cx.fit(int(id.stored().len()), "id_len", "id")?,
+                name_len: u8 = cx.fit(int(name.stored().len()), "name_len", "name")?
+            );
+        }
+        region("size", size.length(), "tail") {
+            id: exactly(id_len);
+            name: exactly(name_len);
+            fixed(LE, start, end, selected, color);
+            trailing(direction: LE);
+            trailing(loop_count: LE);
+            trailing(enabled = default_enabled: LE);
+        }
+    }
+}
+
 impl Tag {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `selected`, `color`, `direction`, `loop_count`, `enabled`.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>, name: impl Into<String>, start: u16, end: u16) -> Self {
         Self { id: id.into(), name: name.into(), start, end, ..Default::default() }
@@ -2945,30 +1777,15 @@ impl Tag {
     }
 }
 
-impl Default for Tag {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            name: Default::default(),
-            start: Default::default(),
-            end: Default::default(),
-            selected: Default::default(),
-            color: Color { a: 255, ..Default::default() },
-            direction: Default::default(),
-            loop_count: Default::default(),
-            enabled: true,
-            wire: Default::default(),
-        }
+rt::initial!(
+    Tag {
+        color: Color { a: 255, ..Default::default() },
+        enabled: true,
+        ..[id, name, start, end, selected, direction, loop_count, wire]
     }
-}
+);
 
-impl rt::Layout for Tag {
-    const LEAST_SIZE: u64 = 25;
-    const TRAILING: rt::Keys = &["direction", "loop_count", "enabled"];
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
-
-/// Direction.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -2977,12 +1794,9 @@ impl rt::Layout for Tag {
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum Direction {
-    /// Forward.
     #[default]
     Forward,
-    /// Backward.
     Backward,
-    /// Ping pong.
     PingPong,
     /// A number that the schema has no name for.
     Unlisted(u8),
@@ -2997,139 +1811,68 @@ rt::enumeration!(Direction: u8 {
 rt::fixed_size!(Direction = 1);
 
 /// A line across which strokes are repeated.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (SymmetryLine)")]
 #[schemars(crate = "rt::schemars")]
 pub struct SymmetryLine {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<SymmetryLine>,
-    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
-    #[bw(calc = cx.open(rt::exactly(16)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U32LE))]
-    #[bw(calc = cx.slot(rt::U32LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(id.stored().len()), "id_len", "id")?)]
-    id_len: u8,
-    #[br(temp, calc = _wire.expect(cx, "compatibility", rt::U8, rt::int(3), rt::tolerate())?)]
-    #[bw(
-        calc = cx.derived(
-            "compatibility",
-            "compatibility",
-            rt::U8,
-            rt::tolerate().literal(wire.get("compatibility")).unwrap_or(rt::int(3)),
-        )?
-    )]
-    _compatibility: rt::Let<u8>,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::exactly(id_len.int())))]
     pub id: String,
-
-    /// Color.
     pub color: Color,
-
-    /// Selected.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub selected: bool,
-
-    /// Enabled.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
-
-    /// Origin x.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub origin_x: f32,
-
-    /// Origin y.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub origin_y: f32,
-
     /// In radians.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub rotation: f32,
-
-    /// Segment count.
     pub segment_count: u8,
-
-    /// Symmetry.
     pub symmetry: Symmetry,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<SymmetryLine>,
 }
 
+rt::steps! {
+    SymmetryLine(cx) at least 36;
+    fields [color, selected, enabled, origin_x, origin_y, rotation, segment_count, symmetry] [id];
+    wire wire ["compatibility": Int, "padding": Bytes, "tail": Bytes];
+    {
+        padded("size", exactly(16), "padding") {
+            slot(size, U32LE);
+            let(id_len: u8, U8, int(id.stored().len()), "id");
+            tolerate(compatibility: u8, U8, 0x03, tolerate());
+        }
+        region("size", size.length(), "tail") {
+            id: exactly(id_len);
+            fixed(LE, color, selected, enabled, origin_x, origin_y, rotation, segment_count, symmetry);
+        }
+    }
+}
+
 impl SymmetryLine {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `selected`, `enabled`, `rotation`.
     #[allow(dead_code)]
     pub fn new(
-        id: impl Into<String>,
-        color: Color,
-        origin_x: f32,
-        origin_y: f32,
-        segment_count: u8,
-        symmetry: Symmetry,
+        id: impl Into<String>, color: Color, origin_x: f32, origin_y: f32, segment_count: u8, symmetry: Symmetry
     ) -> Self {
         Self { id: id.into(), color, origin_x, origin_y, segment_count, symmetry, ..Default::default() }
     }
 }
 
-impl Default for SymmetryLine {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            color: Default::default(),
-            selected: Default::default(),
-            enabled: true,
-            origin_x: Default::default(),
-            origin_y: Default::default(),
-            rotation: Default::default(),
-            segment_count: Default::default(),
-            symmetry: Default::default(),
-            wire: Default::default(),
-        }
-    }
-}
+rt::initial!(
+    SymmetryLine { enabled: true, ..[id, color, selected, origin_x, origin_y, rotation, segment_count, symmetry, wire] }
+);
 
-impl rt::Layout for SymmetryLine {
-    const LEAST_SIZE: u64 = 36;
-    const KEPT: rt::KeptKeys = &[
-        ("compatibility", rt::KeptKind::Int),
-        ("padding", rt::KeptKind::Bytes),
-        ("tail", rt::KeptKind::Bytes),
-    ];
-}
-
-/// Symmetry.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -3138,10 +1881,8 @@ impl rt::Layout for SymmetryLine {
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum Symmetry {
-    /// Mirror.
     #[default]
     Mirror,
-    /// Rotate.
     Rotate,
     /// A number that the schema has no name for.
     Unlisted(u8),
@@ -3155,123 +1896,103 @@ rt::enumeration!(Symmetry: u8 {
 rt::fixed_size!(Symmetry = 1);
 
 /// An effect on one layer.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Fx)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Fx {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Fx>,
-    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
-    #[bw(calc = cx.open(rt::exactly(16)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U64LE))]
-    #[bw(calc = cx.slot(rt::U64LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(effect.tag().int(), "kind", "effect")?)]
-    kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Effect.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "effect", rt::record((kind.int(),))))]
     pub effect: Effect,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Fx>,
 }
 
+rt::steps! {
+    Fx(cx) at least 16;
+    fields [] [effect];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    {
+        padded("size", exactly(16), "padding") {
+            slot(size, U64LE);
+            let(kind: u8, U8, effect.tag().int(), "effect");
+        }
+        region("size", size.length(), "tail") {
+            effect: nested((kind.int(),));
+        }
+    }
+}
+
 impl Fx {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(effect: Effect) -> Self {
         Self { effect, ..Default::default() }
     }
 }
 
-impl rt::Layout for Fx {
-    const LEAST_SIZE: u64 = 16;
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
-
-/// Effect.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, kind: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, kind: rt::Int))]
-#[bw(assert(rt::this!(self).goes_with(kind), rt::wrong_variant("kind", kind)))]
+#[brw(little, import(cx: rt::Cx<'_>, kind: rt::Int))]
+#[br(stream = s, map = cx.read(s, (kind,))?)]
+#[bw(map = cx.write((kind,)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (Effect)")]
 #[schemars(crate = "rt::schemars")]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 #[non_exhaustive]
 pub enum Effect {
-    /// Color overlay.
-    #[br(pre_assert(kind == 0, rt::Skip))]
-    ColorOverlay(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::LE))]
-        EffectColorOverlay,
-    ),
-    /// Outline.
-    #[br(pre_assert(kind == 1, rt::Skip))]
-    Outline(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        EffectOutline,
-    ),
-    /// Anti aliasing.
-    #[br(pre_assert(kind == 2, rt::Skip))]
-    AntiAliasing(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        EffectAntiAliasing,
-    ),
-    /// Pattern overlay.
-    #[br(pre_assert(kind == 3, rt::Skip))]
-    PatternOverlay(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        EffectPatternOverlay,
-    ),
+    ColorOverlay(EffectColorOverlay),
+    Outline(EffectOutline),
+    AntiAliasing(EffectAntiAliasing),
+    PatternOverlay(EffectPatternOverlay),
     /// One whose tag the schema does not list. Its bytes are kept.
-    #[br(pre_assert(rt::not(kind == 0 || kind == 1 || kind == 2 || kind == 3), rt::Skip))]
-    Unlisted(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record((kind,))))]
-        EffectUnlisted,
-    ),
+    Unlisted(EffectUnlisted),
 }
 
-#[allow(dead_code)]
+impl rt::Binary for Effect {
+    type Args = (rt::Int,);
+    const LEAST_SIZE: u64 = 0;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(kind,): &Self::Args) -> rt::Result<Self> {
+        Ok(match kind.get() {
+            Some(0) => Self::ColorOverlay(cx.get("value", rt::LE)?),
+            Some(1) => Self::Outline(cx.get("value", rt::nested(()))?),
+            Some(2) => Self::AntiAliasing(cx.get("value", rt::nested(()))?),
+            Some(3) => Self::PatternOverlay(cx.get("value", rt::nested(()))?),
+            _ => Self::Unlisted(cx.get("value", rt::nested((kind,)))?),
+        })
+    }
+
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(kind,): &Self::Args) -> rt::Result<()> {
+        cx.variant(self.goes_with(kind), "kind", kind)?;
+        match self {
+            Self::ColorOverlay(value) => cx.put("value", value, rt::LE),
+            Self::Outline(value) => cx.put("value", value, rt::nested(())),
+            Self::AntiAliasing(value) => cx.put("value", value, rt::nested(())),
+            Self::PatternOverlay(value) => cx.put("value", value, rt::nested(())),
+            Self::Unlisted(value) => cx.put("value", value, rt::nested((kind,))),
+        }
+    }
+}
+
+rt::variants!(Effect {
+    ColorOverlay: is_color_overlay, as_color_overlay -> EffectColorOverlay;
+    Outline: is_outline, as_outline -> EffectOutline;
+    AntiAliasing: is_anti_aliasing, as_anti_aliasing -> EffectAntiAliasing;
+    PatternOverlay: is_pattern_overlay, as_pattern_overlay -> EffectPatternOverlay;
+    Unlisted: is_unlisted, as_unlisted -> EffectUnlisted;
+});
+
 impl Effect {
     /// The tag that this is stored under.
+    #[inline]
+    #[allow(dead_code)]
     pub fn tag(&self) -> u8 {
         match self {
             Self::ColorOverlay(_) => 0,
@@ -3282,56 +2003,7 @@ impl Effect {
         }
     }
 
-    /// Whether this is [`Self::ColorOverlay`].
-    pub fn is_color_overlay(&self) -> bool {
-        matches!(self, Self::ColorOverlay(_))
-    }
-
-    /// What [`Self::ColorOverlay`] holds, if this is one.
-    pub fn as_color_overlay(&self) -> Option<&EffectColorOverlay> {
-        if let Self::ColorOverlay(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Outline`].
-    pub fn is_outline(&self) -> bool {
-        matches!(self, Self::Outline(_))
-    }
-
-    /// What [`Self::Outline`] holds, if this is one.
-    pub fn as_outline(&self) -> Option<&EffectOutline> {
-        if let Self::Outline(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::AntiAliasing`].
-    pub fn is_anti_aliasing(&self) -> bool {
-        matches!(self, Self::AntiAliasing(_))
-    }
-
-    /// What [`Self::AntiAliasing`] holds, if this is one.
-    pub fn as_anti_aliasing(&self) -> Option<&EffectAntiAliasing> {
-        if let Self::AntiAliasing(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::PatternOverlay`].
-    pub fn is_pattern_overlay(&self) -> bool {
-        matches!(self, Self::PatternOverlay(_))
-    }
-
-    /// What [`Self::PatternOverlay`] holds, if this is one.
-    pub fn as_pattern_overlay(&self) -> Option<&EffectPatternOverlay> {
-        if let Self::PatternOverlay(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Unlisted`].
-    pub fn is_unlisted(&self) -> bool {
-        matches!(self, Self::Unlisted(_))
-    }
-
-    /// What [`Self::Unlisted`] holds, if this is one.
-    pub fn as_unlisted(&self) -> Option<&EffectUnlisted> {
-        if let Self::Unlisted(value) = self { Some(value) } else { None }
-    }
-
+    #[inline]
     fn goes_with(&self, kind: rt::Int) -> bool {
         match self {
             Self::ColorOverlay(_) => kind == 0,
@@ -3349,269 +2021,173 @@ impl Default for Effect {
     }
 }
 
-impl rt::Layout for Effect {
-    const LEAST_SIZE: u64 = 0;
-}
-
-/// Effect color overlay.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (EffectColorOverlay)")]
 #[schemars(crate = "rt::schemars")]
 pub struct EffectColorOverlay {
-    /// Enabled.
     #[br(parse_with = rt::read_bool)]
     #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
-
-    /// Color.
     pub color: Color,
-
-    /// Blend mode.
     pub blend_mode: BlendMode,
 }
 
+rt::plain!(EffectColorOverlay = 7);
+
 impl EffectColorOverlay {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `enabled`.
     #[allow(dead_code)]
     pub fn new(color: Color, blend_mode: BlendMode) -> Self {
         Self { color, blend_mode, ..Default::default() }
     }
 }
 
-impl Default for EffectColorOverlay {
-    fn default() -> Self {
-        Self {
-            enabled: true,
-            color: Default::default(),
-            blend_mode: Default::default(),
-        }
-    }
-}
+rt::initial!(EffectColorOverlay { enabled: true, ..[color, blend_mode] });
 
-impl rt::Layout for EffectColorOverlay {
-    const LEAST_SIZE: u64 = 7;
-}
-
-rt::fixed_size!(EffectColorOverlay = 7);
-
-/// Effect outline.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (EffectOutline)")]
 #[schemars(crate = "rt::schemars")]
 pub struct EffectOutline {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Enabled.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
-
     /// The directions in which the outline is drawn.
     pub corners: Corners,
-
-    /// Color.
     pub color: Color,
-
     /// Colours that get no outline.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "ignored_colors", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     pub ignored_colors: Vec<Color>,
-
     /// Outside the shape, and not inside it.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub outside: bool,
-
-    /// Water color.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub water_color: bool,
 }
 
+rt::steps! {
+    small EffectOutline(cx) at least 16;
+    fields [enabled, corners, color, outside, water_color] [ignored_colors];
+    {
+        fixed(LE, enabled, corners, color);
+        ignored_colors: list(prefix(U64LE), LE);
+        fixed(LE, outside, water_color);
+    }
+}
+
 impl EffectOutline {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `enabled`.
     #[allow(dead_code)]
     pub fn new(corners: Corners, color: Color, ignored_colors: Vec<Color>, outside: bool, water_color: bool) -> Self {
         Self { corners, color, ignored_colors, outside, water_color, ..Default::default() }
     }
 }
 
-impl Default for EffectOutline {
-    fn default() -> Self {
-        Self {
-            enabled: true,
-            corners: Default::default(),
-            color: Default::default(),
-            ignored_colors: Default::default(),
-            outside: Default::default(),
-            water_color: Default::default(),
-        }
-    }
-}
+rt::initial!(EffectOutline { enabled: true, ..[corners, color, ignored_colors, outside, water_color] });
 
-impl rt::Layout for EffectOutline {
-    const LEAST_SIZE: u64 = 16;
-}
-
-/// Effect anti aliasing.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (EffectAntiAliasing)")]
 #[schemars(crate = "rt::schemars")]
 pub struct EffectAntiAliasing {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Enabled.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
-
-    /// Corners.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "corners", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     pub corners: Vec<Corners>,
-
-    /// Intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub intensity: f32,
 }
 
+rt::steps! {
+    small EffectAntiAliasing(cx) at least 13;
+    fields [enabled, intensity] [corners];
+    {
+        enabled: LE;
+        corners: list(prefix(U64LE), U8);
+        intensity: LE;
+    }
+}
+
 impl EffectAntiAliasing {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `enabled`.
     #[allow(dead_code)]
     pub fn new(corners: Vec<Corners>, intensity: f32) -> Self {
         Self { corners, intensity, ..Default::default() }
     }
 }
 
-impl Default for EffectAntiAliasing {
-    fn default() -> Self {
-        Self {
-            enabled: true,
-            corners: Default::default(),
-            intensity: Default::default(),
-        }
-    }
-}
+rt::initial!(EffectAntiAliasing { enabled: true, ..[corners, intensity] });
 
-impl rt::Layout for EffectAntiAliasing {
-    const LEAST_SIZE: u64 = 13;
-}
-
-/// Effect pattern overlay.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (EffectPatternOverlay)")]
 #[schemars(crate = "rt::schemars")]
 pub struct EffectPatternOverlay {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Enabled.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
-
     /// Four bytes a pixel, premultiplied and not compressed.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "pixels", rt::prefix(rt::U64LE)))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub pixels: rt::Bytes,
-
-    /// Pattern size.
     pub pattern_size: Size,
-
-    /// Opacity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub opacity: f32,
-
-    /// Blend mode.
     pub blend_mode: BlendMode,
 }
 
+rt::steps! {
+    small EffectPatternOverlay(cx) at least 23;
+    fields [enabled, pattern_size, opacity, blend_mode] [pixels];
+    {
+        enabled: LE;
+        pixels: prefix(U64LE);
+        fixed(LE, pattern_size, opacity, blend_mode);
+    }
+}
+
 impl EffectPatternOverlay {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `enabled`, `opacity`.
     #[allow(dead_code)]
     pub fn new(pixels: impl rt::IntoBytes, pattern_size: Size, blend_mode: BlendMode) -> Self {
         Self { pixels: pixels.into_bytes(), pattern_size, blend_mode, ..Default::default() }
     }
 }
 
-impl Default for EffectPatternOverlay {
-    fn default() -> Self {
-        Self {
-            enabled: true,
-            pixels: Default::default(),
-            pattern_size: Default::default(),
-            opacity: 1.0,
-            blend_mode: Default::default(),
-        }
-    }
-}
-
-impl rt::Layout for EffectPatternOverlay {
-    const LEAST_SIZE: u64 = 23;
-}
+rt::initial!(EffectPatternOverlay { enabled: true, opacity: 1.0, ..[pixels, pattern_size, blend_mode] });
 
 /// One whose tag the schema does not list. Its bytes are kept.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, _tag: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, _tag: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, tag__: rt::Int))]
+#[br(stream = s, map = cx.read(s, (tag__,))?)]
+#[bw(map = cx.write((tag__,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (EffectUnlisted)")]
 #[schemars(crate = "rt::schemars")]
 pub struct EffectUnlisted {
-    #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
-    #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
-    cx: _,
-
     /// The tag that chose this variant.
-    #[br(calc = cx.tag("tag", _tag.int())?)]
-    #[bw(ignore)]
     pub tag: u8,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = cx.check(
-            tag.int() == _tag.int(),
-            "tag",
-            &[],
-            "this differs from the tag that the variant is stored under",
-        )?
-    )]
-    _rule: (),
-
     /// The content as it is stored.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::REST))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+}
+
+rt::steps! {
+    small EffectUnlisted(cx, tag__: Int) at least 0;
+    fields [tag] [data];
+    {
+        tag(tag = cx.tag("tag", tag__.int())?, tag.int() == tag__.int());
+        data: REST;
+    }
 }
 
 impl EffectUnlisted {
@@ -3622,170 +2198,106 @@ impl EffectUnlisted {
     }
 }
 
-impl rt::Layout for EffectUnlisted {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// An animated effect on a magic layer. It has no size, so an unknown kind cannot be skipped.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Magic)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Magic {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp)]
-    #[bw(calc = cx.fit(motion.tag().int(), "kind", "motion")?)]
-    kind: u16,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
-
-    /// Enabled.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
-
-    /// Motion.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "motion", rt::record((kind.int(),))))]
     pub motion: Motion,
 }
 
+rt::steps! {
+    Magic(cx) at least 14;
+    fields [enabled] [id, motion];
+    {
+        let(kind: u16, U16LE, motion.tag().int(), "motion");
+        id: prefix(U16LE);
+        enabled: LE;
+        motion: nested((kind.int(),));
+    }
+}
+
 impl Magic {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `enabled`.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>, motion: Motion) -> Self {
         Self { id: id.into(), motion, ..Default::default() }
     }
 }
 
-impl Default for Magic {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            enabled: true,
-            motion: Default::default(),
-        }
-    }
-}
+rt::initial!(Magic { enabled: true, ..[id, motion] });
 
-impl rt::Layout for Magic {
-    const LEAST_SIZE: u64 = 14;
-}
-
-/// Motion.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, kind: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, kind: rt::Int))]
-#[br(pre_assert(kind == 0 || kind == 1 || kind == 2 || kind == 3, rt::unlisted("0, 1, 2, 3", kind)))]
-#[bw(assert(rt::this!(self).goes_with(kind), rt::wrong_variant("kind", kind)))]
+#[brw(little, import(cx: rt::Cx<'_>, kind: rt::Int))]
+#[br(stream = s, map = cx.read(s, (kind,))?)]
+#[bw(map = cx.write((kind,)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (Motion)")]
 #[schemars(crate = "rt::schemars")]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Motion {
     /// Scrolls by an offset each frame, and wraps round.
-    #[br(pre_assert(kind == 0, rt::Skip))]
-    Parallax(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::LE))]
-        MotionParallax,
-    ),
+    Parallax(MotionParallax),
     /// Shifts bands of `band_size` pixels in a moving zigzag, by up to `count` times `step`.
-    #[br(pre_assert(kind == 1, rt::Skip))]
-    Skewing(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::LE))]
-        MotionSkewing,
-    ),
+    Skewing(MotionSkewing),
     /// Eases properties in.
-    #[br(pre_assert(kind == 2, rt::Skip))]
-    Tween(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        MotionTween,
-    ),
+    Tween(MotionTween),
     /// A ripple.
-    #[br(pre_assert(kind == 3, rt::Skip))]
-    Wave(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::LE))]
-        MotionWave,
-    ),
+    Wave(MotionWave),
 }
 
-#[allow(dead_code)]
+impl rt::Binary for Motion {
+    type Args = (rt::Int,);
+    const LEAST_SIZE: u64 = 9;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(kind,): &Self::Args) -> rt::Result<Self> {
+        Ok(match kind.get() {
+            Some(0) => Self::Parallax(cx.get("value", rt::LE)?),
+            Some(1) => Self::Skewing(cx.get("value", rt::LE)?),
+            Some(2) => Self::Tween(cx.get("value", rt::nested(()))?),
+            Some(3) => Self::Wave(cx.get("value", rt::LE)?),
+            _ => return Err(cx.unlisted("0, 1, 2, 3", kind)),
+        })
+    }
+
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(kind,): &Self::Args) -> rt::Result<()> {
+        cx.variant(self.tag().int() == kind, "kind", kind)?;
+        match self {
+            Self::Parallax(value) => cx.put("value", value, rt::LE),
+            Self::Skewing(value) => cx.put("value", value, rt::LE),
+            Self::Tween(value) => cx.put("value", value, rt::nested(())),
+            Self::Wave(value) => cx.put("value", value, rt::LE),
+        }
+    }
+}
+
+rt::variants!(Motion {
+    Parallax: is_parallax, as_parallax -> MotionParallax;
+    Skewing: is_skewing, as_skewing -> MotionSkewing;
+    Tween: is_tween, as_tween -> MotionTween;
+    Wave: is_wave, as_wave -> MotionWave;
+});
+
 impl Motion {
     /// The tag that this is stored under.
+    #[inline]
+    #[allow(dead_code)]
     pub fn tag(&self) -> u16 {
         match self {
             Self::Parallax(_) => 0,
             Self::Skewing(_) => 1,
             Self::Tween(_) => 2,
             Self::Wave(_) => 3,
-        }
-    }
-
-    /// Whether this is [`Self::Parallax`].
-    pub fn is_parallax(&self) -> bool {
-        matches!(self, Self::Parallax(_))
-    }
-
-    /// What [`Self::Parallax`] holds, if this is one.
-    pub fn as_parallax(&self) -> Option<&MotionParallax> {
-        if let Self::Parallax(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Skewing`].
-    pub fn is_skewing(&self) -> bool {
-        matches!(self, Self::Skewing(_))
-    }
-
-    /// What [`Self::Skewing`] holds, if this is one.
-    pub fn as_skewing(&self) -> Option<&MotionSkewing> {
-        if let Self::Skewing(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Tween`].
-    pub fn is_tween(&self) -> bool {
-        matches!(self, Self::Tween(_))
-    }
-
-    /// What [`Self::Tween`] holds, if this is one.
-    pub fn as_tween(&self) -> Option<&MotionTween> {
-        if let Self::Tween(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Wave`].
-    pub fn is_wave(&self) -> bool {
-        matches!(self, Self::Wave(_))
-    }
-
-    /// What [`Self::Wave`] holds, if this is one.
-    pub fn as_wave(&self) -> Option<&MotionWave> {
-        if let Self::Wave(value) = self { Some(value) } else { None }
-    }
-
-    fn goes_with(&self, kind: rt::Int) -> bool {
-        match self {
-            Self::Parallax(_) => kind == 0,
-            Self::Skewing(_) => kind == 1,
-            Self::Tween(_) => kind == 2,
-            Self::Wave(_) => kind == 3,
         }
     }
 }
@@ -3796,60 +2308,46 @@ impl Default for Motion {
     }
 }
 
-impl rt::Layout for Motion {
-    const LEAST_SIZE: u64 = 9;
-}
-
 /// Scrolls by an offset each frame, and wraps round.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (MotionParallax)")]
 #[schemars(crate = "rt::schemars")]
 pub struct MotionParallax {
-    /// Offset.
     pub offset: Coordinate,
-
-    /// Reserved.
     pub reserved: u8,
 }
 
+rt::plain!(MotionParallax = 9);
+
 impl MotionParallax {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `reserved`.
     #[allow(dead_code)]
     pub fn new(offset: Coordinate) -> Self {
         Self { offset, ..Default::default() }
     }
 }
 
-impl rt::Layout for MotionParallax {
-    const LEAST_SIZE: u64 = 9;
-}
-
-rt::fixed_size!(MotionParallax = 9);
-
 /// Shifts bands of `band_size` pixels in a moving zigzag, by up to `count` times `step`.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (MotionSkewing)")]
 #[schemars(crate = "rt::schemars")]
 pub struct MotionSkewing {
-    /// Axis.
     pub axis: Axis,
-
-    /// Step.
     #[schemars(with = "rt::dump::As<i32>")]
     pub step: i32,
-
-    /// Band size.
     #[schemars(with = "rt::dump::As<u32>")]
     pub band_size: u32,
-
-    /// Count.
     #[schemars(with = "rt::dump::As<u32>")]
     pub count: u32,
 }
+
+rt::plain!(MotionSkewing = 13);
 
 impl MotionSkewing {
     /// A new one.
@@ -3859,46 +2357,34 @@ impl MotionSkewing {
     }
 }
 
-impl rt::Layout for MotionSkewing {
-    const LEAST_SIZE: u64 = 13;
-}
-
-rt::fixed_size!(MotionSkewing = 13);
-
 /// Eases properties in.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (MotionTween)")]
 #[schemars(crate = "rt::schemars")]
 pub struct MotionTween {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Curve.
     pub curve: Curve,
-
-    /// Properties.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "properties", rt::list(rt::prefix(rt::U64LE), rt::record(()))))]
     pub properties: Vec<Property>,
-
-    /// Frame count.
     #[schemars(with = "rt::dump::As<u32>")]
     pub frame_count: u32,
-
-    /// Auto reverse.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub auto_reverse: bool,
-
     /// 0 is for ever.
     #[schemars(with = "rt::dump::As<u32>")]
     pub loop_count: u32,
+}
+
+rt::steps! {
+    MotionTween(cx) at least 19;
+    fields [curve, frame_count, auto_reverse, loop_count] [properties];
+    {
+        curve: LE;
+        properties: list(prefix(U64LE), nested(()));
+        fixed(LE, frame_count, auto_reverse, loop_count);
+    }
 }
 
 impl MotionTween {
@@ -3909,34 +2395,27 @@ impl MotionTween {
     }
 }
 
-impl rt::Layout for MotionTween {
-    const LEAST_SIZE: u64 = 19;
-}
-
 /// A ripple.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (MotionWave)")]
 #[schemars(crate = "rt::schemars")]
 pub struct MotionWave {
-    /// Wavelength.
     #[schemars(with = "rt::dump::As<u32>")]
     pub wavelength: u32,
-
-    /// Amplitude.
     #[schemars(with = "rt::dump::As<u32>")]
     pub amplitude: u32,
-
     /// In radians.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub angle: f32,
-
-    /// Frame count.
     #[schemars(with = "rt::dump::As<u32>")]
     pub frame_count: u32,
 }
+
+rt::plain!(MotionWave = 16);
 
 impl MotionWave {
     /// A new one.
@@ -3946,13 +2425,7 @@ impl MotionWave {
     }
 }
 
-impl rt::Layout for MotionWave {
-    const LEAST_SIZE: u64 = 16;
-}
-
-rt::fixed_size!(MotionWave = 16);
-
-/// Axis.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -3961,10 +2434,8 @@ rt::fixed_size!(MotionWave = 16);
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum Axis {
-    /// Vertical.
     #[default]
     Vertical,
-    /// Horizontal.
     Horizontal,
     /// A number that the schema has no name for.
     Unlisted(u8),
@@ -3977,7 +2448,7 @@ rt::enumeration!(Axis: u8 {
 });
 rt::fixed_size!(Axis = 1);
 
-/// Curve.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -3986,20 +2457,13 @@ rt::fixed_size!(Axis = 1);
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum Curve {
-    /// Linear.
     #[default]
     Linear,
-    /// Ease in.
     EaseIn,
-    /// Ease out.
     EaseOut,
-    /// Ease in out.
     EaseInOut,
-    /// Bouncy.
     Bouncy,
-    /// Smooth.
     Smooth,
-    /// Snappy.
     Snappy,
     /// A number that the schema has no name for.
     Unlisted(u16),
@@ -4018,26 +2482,25 @@ rt::enumeration!(Curve: u16 {
 rt::fixed_size!(Curve = 2);
 
 /// What a tween changes. It has no size, so an unknown kind cannot be skipped.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Property)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Property {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp)]
-    #[bw(calc = cx.fit(change.tag().int(), "kind", "change")?)]
-    kind: u16,
-
-    /// Change.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "change", rt::record((kind.int(),))))]
     pub change: Change,
+}
+
+rt::steps! {
+    Property(cx) at least 6;
+    fields [] [change];
+    {
+        let(kind: u16, U16LE, change.tag().int(), "change");
+        change: nested((kind.int(),));
+    }
 }
 
 impl Property {
@@ -4048,116 +2511,70 @@ impl Property {
     }
 }
 
-impl rt::Layout for Property {
-    const LEAST_SIZE: u64 = 6;
-}
-
-/// Change.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, kind: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, kind: rt::Int))]
-#[br(pre_assert(kind == 0 || kind == 1 || kind == 2 || kind == 3, rt::unlisted("0, 1, 2, 3", kind)))]
-#[bw(assert(rt::this!(self).goes_with(kind), rt::wrong_variant("kind", kind)))]
+#[brw(little, import(cx: rt::Cx<'_>, kind: rt::Int))]
+#[br(stream = s, map = cx.read(s, (kind,))?)]
+#[bw(map = cx.write((kind,)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (Change)")]
 #[schemars(crate = "rt::schemars")]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Change {
-    /// Color adjustment.
-    #[br(pre_assert(kind == 0, rt::Skip))]
-    ColorAdjustment(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::LE))]
-        ChangeColorAdjustment,
-    ),
-    /// Displacement.
-    #[br(pre_assert(kind == 1, rt::Skip))]
-    Displacement(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::LE))]
-        Coordinate,
-    ),
+    ColorAdjustment(ChangeColorAdjustment),
+    Displacement(Coordinate),
     /// How far each edge moves.
-    #[br(pre_assert(kind == 2, rt::Skip))]
-    Scale(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::LE))]
-        ChangeScale,
-    ),
+    Scale(ChangeScale),
     /// In radians.
-    #[br(pre_assert(kind == 3, rt::Skip))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
-    Rotation(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::LE))]
-        f32,
-    ),
+    Rotation(f32),
 }
 
-#[allow(dead_code)]
+impl rt::Binary for Change {
+    type Args = (rt::Int,);
+    const LEAST_SIZE: u64 = 4;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(kind,): &Self::Args) -> rt::Result<Self> {
+        Ok(match kind.get() {
+            Some(0) => Self::ColorAdjustment(cx.get("value", rt::LE)?),
+            Some(1) => Self::Displacement(cx.get("value", rt::LE)?),
+            Some(2) => Self::Scale(cx.get("value", rt::LE)?),
+            Some(3) => Self::Rotation(cx.get("value", rt::LE)?),
+            _ => return Err(cx.unlisted("0, 1, 2, 3", kind)),
+        })
+    }
+
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(kind,): &Self::Args) -> rt::Result<()> {
+        cx.variant(self.tag().int() == kind, "kind", kind)?;
+        match self {
+            Self::ColorAdjustment(value) => cx.put("value", value, rt::LE),
+            Self::Displacement(value) => cx.put("value", value, rt::LE),
+            Self::Scale(value) => cx.put("value", value, rt::LE),
+            Self::Rotation(value) => cx.put("value", value, rt::LE),
+        }
+    }
+}
+
+rt::variants!(Change {
+    ColorAdjustment: is_color_adjustment, as_color_adjustment -> ChangeColorAdjustment;
+    Displacement: is_displacement, as_displacement -> Coordinate;
+    Scale: is_scale, as_scale -> ChangeScale;
+    Rotation: is_rotation, as_rotation -> f32;
+});
+
 impl Change {
     /// The tag that this is stored under.
+    #[inline]
+    #[allow(dead_code)]
     pub fn tag(&self) -> u16 {
         match self {
             Self::ColorAdjustment(_) => 0,
             Self::Displacement(_) => 1,
             Self::Scale(_) => 2,
             Self::Rotation(_) => 3,
-        }
-    }
-
-    /// Whether this is [`Self::ColorAdjustment`].
-    pub fn is_color_adjustment(&self) -> bool {
-        matches!(self, Self::ColorAdjustment(_))
-    }
-
-    /// What [`Self::ColorAdjustment`] holds, if this is one.
-    pub fn as_color_adjustment(&self) -> Option<&ChangeColorAdjustment> {
-        if let Self::ColorAdjustment(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Displacement`].
-    pub fn is_displacement(&self) -> bool {
-        matches!(self, Self::Displacement(_))
-    }
-
-    /// What [`Self::Displacement`] holds, if this is one.
-    pub fn as_displacement(&self) -> Option<&Coordinate> {
-        if let Self::Displacement(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Scale`].
-    pub fn is_scale(&self) -> bool {
-        matches!(self, Self::Scale(_))
-    }
-
-    /// What [`Self::Scale`] holds, if this is one.
-    pub fn as_scale(&self) -> Option<&ChangeScale> {
-        if let Self::Scale(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Rotation`].
-    pub fn is_rotation(&self) -> bool {
-        matches!(self, Self::Rotation(_))
-    }
-
-    /// What [`Self::Rotation`] holds, if this is one.
-    pub fn as_rotation(&self) -> Option<&f32> {
-        if let Self::Rotation(value) = self { Some(value) } else { None }
-    }
-
-    fn goes_with(&self, kind: rt::Int) -> bool {
-        match self {
-            Self::ColorAdjustment(_) => kind == 0,
-            Self::Displacement(_) => kind == 1,
-            Self::Scale(_) => kind == 2,
-            Self::Rotation(_) => kind == 3,
         }
     }
 }
@@ -4168,11 +2585,7 @@ impl Default for Change {
     }
 }
 
-impl rt::Layout for Change {
-    const LEAST_SIZE: u64 = 4;
-}
-
-/// Change color adjustment.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
@@ -4183,18 +2596,14 @@ pub struct ChangeColorAdjustment {
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<[f32; 3]>")]
     pub shifts: [f32; 3],
-
-    /// Alpha shift.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub alpha_shift: f32,
-
-    /// Tone.
     pub tone: Tone,
-
-    /// Color space.
     pub color_space: ColorSpace,
 }
+
+rt::plain!(ChangeColorAdjustment = 18);
 
 impl ChangeColorAdjustment {
     /// A new one.
@@ -4204,35 +2613,25 @@ impl ChangeColorAdjustment {
     }
 }
 
-impl rt::Layout for ChangeColorAdjustment {
-    const LEAST_SIZE: u64 = 18;
-}
-
-rt::fixed_size!(ChangeColorAdjustment = 18);
-
 /// How far each edge moves.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (ChangeScale)")]
 #[schemars(crate = "rt::schemars")]
 pub struct ChangeScale {
-    /// Top.
     #[schemars(with = "rt::dump::As<i32>")]
     pub top: i32,
-
-    /// Bottom.
     #[schemars(with = "rt::dump::As<i32>")]
     pub bottom: i32,
-
-    /// Left.
     #[schemars(with = "rt::dump::As<i32>")]
     pub left: i32,
-
-    /// Right.
     #[schemars(with = "rt::dump::As<i32>")]
     pub right: i32,
 }
+
+rt::plain!(ChangeScale = 16);
 
 impl ChangeScale {
     /// A new one.
@@ -4242,13 +2641,7 @@ impl ChangeScale {
     }
 }
 
-impl rt::Layout for ChangeScale {
-    const LEAST_SIZE: u64 = 16;
-}
-
-rt::fixed_size!(ChangeScale = 16);
-
-/// Tone.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -4257,14 +2650,10 @@ rt::fixed_size!(ChangeScale = 16);
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum Tone {
-    /// Shadows.
     #[default]
     Shadows,
-    /// Midtones.
     Midtones,
-    /// Highlights.
     Highlights,
-    /// All.
     All,
     /// A number that the schema has no name for.
     Unlisted(u8),
@@ -4279,7 +2668,7 @@ rt::enumeration!(Tone: u8 {
 });
 rt::fixed_size!(Tone = 1);
 
-/// Color space.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -4288,12 +2677,9 @@ rt::fixed_size!(Tone = 1);
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum ColorSpace {
-    /// Hsv.
     #[default]
     Hsv,
-    /// Hsl.
     Hsl,
-    /// Rgb.
     Rgb,
     /// A number that the schema has no name for.
     Unlisted(u8),
@@ -4308,241 +2694,169 @@ rt::enumeration!(ColorSpace: u8 {
 rt::fixed_size!(ColorSpace = 1);
 
 /// How much work has gone into the artwork.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Stats)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Stats {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Stats>,
-    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
-    #[bw(calc = cx.open(rt::exactly(16)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U16LE))]
-    #[bw(calc = cx.slot(rt::U16LE))]
-    size: rt::Slot,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Seconds.
     #[schemars(with = "rt::dump::As<u32>")]
     pub seconds: u32,
-
-    /// Strokes.
     #[schemars(with = "rt::dump::As<u32>")]
     pub strokes: u32,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = rt::Done(
-            wire.written(0, || [rt::differs(undos, Default::default()), rt::differs(redos, Default::default())])
-        )
-    )]
-    _written: rt::Done<usize>,
-
-    /// Undos.
-    ///
     /// In a file that lacks it, this is `0`.
-    #[br(if(_wire.reads(cx, 0)))]
-    #[bw(if(cx.writes(_written.0, 0)))]
     #[serde(default)]
     #[schemars(with = "rt::dump::As<u32>")]
     pub undos: u32,
-
-    /// Redos.
-    ///
     /// In a file that lacks it, this is `0`.
-    #[br(if(_wire.reads(cx, 1)))]
-    #[bw(if(cx.writes(_written.0, 1)))]
     #[serde(default)]
     #[schemars(with = "rt::dump::As<u32>")]
     pub redos: u32,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Stats>,
 }
 
-impl rt::Layout for Stats {
-    const LEAST_SIZE: u64 = 24;
-    const TRAILING: rt::Keys = &["undos", "redos"];
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
+rt::steps! {
+    small Stats(cx) at least 24;
+    fields [seconds, strokes, undos, redos] [];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    trailing [undos, redos];
+    {
+        padded("size", exactly(16), "padding") {
+            slot(size, U16LE);
+        }
+        region("size", size.length(), "tail") {
+            fixed(LE, seconds, strokes);
+            trailing(undos: LE);
+            trailing(redos: LE);
+        }
+    }
 }
 
 /// The chequered backdrop.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (CanvasGrid)")]
 #[schemars(crate = "rt::schemars")]
 pub struct CanvasGrid {
-    /// Size.
     pub size: Size,
-
-    /// First color.
     pub first_color: Color,
-
-    /// Second color.
     pub second_color: Color,
 }
 
-impl Default for CanvasGrid {
-    fn default() -> Self {
-        Self {
-            size: Size { width: 16, height: 16 },
-            first_color: Color { r: 128, g: 128, b: 128, a: 255 },
-            second_color: Color { r: 192, g: 192, b: 192, a: 255 },
-        }
+rt::plain!(CanvasGrid = 16);
+
+rt::initial!(
+    CanvasGrid {
+        size: Size { width: 16, height: 16 },
+        first_color: Color { r: 128, g: 128, b: 128, a: 255 },
+        second_color: Color { r: 192, g: 192, b: 192, a: 255 },
+        ..[]
     }
-}
-
-impl rt::Layout for CanvasGrid {
-    const LEAST_SIZE: u64 = 16;
-}
-
-rt::fixed_size!(CanvasGrid = 16);
+);
 
 /// The drawing guide that is laid over the canvas.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (GuideLine)")]
 #[schemars(crate = "rt::schemars")]
 pub struct GuideLine {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<GuideLine>,
-    #[br(temp, calc = cx.open("region", rt::exactly(14))?)]
-    #[bw(calc = cx.open(rt::exactly(14)))]
-    _padded: rt::Region,
-    #[br(temp, calc = _wire.expect(cx, "compatibility", rt::U32LE, rt::int(0), rt::tolerate())?)]
-    #[bw(
-        calc = cx.derived(
-            "compatibility",
-            "compatibility",
-            rt::U32LE,
-            rt::tolerate().literal(wire.get("compatibility")).unwrap_or(rt::int(0)),
-        )?
-    )]
-    _compatibility: rt::Let<u32>,
-    #[br(temp, args(rt::U16LE))]
-    #[bw(calc = cx.slot(rt::U16LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(guide.tag().int(), "kind", "guide")?)]
-    kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Guide.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "guide", rt::record((kind.int(),))))]
     pub guide: Guide,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<GuideLine>,
 }
 
+rt::steps! {
+    GuideLine(cx) at least 14;
+    fields [] [guide];
+    wire wire ["compatibility": Int, "padding": Bytes, "tail": Bytes];
+    {
+        padded("compatibility", exactly(14), "padding") {
+            tolerate(compatibility: u32, U32LE, 0, tolerate());
+            slot(size, U16LE);
+            let(kind: u8, U8, guide.tag().int(), "guide");
+        }
+        region("size", size.length(), "tail") {
+            guide: nested((kind.int(),));
+        }
+    }
+}
+
 impl GuideLine {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(guide: Guide) -> Self {
         Self { guide, ..Default::default() }
     }
 }
 
-impl rt::Layout for GuideLine {
-    const LEAST_SIZE: u64 = 14;
-    const KEPT: rt::KeptKeys = &[
-        ("compatibility", rt::KeptKind::Int),
-        ("padding", rt::KeptKind::Bytes),
-        ("tail", rt::KeptKind::Bytes),
-    ];
-}
-
-/// Guide.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, kind: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, kind: rt::Int))]
-#[bw(assert(rt::this!(self).goes_with(kind), rt::wrong_variant("kind", kind)))]
+#[brw(little, import(cx: rt::Cx<'_>, kind: rt::Int))]
+#[br(stream = s, map = cx.read(s, (kind,))?)]
+#[bw(map = cx.write((kind,)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (Guide)")]
 #[schemars(crate = "rt::schemars")]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 #[non_exhaustive]
 pub enum Guide {
-    /// Grid.
-    #[br(pre_assert(kind == 0, rt::Skip))]
-    Grid(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        GuideGrid,
-    ),
-    /// Isometric.
-    #[br(pre_assert(kind == 1, rt::Skip))]
-    Isometric(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        GuideIsometric,
-    ),
+    Grid(GuideGrid),
+    Isometric(GuideIsometric),
     /// Each array has one item for each vanishing point.
-    #[br(pre_assert(kind == 2, rt::Skip))]
-    Perspective(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        GuidePerspective,
-    ),
+    Perspective(GuidePerspective),
     /// One whose tag the schema does not list. Its bytes are kept.
-    #[br(pre_assert(rt::not(kind == 0 || kind == 1 || kind == 2), rt::Skip))]
-    Unlisted(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record((kind,))))]
-        GuideUnlisted,
-    ),
+    Unlisted(GuideUnlisted),
 }
 
-#[allow(dead_code)]
+impl rt::Binary for Guide {
+    type Args = (rt::Int,);
+    const LEAST_SIZE: u64 = 0;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(kind,): &Self::Args) -> rt::Result<Self> {
+        Ok(match kind.get() {
+            Some(0) => Self::Grid(cx.get("value", rt::nested(()))?),
+            Some(1) => Self::Isometric(cx.get("value", rt::nested(()))?),
+            Some(2) => Self::Perspective(cx.get("value", rt::nested(()))?),
+            _ => Self::Unlisted(cx.get("value", rt::nested((kind,)))?),
+        })
+    }
+
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(kind,): &Self::Args) -> rt::Result<()> {
+        cx.variant(self.goes_with(kind), "kind", kind)?;
+        match self {
+            Self::Grid(value) => cx.put("value", value, rt::nested(())),
+            Self::Isometric(value) => cx.put("value", value, rt::nested(())),
+            Self::Perspective(value) => cx.put("value", value, rt::nested(())),
+            Self::Unlisted(value) => cx.put("value", value, rt::nested((kind,))),
+        }
+    }
+}
+
+rt::variants!(Guide {
+    Grid: is_grid, as_grid -> GuideGrid;
+    Isometric: is_isometric, as_isometric -> GuideIsometric;
+    Perspective: is_perspective, as_perspective -> GuidePerspective;
+    Unlisted: is_unlisted, as_unlisted -> GuideUnlisted;
+});
+
 impl Guide {
     /// The tag that this is stored under.
+    #[inline]
+    #[allow(dead_code)]
     pub fn tag(&self) -> u8 {
         match self {
             Self::Grid(_) => 0,
@@ -4552,46 +2866,7 @@ impl Guide {
         }
     }
 
-    /// Whether this is [`Self::Grid`].
-    pub fn is_grid(&self) -> bool {
-        matches!(self, Self::Grid(_))
-    }
-
-    /// What [`Self::Grid`] holds, if this is one.
-    pub fn as_grid(&self) -> Option<&GuideGrid> {
-        if let Self::Grid(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Isometric`].
-    pub fn is_isometric(&self) -> bool {
-        matches!(self, Self::Isometric(_))
-    }
-
-    /// What [`Self::Isometric`] holds, if this is one.
-    pub fn as_isometric(&self) -> Option<&GuideIsometric> {
-        if let Self::Isometric(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Perspective`].
-    pub fn is_perspective(&self) -> bool {
-        matches!(self, Self::Perspective(_))
-    }
-
-    /// What [`Self::Perspective`] holds, if this is one.
-    pub fn as_perspective(&self) -> Option<&GuidePerspective> {
-        if let Self::Perspective(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Unlisted`].
-    pub fn is_unlisted(&self) -> bool {
-        matches!(self, Self::Unlisted(_))
-    }
-
-    /// What [`Self::Unlisted`] holds, if this is one.
-    pub fn as_unlisted(&self) -> Option<&GuideUnlisted> {
-        if let Self::Unlisted(value) = self { Some(value) } else { None }
-    }
-
+    #[inline]
     fn goes_with(&self, kind: rt::Int) -> bool {
         match self {
             Self::Grid(_) => kind == 0,
@@ -4608,273 +2883,164 @@ impl Default for Guide {
     }
 }
 
-impl rt::Layout for Guide {
-    const LEAST_SIZE: u64 = 0;
-}
-
-/// Guide grid.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (GuideGrid)")]
 #[schemars(crate = "rt::schemars")]
 pub struct GuideGrid {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<GuideGrid>,
-
-    /// Cell.
     pub cell: Size,
-
-    /// Color.
     pub color: Color,
-
-    /// Visible.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
-
-    #[br(temp, ignore)]
-    #[bw(calc = rt::Done(wire.written(0, || [rt::differs(show_in_preview, Default::default())])))]
-    _written: rt::Done<usize>,
-
-    /// Show in preview.
-    ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 0)), parse_with = rt::read_bool)]
-    #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_in_preview: bool,
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<GuideGrid>,
 }
 
-impl Default for GuideGrid {
-    fn default() -> Self {
-        Self {
-            cell: Size { width: 16, height: 16 },
-            color: Color { b: 255, a: 255, ..Default::default() },
-            visible: Default::default(),
-            show_in_preview: Default::default(),
-            wire: Default::default(),
-        }
+rt::steps! {
+    small GuideGrid(cx) at least 13;
+    fields [cell, color, visible, show_in_preview] [];
+    wire wire [];
+    trailing [show_in_preview];
+    {
+        fixed(LE, cell, color, visible);
+        trailing(show_in_preview: LE);
     }
 }
 
-impl rt::Layout for GuideGrid {
-    const LEAST_SIZE: u64 = 13;
-    const TRAILING: rt::Keys = &["show_in_preview"];
-}
+rt::initial!(
+    GuideGrid {
+        cell: Size { width: 16, height: 16 },
+        color: Color { b: 255, a: 255, ..Default::default() },
+        ..[visible, show_in_preview, wire]
+    }
+);
 
-/// Guide isometric.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (GuideIsometric)")]
 #[schemars(crate = "rt::schemars")]
 pub struct GuideIsometric {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<GuideIsometric>,
-
-    /// Cell.
     pub cell: Size,
-
-    /// Color.
     pub color: Color,
-
-    /// Visible.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = rt::Done(
-            wire.written(
-                0,
-                || [
-                    rt::differs(show_in_preview, Default::default()),
-                    rt::differs(show_vertical_line, Default::default()),
-                ],
-            )
-        )
-    )]
-    _written: rt::Done<usize>,
-
-    /// Show in preview.
-    ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 0)), parse_with = rt::read_bool)]
-    #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_in_preview: bool,
-
     /// Since app 2.72.
-    ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 1)), parse_with = rt::read_bool)]
-    #[bw(if(cx.writes(_written.0, 1)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_vertical_line: bool,
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<GuideIsometric>,
 }
 
-impl Default for GuideIsometric {
-    fn default() -> Self {
-        Self {
-            cell: Size { width: 16, height: 16 },
-            color: Color { b: 255, a: 255, ..Default::default() },
-            visible: Default::default(),
-            show_in_preview: Default::default(),
-            show_vertical_line: Default::default(),
-            wire: Default::default(),
-        }
+rt::steps! {
+    small GuideIsometric(cx) at least 13;
+    fields [cell, color, visible, show_in_preview, show_vertical_line] [];
+    wire wire [];
+    trailing [show_in_preview, show_vertical_line];
+    {
+        fixed(LE, cell, color, visible);
+        trailing(show_in_preview: LE);
+        trailing(show_vertical_line: LE);
     }
 }
 
-impl rt::Layout for GuideIsometric {
-    const LEAST_SIZE: u64 = 13;
-    const TRAILING: rt::Keys = &["show_in_preview", "show_vertical_line"];
-}
+rt::initial!(
+    GuideIsometric {
+        cell: Size { width: 16, height: 16 },
+        color: Color { b: 255, a: 255, ..Default::default() },
+        ..[visible, show_in_preview, show_vertical_line, wire]
+    }
+);
 
 /// Each array has one item for each vanishing point.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (GuidePerspective)")]
 #[schemars(crate = "rt::schemars")]
 pub struct GuidePerspective {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<GuidePerspective>,
-
-    /// Xs.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "xs", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<Vec<f32>>")]
     pub xs: Vec<f32>,
-
-    /// Ys.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "ys", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<Vec<f32>>")]
     pub ys: Vec<f32>,
-
-    /// Line counts.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "line_counts", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     #[schemars(with = "Vec<rt::dump::As<u32>>")]
     pub line_counts: Vec<u32>,
-
-    /// Colors.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "colors", rt::list(rt::prefix(rt::U64LE), rt::LE)))]
     pub colors: Vec<Color>,
-
-    /// Visible.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub visible: bool,
-
-    #[br(temp, ignore)]
-    #[bw(calc = rt::Done(wire.written(0, || [rt::differs(show_in_preview, Default::default())])))]
-    _written: rt::Done<usize>,
-
-    /// Show in preview.
-    ///
     /// In a file that lacks it, this is `false`.
-    #[br(if(_wire.reads(cx, 0)), parse_with = rt::read_bool)]
-    #[bw(if(cx.writes(_written.0, 0)), map = |&truth| u8::from(truth))]
     #[serde(default)]
     pub show_in_preview: bool,
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<GuidePerspective>,
 }
 
+rt::steps! {
+    small GuidePerspective(cx) at least 33;
+    fields [visible, show_in_preview] [xs, ys, line_counts, colors];
+    wire wire [];
+    trailing [show_in_preview];
+    {
+        xs: list(prefix(U64LE), LE);
+        ys: list(prefix(U64LE), LE);
+        line_counts: list(prefix(U64LE), LE);
+        colors: list(prefix(U64LE), LE);
+        visible: LE;
+        trailing(show_in_preview: LE);
+    }
+}
+
 impl GuidePerspective {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `visible`, `show_in_preview`.
     #[allow(dead_code)]
     pub fn new(xs: Vec<f32>, ys: Vec<f32>, line_counts: Vec<u32>, colors: Vec<Color>) -> Self {
         Self { xs, ys, line_counts, colors, ..Default::default() }
     }
 }
 
-impl rt::Layout for GuidePerspective {
-    const LEAST_SIZE: u64 = 33;
-    const TRAILING: rt::Keys = &["show_in_preview"];
-}
-
 /// One whose tag the schema does not list. Its bytes are kept.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, _tag: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, _tag: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, tag__: rt::Int))]
+#[br(stream = s, map = cx.read(s, (tag__,))?)]
+#[bw(map = cx.write((tag__,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (GuideUnlisted)")]
 #[schemars(crate = "rt::schemars")]
 pub struct GuideUnlisted {
-    #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
-    #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
-    cx: _,
-
     /// The tag that chose this variant.
-    #[br(calc = cx.tag("tag", _tag.int())?)]
-    #[bw(ignore)]
     pub tag: u8,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = cx.check(
-            tag.int() == _tag.int(),
-            "tag",
-            &[],
-            "this differs from the tag that the variant is stored under",
-        )?
-    )]
-    _rule: (),
-
     /// The content as it is stored.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::REST))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+}
+
+rt::steps! {
+    small GuideUnlisted(cx, tag__: Int) at least 0;
+    fields [tag] [data];
+    {
+        tag(tag = cx.tag("tag", tag__.int())?, tag.int() == tag__.int());
+        data: REST;
+    }
 }
 
 impl GuideUnlisted {
@@ -4885,128 +3051,104 @@ impl GuideUnlisted {
     }
 }
 
-impl rt::Layout for GuideUnlisted {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// An effect on the whole picture. Its amounts are from 0 to 1.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (PostProcessor)")]
 #[schemars(crate = "rt::schemars")]
 pub struct PostProcessor {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<PostProcessor>,
-    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
-    #[bw(calc = cx.open(rt::exactly(16)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U16LE))]
-    #[bw(calc = cx.slot(rt::U16LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(filter.tag().int(), "kind", "filter")?)]
-    kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Filter.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "filter", rt::record((kind.int(),))))]
     pub filter: Filter,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<PostProcessor>,
 }
 
+rt::steps! {
+    PostProcessor(cx) at least 16;
+    fields [] [filter];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    {
+        padded("size", exactly(16), "padding") {
+            slot(size, U16LE);
+            let(kind: u8, U8, filter.tag().int(), "filter");
+        }
+        region("size", size.length(), "tail") {
+            filter: nested((kind.int(),));
+        }
+    }
+}
+
 impl PostProcessor {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(filter: Filter) -> Self {
         Self { filter, ..Default::default() }
     }
 }
 
-impl rt::Layout for PostProcessor {
-    const LEAST_SIZE: u64 = 16;
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
-
-/// Filter.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, kind: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, kind: rt::Int))]
-#[bw(assert(rt::this!(self).goes_with(kind), rt::wrong_variant("kind", kind)))]
+#[brw(little, import(cx: rt::Cx<'_>, kind: rt::Int))]
+#[br(stream = s, map = cx.read(s, (kind,))?)]
+#[bw(map = cx.write((kind,)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (Filter)")]
 #[schemars(crate = "rt::schemars")]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 #[non_exhaustive]
 pub enum Filter {
-    /// Crt.
-    #[br(pre_assert(kind == 0, rt::Skip))]
-    Crt(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        FilterCrt,
-    ),
-    /// Vignette.
-    #[br(pre_assert(kind == 1, rt::Skip))]
-    Vignette(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        FilterVignette,
-    ),
-    /// Bloom.
-    #[br(pre_assert(kind == 2, rt::Skip))]
-    Bloom(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        FilterBloom,
-    ),
-    /// Round pixel.
-    #[br(pre_assert(kind == 3, rt::Skip))]
-    RoundPixel(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        FilterRoundPixel,
-    ),
+    Crt(FilterCrt),
+    Vignette(FilterVignette),
+    Bloom(FilterBloom),
+    RoundPixel(FilterRoundPixel),
     /// One whose tag the schema does not list. Its bytes are kept.
-    #[br(pre_assert(rt::not(kind == 0 || kind == 1 || kind == 2 || kind == 3), rt::Skip))]
-    Unlisted(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record((kind,))))]
-        FilterUnlisted,
-    ),
+    Unlisted(FilterUnlisted),
 }
 
-#[allow(dead_code)]
+impl rt::Binary for Filter {
+    type Args = (rt::Int,);
+    const LEAST_SIZE: u64 = 0;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(kind,): &Self::Args) -> rt::Result<Self> {
+        Ok(match kind.get() {
+            Some(0) => Self::Crt(cx.get("value", rt::nested(()))?),
+            Some(1) => Self::Vignette(cx.get("value", rt::nested(()))?),
+            Some(2) => Self::Bloom(cx.get("value", rt::nested(()))?),
+            Some(3) => Self::RoundPixel(cx.get("value", rt::nested(()))?),
+            _ => Self::Unlisted(cx.get("value", rt::nested((kind,)))?),
+        })
+    }
+
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(kind,): &Self::Args) -> rt::Result<()> {
+        cx.variant(self.goes_with(kind), "kind", kind)?;
+        match self {
+            Self::Crt(value) => cx.put("value", value, rt::nested(())),
+            Self::Vignette(value) => cx.put("value", value, rt::nested(())),
+            Self::Bloom(value) => cx.put("value", value, rt::nested(())),
+            Self::RoundPixel(value) => cx.put("value", value, rt::nested(())),
+            Self::Unlisted(value) => cx.put("value", value, rt::nested((kind,))),
+        }
+    }
+}
+
+rt::variants!(Filter {
+    Crt: is_crt, as_crt -> FilterCrt;
+    Vignette: is_vignette, as_vignette -> FilterVignette;
+    Bloom: is_bloom, as_bloom -> FilterBloom;
+    RoundPixel: is_round_pixel, as_round_pixel -> FilterRoundPixel;
+    Unlisted: is_unlisted, as_unlisted -> FilterUnlisted;
+});
+
 impl Filter {
     /// The tag that this is stored under.
+    #[inline]
+    #[allow(dead_code)]
     pub fn tag(&self) -> u8 {
         match self {
             Self::Crt(_) => 0,
@@ -5017,56 +3159,7 @@ impl Filter {
         }
     }
 
-    /// Whether this is [`Self::Crt`].
-    pub fn is_crt(&self) -> bool {
-        matches!(self, Self::Crt(_))
-    }
-
-    /// What [`Self::Crt`] holds, if this is one.
-    pub fn as_crt(&self) -> Option<&FilterCrt> {
-        if let Self::Crt(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Vignette`].
-    pub fn is_vignette(&self) -> bool {
-        matches!(self, Self::Vignette(_))
-    }
-
-    /// What [`Self::Vignette`] holds, if this is one.
-    pub fn as_vignette(&self) -> Option<&FilterVignette> {
-        if let Self::Vignette(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Bloom`].
-    pub fn is_bloom(&self) -> bool {
-        matches!(self, Self::Bloom(_))
-    }
-
-    /// What [`Self::Bloom`] holds, if this is one.
-    pub fn as_bloom(&self) -> Option<&FilterBloom> {
-        if let Self::Bloom(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::RoundPixel`].
-    pub fn is_round_pixel(&self) -> bool {
-        matches!(self, Self::RoundPixel(_))
-    }
-
-    /// What [`Self::RoundPixel`] holds, if this is one.
-    pub fn as_round_pixel(&self) -> Option<&FilterRoundPixel> {
-        if let Self::RoundPixel(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Unlisted`].
-    pub fn is_unlisted(&self) -> bool {
-        matches!(self, Self::Unlisted(_))
-    }
-
-    /// What [`Self::Unlisted`] holds, if this is one.
-    pub fn as_unlisted(&self) -> Option<&FilterUnlisted> {
-        if let Self::Unlisted(value) = self { Some(value) } else { None }
-    }
-
+    #[inline]
     fn goes_with(&self, kind: rt::Int) -> bool {
         match self {
             Self::Crt(_) => kind == 0,
@@ -5084,104 +3177,70 @@ impl Default for Filter {
     }
 }
 
-impl rt::Layout for Filter {
-    const LEAST_SIZE: u64 = 0;
-}
-
-/// Filter crt.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (FilterCrt)")]
 #[schemars(crate = "rt::schemars")]
 pub struct FilterCrt {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
-
-    /// Pixel independent.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub pixel_independent: bool,
-
-    /// Scan line intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub scan_line_intensity: f64,
-
-    /// Glow intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub glow_intensity: f64,
-
-    /// Enabled.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
+}
+
+rt::steps! {
+    small FilterCrt(cx) at least 20;
+    fields [pixel_independent, scan_line_intensity, glow_intensity, enabled] [id];
+    {
+        id: prefix(U16LE);
+        fixed(LE, pixel_independent, scan_line_intensity, glow_intensity, enabled);
+    }
 }
 
 impl FilterCrt {
     /// A new one.
     #[allow(dead_code)]
     pub fn new(
-        id: impl Into<String>,
-        pixel_independent: bool,
-        scan_line_intensity: f64,
-        glow_intensity: f64,
-        enabled: bool,
+        id: impl Into<String>, pixel_independent: bool, scan_line_intensity: f64, glow_intensity: f64, enabled: bool
     ) -> Self {
         Self { id: id.into(), pixel_independent, scan_line_intensity, glow_intensity, enabled }
     }
 }
 
-impl rt::Layout for FilterCrt {
-    const LEAST_SIZE: u64 = 20;
-}
-
-/// Filter vignette.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (FilterVignette)")]
 #[schemars(crate = "rt::schemars")]
 pub struct FilterVignette {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
-
-    /// Pixel independent.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub pixel_independent: bool,
-
-    /// Color.
     pub color: Color,
-
-    /// Intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub intensity: f64,
-
-    /// Enabled.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
+}
+
+rt::steps! {
+    small FilterVignette(cx) at least 16;
+    fields [pixel_independent, color, intensity, enabled] [id];
+    {
+        id: prefix(U16LE);
+        fixed(LE, pixel_independent, color, intensity, enabled);
+    }
 }
 
 impl FilterVignette {
@@ -5192,110 +3251,73 @@ impl FilterVignette {
     }
 }
 
-impl rt::Layout for FilterVignette {
-    const LEAST_SIZE: u64 = 16;
-}
-
-/// Filter bloom.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (FilterBloom)")]
 #[schemars(crate = "rt::schemars")]
 pub struct FilterBloom {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
-
-    /// Pixel independent.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub pixel_independent: bool,
-
-    /// Threshold.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub threshold: f64,
-
-    /// Intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub intensity: f64,
-
-    /// Radius.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub radius: f64,
-
-    /// Enabled.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
+}
+
+rt::steps! {
+    small FilterBloom(cx) at least 28;
+    fields [pixel_independent, threshold, intensity, radius, enabled] [id];
+    {
+        id: prefix(U16LE);
+        fixed(LE, pixel_independent, threshold, intensity, radius, enabled);
+    }
 }
 
 impl FilterBloom {
     /// A new one.
     #[allow(dead_code)]
     pub fn new(
-        id: impl Into<String>,
-        pixel_independent: bool,
-        threshold: f64,
-        intensity: f64,
-        radius: f64,
-        enabled: bool,
+        id: impl Into<String>, pixel_independent: bool, threshold: f64, intensity: f64, radius: f64, enabled: bool
     ) -> Self {
         Self { id: id.into(), pixel_independent, threshold, intensity, radius, enabled }
     }
 }
 
-impl rt::Layout for FilterBloom {
-    const LEAST_SIZE: u64 = 28;
-}
-
-/// Filter round pixel.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (FilterRoundPixel)")]
 #[schemars(crate = "rt::schemars")]
 pub struct FilterRoundPixel {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
-
-    /// Contiguous.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub contiguous: bool,
-
-    /// Background.
     pub background: Color,
-
-    /// Intensity.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f64>")]
     pub intensity: f64,
-
-    /// Enabled.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
+}
+
+rt::steps! {
+    small FilterRoundPixel(cx) at least 16;
+    fields [contiguous, background, intensity, enabled] [id];
+    {
+        id: prefix(U16LE);
+        fixed(LE, contiguous, background, intensity, enabled);
+    }
 }
 
 impl FilterRoundPixel {
@@ -5306,46 +3328,30 @@ impl FilterRoundPixel {
     }
 }
 
-impl rt::Layout for FilterRoundPixel {
-    const LEAST_SIZE: u64 = 16;
-}
-
 /// One whose tag the schema does not list. Its bytes are kept.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, _tag: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, _tag: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, tag__: rt::Int))]
+#[br(stream = s, map = cx.read(s, (tag__,))?)]
+#[bw(map = cx.write((tag__,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (FilterUnlisted)")]
 #[schemars(crate = "rt::schemars")]
 pub struct FilterUnlisted {
-    #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
-    #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
-    cx: _,
-
     /// The tag that chose this variant.
-    #[br(calc = cx.tag("tag", _tag.int())?)]
-    #[bw(ignore)]
     pub tag: u8,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = cx.check(
-            tag.int() == _tag.int(),
-            "tag",
-            &[],
-            "this differs from the tag that the variant is stored under",
-        )?
-    )]
-    _rule: (),
-
     /// The content as it is stored.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::REST))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+}
+
+rt::steps! {
+    small FilterUnlisted(cx, tag__: Int) at least 0;
+    fields [tag] [data];
+    {
+        tag(tag = cx.tag("tag", tag__.int())?, tag.int() == tag__.int());
+        data: REST;
+    }
 }
 
 impl FilterUnlisted {
@@ -5356,104 +3362,92 @@ impl FilterUnlisted {
     }
 }
 
-impl rt::Layout for FilterUnlisted {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// A change to how the animation plays. App 2.73 applies it to the durations and stores none.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Modifier)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Modifier {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Modifier>,
-    #[br(temp, calc = cx.open("region", rt::exactly(16))?)]
-    #[bw(calc = cx.open(rt::exactly(16)))]
-    _padded: rt::Region,
-    #[br(temp, args(rt::U64LE))]
-    #[bw(calc = cx.slot(rt::U64LE))]
-    size: rt::Slot,
-    #[br(temp)]
-    #[bw(calc = cx.fit(setting.tag().int(), "kind", "setting")?)]
-    kind: u8,
-    #[br(temp, calc = _wire.keep("padding", cx.close_padded("region", _padded)?))]
-    #[bw(calc = cx.close_padded("region", _padded, wire.get("padding"))?)]
-    _end_padded: (),
-    #[br(temp, calc = cx.open("size", size.length())?)]
-    #[bw(calc = cx.open(size.length()))]
-    _region: rt::Region,
-
-    /// Setting.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "setting", rt::record((kind.int(),))))]
     pub setting: Setting,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("size", _region)?))]
-    #[bw(calc = cx.close_tail("size", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Modifier>,
 }
 
+rt::steps! {
+    Modifier(cx) at least 16;
+    fields [] [setting];
+    wire wire ["padding": Bytes, "tail": Bytes];
+    {
+        padded("size", exactly(16), "padding") {
+            slot(size, U64LE);
+            let(kind: u8, U8, setting.tag().int(), "setting");
+        }
+        region("size", size.length(), "tail") {
+            setting: nested((kind.int(),));
+        }
+    }
+}
+
 impl Modifier {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(setting: Setting) -> Self {
         Self { setting, ..Default::default() }
     }
 }
 
-impl rt::Layout for Modifier {
-    const LEAST_SIZE: u64 = 16;
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes), ("tail", rt::KeptKind::Bytes)];
-}
-
-/// Setting.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, kind: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, kind: rt::Int))]
-#[bw(assert(rt::this!(self).goes_with(kind), rt::wrong_variant("kind", kind)))]
+#[brw(little, import(cx: rt::Cx<'_>, kind: rt::Int))]
+#[br(stream = s, map = cx.read(s, (kind,))?)]
+#[bw(map = cx.write((kind,)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (Setting)")]
 #[schemars(crate = "rt::schemars")]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 #[non_exhaustive]
 pub enum Setting {
-    /// Animation speed.
-    #[br(pre_assert(kind == 0, rt::Skip))]
-    AnimationSpeed(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record(())))]
-        SettingAnimationSpeed,
-    ),
+    AnimationSpeed(SettingAnimationSpeed),
     /// One whose tag the schema does not list. Its bytes are kept.
-    #[br(pre_assert(kind != 0, rt::Skip))]
-    Unlisted(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record((kind,))))]
-        SettingUnlisted,
-    ),
+    Unlisted(SettingUnlisted),
 }
 
-#[allow(dead_code)]
+impl rt::Binary for Setting {
+    type Args = (rt::Int,);
+    const LEAST_SIZE: u64 = 0;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(kind,): &Self::Args) -> rt::Result<Self> {
+        Ok(match kind.get() {
+            Some(0) => Self::AnimationSpeed(cx.get("value", rt::nested(()))?),
+            _ => Self::Unlisted(cx.get("value", rt::nested((kind,)))?),
+        })
+    }
+
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(kind,): &Self::Args) -> rt::Result<()> {
+        cx.variant(self.goes_with(kind), "kind", kind)?;
+        match self {
+            Self::AnimationSpeed(value) => cx.put("value", value, rt::nested(())),
+            Self::Unlisted(value) => cx.put("value", value, rt::nested((kind,))),
+        }
+    }
+}
+
+rt::variants!(Setting {
+    AnimationSpeed: is_animation_speed, as_animation_speed -> SettingAnimationSpeed;
+    Unlisted: is_unlisted, as_unlisted -> SettingUnlisted;
+});
+
 impl Setting {
     /// The tag that this is stored under.
+    #[inline]
+    #[allow(dead_code)]
     pub fn tag(&self) -> u8 {
         match self {
             Self::AnimationSpeed(_) => 0,
@@ -5461,26 +3455,7 @@ impl Setting {
         }
     }
 
-    /// Whether this is [`Self::AnimationSpeed`].
-    pub fn is_animation_speed(&self) -> bool {
-        matches!(self, Self::AnimationSpeed(_))
-    }
-
-    /// What [`Self::AnimationSpeed`] holds, if this is one.
-    pub fn as_animation_speed(&self) -> Option<&SettingAnimationSpeed> {
-        if let Self::AnimationSpeed(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Unlisted`].
-    pub fn is_unlisted(&self) -> bool {
-        matches!(self, Self::Unlisted(_))
-    }
-
-    /// What [`Self::Unlisted`] holds, if this is one.
-    pub fn as_unlisted(&self) -> Option<&SettingUnlisted> {
-        if let Self::Unlisted(value) = self { Some(value) } else { None }
-    }
-
+    #[inline]
     fn goes_with(&self, kind: rt::Int) -> bool {
         match self {
             Self::AnimationSpeed(_) => kind == 0,
@@ -5495,98 +3470,66 @@ impl Default for Setting {
     }
 }
 
-impl rt::Layout for Setting {
-    const LEAST_SIZE: u64 = 0;
-}
-
-/// Setting animation speed.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (SettingAnimationSpeed)")]
 #[schemars(crate = "rt::schemars")]
 pub struct SettingAnimationSpeed {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Id.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "id", rt::prefix(rt::U16LE)))]
     pub id: String,
-
-    /// Enabled.
-    #[br(parse_with = rt::read_bool)]
-    #[bw(map = |&truth| u8::from(truth))]
     pub enabled: bool,
-
     /// 2 is twice as fast.
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<f32>")]
     pub multiplier: f32,
 }
 
+rt::steps! {
+    small SettingAnimationSpeed(cx) at least 7;
+    fields [enabled, multiplier] [id];
+    {
+        id: prefix(U16LE);
+        fixed(LE, enabled, multiplier);
+    }
+}
+
 impl SettingAnimationSpeed {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `enabled`, `multiplier`.
     #[allow(dead_code)]
     pub fn new(id: impl Into<String>) -> Self {
         Self { id: id.into(), ..Default::default() }
     }
 }
 
-impl Default for SettingAnimationSpeed {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            enabled: true,
-            multiplier: 1.0,
-        }
-    }
-}
-
-impl rt::Layout for SettingAnimationSpeed {
-    const LEAST_SIZE: u64 = 7;
-}
+rt::initial!(SettingAnimationSpeed { enabled: true, multiplier: 1.0, ..[id] });
 
 /// One whose tag the schema does not list. Its bytes are kept.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, _tag: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, _tag: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, tag__: rt::Int))]
+#[br(stream = s, map = cx.read(s, (tag__,))?)]
+#[bw(map = cx.write((tag__,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (SettingUnlisted)")]
 #[schemars(crate = "rt::schemars")]
 pub struct SettingUnlisted {
-    #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
-    #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
-    cx: _,
-
     /// The tag that chose this variant.
-    #[br(calc = cx.tag("tag", _tag.int())?)]
-    #[bw(ignore)]
     pub tag: u8,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = cx.check(
-            tag.int() == _tag.int(),
-            "tag",
-            &[],
-            "this differs from the tag that the variant is stored under",
-        )?
-    )]
-    _rule: (),
-
     /// The content as it is stored.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::REST))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+}
+
+rt::steps! {
+    small SettingUnlisted(cx, tag__: Int) at least 0;
+    fields [tag] [data];
+    {
+        tag(tag = cx.tag("tag", tag__.int())?, tag.int() == tag__.int());
+        data: REST;
+    }
 }
 
 impl SettingUnlisted {
@@ -5597,12 +3540,14 @@ impl SettingUnlisted {
     }
 }
 
-impl rt::Layout for SettingUnlisted {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// The bytes in a decoded cel or tile.
 #[allow(dead_code)]
-pub fn picture_bytes(width: impl rt::AsInt, height: impl rt::AsInt, depth: impl rt::AsInt) -> rt::Int {
-    width.int() * height.int() * (if depth.int() == ColorDepth::Indexed { rt::int(1) } else { rt::int(4) })
+#[inline]
+pub fn picture_bytes(
+    width: impl rt::AsInt,
+    height: impl rt::AsInt,
+    depth: impl rt::AsInt,
+) -> rt::Int {
+    width.int() * height.int()
+        * (if depth.int() == ColorDepth::Indexed { rt::int(1) } else { rt::int(4) })
 }

@@ -11,489 +11,182 @@ rt::requires!("pxnt": checksums, lz4, zlib, dump, schemars);
 rt::binary_format!(Page {
     name: "pxnt",
     extensions: ["pxnt"],
-    form: rt::coded(1004, rt::record(())),
+    form: rt::coded(1004, rt::nested(())),
     detect: |cx| { cx.peek_is(b"PXNT", rt::int(0)) },
 });
 
 /// A whole `.pxnt` file.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Page)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Page {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Page>,
-    #[br(temp, calc = cx.magic("magic", b"PXNT", rt::refuse("wrong value").code(1000))?)]
-    #[bw(calc = cx.magic(b"PXNT"))]
-    _magic: rt::Let<()>,
-    #[br(
-        temp,
-        calc = cx.check(
-            cx.file_size() >= 32,
-            "",
-            cx.here(),
-            &[("file_size", cx.file_size())],
-            rt::refuse("the file is shorter than its header").code(1004),
-        )?,
-    )]
-    #[bw(
-        calc = cx.check(
-            cx.file_size() >= 32,
-            "",
-            &[("file_size", cx.file_size())],
-            "the file is shorter than its header",
-        )?
-    )]
-    _rule: (),
-    #[brw(calc = cx.mark())]
-    _at_version_start: rt::Mark,
-
-    /// Version.
     pub version: u16,
-
-    #[br(
-        temp,
-        calc = cx.check(
-            version.int() == 1,
-            "version",
-            _at_version_start.int(),
-            &[("version", version.int())],
-            rt::refuse("only version 1 is known").code(1001),
-        )?,
-    )]
-    #[bw(calc = cx.check(version.int() == 1, "version", &[("version", version.int())], "only version 1 is known")?)]
-    _rule2: (),
-    #[br(
-        temp,
-        calc = rt::Done(cx.peek(rt::U32LE, cx.here()) == cx.file_size() - 16 && cx.peek(rt::U16LE, cx.here() + 4) == 0),
-    )]
-    #[bw(calc = rt::Done(cx.quirk("misplaced_size", wire.get("misplaced_size"), flags.int() == 0)))]
-    misplaced_size: rt::Done<bool>,
-    #[br(temp, calc = _wire.keep("misplaced_size", cx.quirk("misplaced_size", misplaced_size.0)?))]
-    #[bw(ignore)]
-    _keep_misplaced_size: (),
-    #[brw(calc = rt::Done(misplaced_size.is_true()))]
-    _if: rt::Done<bool>,
-    #[br(temp, calc = if _if.0 { cx.derived("size_before_footer", rt::U32LE)? } else { Default::default() })]
-    #[bw(
-        calc = if _if.0 {
-            cx.derived("size_before_footer", "size_before_footer", rt::U32LE, cx.file_size() - 16)?
-        } else {
-            Default::default()
-        }
-    )]
-    size_before_footer: rt::Let<u32>,
-    #[brw(calc = cx.mark())]
-    _at_flags_start: rt::Mark,
-    #[br(
-        temp,
-        calc = if _if.0 {
-            _ = cx.verify(
-                "size_before_footer",
-                &size_before_footer,
-                || Ok(Some(cx.file_size() - 16)),
-                rt::refuse("this should be `file_size - 16`"),
-            )?;
-        },
-    )]
-    #[bw(ignore)]
-    _verify_size_before_footer: (),
-
-    /// Flags.
     pub flags: Flags,
-
-    #[br(
-        temp,
-        calc = cx.check(
-            !misplaced_size.0 || flags.int() == 0,
-            "misplaced_size",
-            cx.here(),
-            &[],
-            rt::refuse("the file has this quirk where it is not possible"),
-        )?,
-    )]
-    #[bw(ignore)]
-    _verify_misplaced_size: (),
-    #[brw(calc = rt::Done(!misplaced_size.is_true()))]
-    _if2: rt::Done<bool>,
-    #[br(
-        temp,
-        calc = if _if2.0 {
-            _wire.expect(cx, "size", rt::U32LE, cx.file_size(), rt::warn("this should be `file_size`"))?
-        } else {
-            Default::default()
-        },
-    )]
-    #[bw(
-        calc = if _if2.0 {
-            cx.derived("size", "size", rt::U32LE, rt::warn("").literal(wire.get("size")).unwrap_or(cx.file_size()))?
-        } else {
-            Default::default()
-        }
-    )]
-    _size: rt::Let<u32>,
-
     /// In seconds since 1970.
     #[schemars(with = "rt::dump::As<u32>")]
     pub created: u32,
-
     /// In seconds since 1970.
     #[schemars(with = "rt::dump::As<u32>")]
     pub modified: u32,
-
-    #[brw(calc = cx.mark())]
-    _at_file_crc_start: rt::Mark,
-    #[br(temp, calc = cx.derived("file_crc", rt::U32LE)?)]
-    #[bw(
-        calc = cx.derived(
-            "file_crc",
-            "file_crc",
-            rt::U32LE,
-            rt::refuse("").or(&[0]).literal(wire.get("file_crc")).unwrap_or(rt::Int::ZERO),
-        )?
-    )]
-    file_crc: rt::Let<u32>,
-    #[brw(calc = cx.mark())]
-    _at_file_crc_end: rt::Mark,
-
-    /// Width.
     pub width: u16,
-
-    /// Height.
     pub height: u16,
-
-    #[brw(calc = cx.mark())]
-    _at_pixel_format_start: rt::Mark,
-
-    /// Pixel format.
     pub pixel_format: PixelFormat,
-
-    #[brw(calc = cx.mark())]
-    _at_compression_start: rt::Mark,
-
     /// It alone decides how the pixels are stored.
     pub compression: Compression,
-
-    #[brw(calc = cx.mark())]
-    _at_reserved_start: rt::Mark,
-
-    /// Reserved.
     pub reserved: u16,
-
-    #[br(temp, calc = cx.open_footer("footer", rt::int(16))?)]
-    #[bw(calc = cx.open_footer(Some(rt::int(16))))]
-    _footer: rt::Footer,
-    #[br(temp, calc = cx.magic("end_magic", b"TNXP", rt::refuse("wrong value"))?)]
-    #[bw(calc = cx.magic(b"TNXP"))]
-    _end_magic: rt::Let<()>,
-    #[br(temp, calc = cx.derived("header_crc", rt::U32LE)?)]
-    #[bw(
-        calc = cx.derived(
-            "header_crc",
-            "header_crc",
-            rt::U32LE,
-            rt::refuse("").or(&[0]).literal(wire.get("header_crc")).unwrap_or(rt::Int::ZERO),
-        )?
-    )]
-    header_crc: rt::Let<u32>,
-    #[br(temp, calc = cx.derived("data_crc", rt::U32LE)?)]
-    #[bw(
-        calc = cx.derived(
-            "data_crc",
-            "data_crc",
-            rt::U32LE,
-            rt::refuse("").or(&[0]).literal(wire.get("data_crc")).unwrap_or(rt::Int::ZERO),
-        )?
-    )]
-    data_crc: rt::Let<u32>,
-    #[br(
-        temp,
-        calc = _wire.expect(cx, "footer_size", rt::U32LE, cx.file_size(), rt::warn("this should be `file_size`"))?,
-    )]
-    #[bw(
-        calc = cx.derived(
-            "footer_size",
-            "footer_size",
-            rt::U32LE,
-            rt::warn("").literal(wire.get("footer_size")).unwrap_or(cx.file_size()),
-        )?
-    )]
-    _footer_size: rt::Let<u32>,
-    #[brw(calc = cx.close_footer("footer", _footer)?)]
-    _end_footer: rt::Footer,
-    #[br(
-        temp,
-        calc = _wire.keep(
-            "header_crc",
-            cx.verify(
-                "header_crc",
-                &header_crc,
-                || cx.checksum(
-                    &header_crc,
-                    rt::Checksum::Crc32,
-                    rt::int(0)..rt::int(32),
-                    &[_at_file_crc_start.int().._at_file_crc_end.int()],
-                ),
-                rt::refuse("wrong checksum").code(1002).or(&[0]).checksum(),
-            )?,
-        ),
-    )]
-    #[bw(
-        calc = if rt::refuse("").or(&[0]).literal(wire.get("header_crc")).is_none() {
-            cx.checksum(
-                &header_crc,
-                rt::U32LE,
-                rt::Checksum::Crc32,
-                rt::int(0)..rt::int(32),
-                &[_at_file_crc_start.int().._at_file_crc_end.int()],
-            );
-        }
-    )]
-    _verify_header_crc: (),
-    #[br(
-        temp,
-        calc = _wire.keep(
-            "data_crc",
-            cx.verify(
-                "data_crc",
-                &data_crc,
-                || cx.checksum(&data_crc, rt::Checksum::Crc32, rt::int(32)..cx.file_size() - 16, &[]),
-                rt::refuse("wrong checksum").code(1002).or(&[0]).checksum(),
-            )?,
-        ),
-    )]
-    #[bw(
-        calc = if rt::refuse("").or(&[0]).literal(wire.get("data_crc")).is_none() {
-            cx.checksum(&data_crc, rt::U32LE, rt::Checksum::Crc32, rt::int(32)..cx.file_size() - 16, &[]);
-        }
-    )]
-    _verify_data_crc: (),
-    #[br(
-        temp,
-        calc = _wire.keep(
-            "file_crc",
-            cx.verify(
-                "file_crc",
-                &file_crc,
-                || cx.checksum(&file_crc, rt::Checksum::Crc32, rt::int(0)..cx.file_size(), &[]),
-                rt::refuse("wrong checksum").code(1002).or(&[0]).checksum(),
-            )?,
-        ),
-    )]
-    #[bw(
-        calc = if rt::refuse("").or(&[0]).literal(wire.get("file_crc")).is_none() {
-            cx.checksum(&file_crc, rt::U32LE, rt::Checksum::Crc32, rt::int(0)..cx.file_size(), &[]);
-        }
-    )]
-    _verify_file_crc: (),
-    #[br(
-        temp,
-        calc = cx.check(
-            width.int() > 0 && height.int() > 0,
-            "width",
-            _at_file_crc_end.int(),
-            &[("width", width.int()), ("height", height.int())],
-            rt::refuse("the page has no pixels").code(1003),
-        )?,
-    )]
-    #[bw(
-        calc = cx.check(
-            width.int() > 0 && height.int() > 0,
-            "width",
-            &[("width", width.int()), ("height", height.int())],
-            "the page has no pixels",
-        )?
-    )]
-    _rule3: (),
-    #[br(
-        temp,
-        calc = cx.check(
-            pixel_format.int().within(0, 2),
-            "pixel_format",
-            _at_pixel_format_start.int(),
-            &[("pixel_format", pixel_format.int())],
-            rt::refuse("unknown pixel format").code(1003),
-        )?,
-    )]
-    #[bw(
-        calc = cx.check(
-            pixel_format.int().within(0, 2),
-            "pixel_format",
-            &[("pixel_format", pixel_format.int())],
-            "unknown pixel format",
-        )?
-    )]
-    _rule4: (),
-    #[br(
-        temp,
-        calc = cx.check(
-            compression.int().within(0, 2),
-            "compression",
-            _at_compression_start.int(),
-            &[("compression", compression.int())],
-            rt::refuse("unknown compression").code(1005),
-        )?,
-    )]
-    #[bw(
-        calc = cx.check(
-            compression.int().within(0, 2),
-            "compression",
-            &[("compression", compression.int())],
-            "unknown compression",
-        )?
-    )]
-    _rule5: (),
-    #[br(
-        temp,
-        calc = cx.check(
-            !flags.int().has(Flags::ENCRYPTED),
-            "flags",
-            _at_flags_start.int(),
-            &[("flags", flags.int())],
-            rt::warn("no cipher is defined, so the page is read as plain"),
-        )?,
-    )]
-    #[bw(ignore)]
-    _rule6: (),
-    #[br(
-        temp,
-        calc = cx.check(
-            flags.int() < 64,
-            "flags",
-            _at_flags_start.int(),
-            &[("flags", flags.int())],
-            rt::warn("reserved flags are set"),
-        )?,
-    )]
-    #[bw(ignore)]
-    _rule7: (),
-    #[br(
-        temp,
-        calc = cx.check(
-            reserved.int() == 0,
-            "reserved",
-            _at_reserved_start.int(),
-            &[("reserved", reserved.int())],
-            rt::warn("this should be 0"),
-        )?,
-    )]
-    #[bw(ignore)]
-    _rule8: (),
-
-    /// Text.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "text", rt::coded(1006, rt::record(()))))]
     pub text: PageText,
-
     /// Rows from the top, with straight alpha.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "pixels",
-        rt::either(
-            compression.int() == Compression::None,
-            rt::coded(
-                1006,
-                rt::record((compression.int(), width.int() * height.int() * self::pixel_bytes(pixel_format.int()))),
-            ),
-            rt::coded(
-                1005,
-                rt::record((compression.int(), width.int() * height.int() * self::pixel_bytes(pixel_format.int()))),
-            ),
-        ),
-    ))]
     pub pixels: Plane,
-
     /// The u16 ID of each pixel's category, or 0 for none. An ID needs no definition.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "category_map",
-        rt::either(
-            self::map_compression(flags.int(), compression.int()) == Compression::None,
-            rt::coded(
-                1006,
-                rt::record((self::map_compression(flags.int(), compression.int()), width.int() * height.int() * 2)),
-            ),
-            rt::coded(
-                1005,
-                rt::record((self::map_compression(flags.int(), compression.int()), width.int() * height.int() * 2)),
-            ),
-        ),
-    ))]
     pub category_map: Plane,
-
-    /// Tail.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "tail", rt::coded(1006, rt::record((flags.int(), compression.int())))))]
     pub tail: Tail,
-
-    #[br(temp, calc = cx.pass_footer(_end_footer)?)]
-    #[bw(calc = cx.pass_footer(_end_footer))]
-    _pass_footer: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Page>,
 }
 
+rt::steps! {
+    Page(cx) at least 55;
+    fields [version, flags, created, modified, width, height, pixel_format, compression, reserved] [text, pixels,
+        category_map, tail];
+    wire wire ["misplaced_size": Flag, "size": Int, "footer_size": Int, "header_crc": Int, "data_crc": Int,
+        "file_crc": Int, "size_expected": Int, "footer_size_expected": Int];
+    {
+        magic("magic", b"PXNT", refuse("wrong value").code(1000));
+        check(
+            cx.file_size() >= 32, "", cx.here(), ["file_size": cx.file_size()],
+            refuse("the file is shorter than its header").code(1004)
+        );
+        spot(version_start);
+        version: LE;
+        check(
+            version == 1, "version", version_start, ["version": version], refuse("only version 1 is known").code(1001)
+        );
+        quirk(
+            misplaced_size, "misplaced_size",
+            cx.peek(U32LE, cx.here()) == cx.file_size() - 16 && cx.peek(U16LE, cx.here() + 4) == 0,
+            wire.get("misplaced_size").is_some() && flags.int() == 0
+        );
+        if(holds = "`misplaced_size`", misplaced_size) {
+            placed(size_before_footer: u32, U32LE, cx.file_size() - 16);
+        }
+        spot(flags_start);
+        under(holds) {
+            verify(size_before_footer, cx.file_size() - 16, refuse("this should be `file_size - 16`"));
+        }
+        flags: LE;
+        reading(cx.possible("misplaced_size", !misplaced_size || flags.int() == 0)?);
+        if("`!misplaced_size`", !misplaced_size) {
+            placed(
+                size: u32, U32LE, warn("").kept(wire.get("size"), wire.get("size_expected")).or(int(cx.file_size()))
+            );
+            verify(size, cx.file_size(), warn("this should be `file_size`"), "size", "size_expected");
+        }
+        fixed(LE, created, modified);
+        mark(file_crc_start);
+        placed(file_crc: u32, U32LE, refuse("").or(&[0]).kept(wire.get("file_crc"), None).or_zero());
+        mark(file_crc_end);
+        fixed(LE, width, height);
+        spot(pixel_format_start);
+        pixel_format: LE;
+        spot(compression_start);
+        compression: LE;
+        spot(reserved_start);
+        reserved: LE;
+        footer(footer, "footer", int(16)) {
+            magic("end_magic", b"TNXP");
+            placed(header_crc: u32, U32LE, refuse("").or(&[0]).kept(wire.get("header_crc"), None).or_zero());
+            placed(data_crc: u32, U32LE, refuse("").or(&[0]).kept(wire.get("data_crc"), None).or_zero());
+            placed(
+                footer_size: u32, U32LE,
+                warn("").kept(wire.get("footer_size"), wire.get("footer_size_expected")).or(int(cx.file_size()))
+            );
+            verify(
+                footer_size, cx.file_size(), warn("this should be `file_size`"), "footer_size", "footer_size_expected"
+            );
+        }
+        checksum(
+            header_crc, U32LE, rt::Checksum::Crc32, int(0)..int(32), [file_crc_start.int()..file_crc_end.int()],
+            refuse("wrong checksum").code(1002).or(&[0]), "header_crc"
+        );
+        checksum(
+            data_crc, U32LE, rt::Checksum::Crc32, int(32)..cx.file_size() - 16, [],
+            refuse("wrong checksum").code(1002).or(&[0]), "data_crc"
+        );
+        checksum(
+            file_crc, U32LE, rt::Checksum::Crc32, int(0)..cx.file_size(), [],
+            refuse("wrong checksum").code(1002).or(&[0]), "file_crc"
+        );
+        check(
+            width > 0 && height > 0, "width", file_crc_end, ["width": width, "height": height],
+            refuse("the page has no pixels").code(1003)
+        );
+        check(
+            pixel_format.int().within(0, 2), "pixel_format", pixel_format_start, ["pixel_format": pixel_format],
+            refuse("unknown pixel format").code(1003)
+        );
+        check(
+            compression.int().within(0, 2), "compression", compression_start, ["compression": compression],
+            refuse("unknown compression").code(1005)
+        );
+        warn(
+            !flags.contains(Flags::ENCRYPTED), "flags", flags_start, ["flags": flags],
+            warn("no cipher is defined, so the page is read as plain")
+        );
+        warn(flags.int() < 0x40, "flags", flags_start, ["flags": flags], warn("reserved flags are set"));
+        warn(reserved == 0, "reserved", reserved_start, ["reserved": reserved], warn("this should be 0"));
+        text: coded(1006, nested(()));
+        pixels: either(
+            compression == Compression::None,
+            coded(
+                1006,
+                nested((compression.int(), int(i64::from(width) * i64::from(height)) * self::pixel_bytes(pixel_format)))
+            ),
+            coded(
+                1005,
+                nested((compression.int(), int(i64::from(width) * i64::from(height)) * self::pixel_bytes(pixel_format)))
+            )
+        );
+        category_map: either(
+            self::map_compression(flags, compression) == Compression::None,
+            coded(
+                1006,
+                nested((self::map_compression(flags, compression), int(i64::from(width) * i64::from(height) * 2)))
+            ),
+            coded(
+                1005,
+                nested((self::map_compression(flags, compression), int(i64::from(width) * i64::from(height) * 2)))
+            )
+        );
+        tail: coded(1006, nested((flags.int(), compression.int())));
+        pass(footer);
+    }
+}
+
 impl Page {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in the other fields.
     #[allow(dead_code)]
     pub fn new(width: u16, height: u16, pixels: Plane, category_map: Plane) -> Self {
         Self { width, height, pixels, category_map, ..Default::default() }
     }
 }
 
-impl Default for Page {
-    fn default() -> Self {
-        Self {
-            version: 1,
-            flags: Default::default(),
-            created: Default::default(),
-            modified: Default::default(),
-            width: Default::default(),
-            height: Default::default(),
-            pixel_format: Default::default(),
-            compression: Default::default(),
-            reserved: Default::default(),
-            text: Default::default(),
-            pixels: Default::default(),
-            category_map: Default::default(),
-            tail: Default::default(),
-            wire: Default::default(),
-        }
+rt::initial!(
+    Page {
+        version: 1,
+        ..[
+            flags, created, modified, width, height, pixel_format, compression, reserved, text, pixels, category_map,
+            tail, wire
+        ]
     }
-}
+);
 
-impl rt::Layout for Page {
-    const LEAST_SIZE: u64 = 55;
-    const KEPT: rt::KeptKeys = &[
-        ("misplaced_size", rt::KeptKind::Flag),
-        ("size", rt::KeptKind::Int),
-        ("footer_size", rt::KeptKind::Int),
-        ("header_crc", rt::KeptKind::Int),
-        ("data_crc", rt::KeptKind::Int),
-        ("file_crc", rt::KeptKind::Int),
-        ("size_expected", rt::KeptKind::Int),
-        ("footer_size_expected", rt::KeptKind::Int),
-    ];
-}
-
-/// Flags.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -502,20 +195,16 @@ pub struct Flags(u16);
 rt::flags!(Flags: u16 {
     /// The category map is compressed: with LZ4 if the pixels are, and else with zlib.
     COMPRESSED = 0x01 "Compressed",
-    /// Has animation.
     HAS_ANIMATION = 0x02 "HasAnimation",
-    /// Has audio.
     HAS_AUDIO = 0x04 "HasAudio",
-    /// Has metadata.
     HAS_METADATA = 0x08 "HasMetadata",
     /// It does not change the layout.
     STREAMING = 0x10 "Streaming",
-    /// Encrypted.
     ENCRYPTED = 0x20 "Encrypted",
 });
 rt::fixed_size!(Flags = 2);
 
-/// Pixel format.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -524,12 +213,9 @@ rt::fixed_size!(Flags = 2);
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum PixelFormat {
-    /// Rgba8.
     #[default]
     Rgba8,
-    /// Rgb8.
     Rgb8,
-    /// Rgba16.
     Rgba16,
     /// A number that the schema has no name for.
     Unlisted(u8),
@@ -543,7 +229,7 @@ rt::enumeration!(PixelFormat: u8 {
 });
 rt::fixed_size!(PixelFormat = 1);
 
-/// Compression.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -552,12 +238,9 @@ rt::fixed_size!(PixelFormat = 1);
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum Compression {
-    /// None.
     #[default]
     None,
-    /// Zlib.
     Zlib,
-    /// Lz4.
     Lz4,
     /// A number that the schema has no name for.
     Unlisted(u8),
@@ -571,92 +254,66 @@ rt::enumeration!(Compression: u8 {
 });
 rt::fixed_size!(Compression = 1);
 
-/// Page text.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (PageText)")]
 #[schemars(crate = "rt::schemars")]
 pub struct PageText {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Title.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "title", rt::prefix(rt::U16LE)))]
     pub title: String,
-
-    /// Author.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "author", rt::prefix(rt::U8)))]
     pub author: String,
-
-    /// Description.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "description", rt::prefix(rt::U16LE)))]
     pub description: String,
-
     /// The canonical `pixnet://` address.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "url", rt::prefix(rt::U16LE)))]
     pub url: String,
-
-    /// Keywords.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "keywords", rt::list(rt::prefix(rt::U8), rt::prefix(rt::U8))))]
     pub keywords: Vec<String>,
-
     /// Keys may repeat.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "custom_fields", rt::list(rt::prefix(rt::U8), rt::record(()))))]
     pub custom_fields: Vec<CustomField>,
 }
 
+rt::steps! {
+    PageText(cx) at least 9;
+    fields [] [title, author, description, url, keywords, custom_fields];
+    {
+        title: prefix(U16LE);
+        author: prefix(U8);
+        description: prefix(U16LE);
+        url: prefix(U16LE);
+        keywords: list(prefix(U8), prefix(U8));
+        custom_fields: list(prefix(U8), nested(()));
+    }
+}
+
 impl PageText {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `author`, `description`, `url`, `keywords`, `custom_fields`.
     #[allow(dead_code)]
     pub fn new(title: impl Into<String>) -> Self {
         Self { title: title.into(), ..Default::default() }
     }
 }
 
-impl rt::Layout for PageText {
-    const LEAST_SIZE: u64 = 9;
-}
-
-/// Custom field.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (CustomField)")]
 #[schemars(crate = "rt::schemars")]
 pub struct CustomField {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Key.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "key", rt::prefix(rt::U8)))]
     pub key: String,
-
-    /// Value.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "value", rt::prefix(rt::U16LE)))]
     pub value: String,
+}
+
+rt::steps! {
+    small CustomField(cx) at least 3;
+    fields [] [key, value];
+    {
+        key: prefix(U8);
+        value: prefix(U16LE);
+    }
 }
 
 impl CustomField {
@@ -667,174 +324,114 @@ impl CustomField {
     }
 }
 
-impl rt::Layout for CustomField {
-    const LEAST_SIZE: u64 = 3;
-}
-
 /// One value for each pixel of the page.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, compression: rt::Int, size: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, compression: rt::Int, size: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, compression: rt::Int, size: rt::Int))]
+#[br(stream = s, map = cx.read(s, (compression, size))?)]
+#[bw(map = cx.write((compression, size)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Plane)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Plane {
-    #[br(temp, calc = rt::reader!(cx, _stream, compression, size))]
-    #[bw(calc = rt::writer!(self, cx, _stream, compression, size))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Plane>,
-    #[brw(calc = rt::Done(compression != Compression::None))]
-    _if: rt::Done<bool>,
-    #[br(
-        temp,
-        calc = if _if.0 {
-            cx.expect("decoded_size", rt::U32LE, size, rt::refuse("this should be `size`"))?
-        } else {
-            Default::default()
-        },
-    )]
-    #[bw(calc = if _if.0 { cx.derived("decoded_size", "decoded_size", rt::U32LE, size)? } else { Default::default() })]
-    _decoded_size: rt::Let<u32>,
-    #[br(
-        temp,
-        calc = rt::Done(
-            compression == Compression::Zlib
-            && cx.fits::<rt::Packed>(rt::packed(rt::Codec::Zlib, None).size(rt::exactly(size)))?
-            && !cx.fits::<rt::Packed>(
-                rt::packed(
-                    if compression == Compression::Lz4 { rt::Codec::Lz4 } else { rt::Codec::Zlib },
-                    rt::prefix(rt::U32LE),
-                ).size(rt::exactly(size))
-            )?
-        ),
-    )]
-    #[bw(calc = rt::Done(cx.quirk("bare", wire.get("bare"), compression == Compression::Zlib)))]
-    bare: rt::Done<bool>,
-    #[br(temp, calc = _wire.keep("bare", cx.quirk("bare", bare.0)?))]
-    #[bw(ignore)]
-    _keep_bare: (),
-    #[br(
-        temp,
-        calc = cx.check(
-            !bare.0 || compression == Compression::Zlib,
-            "bare",
-            cx.here(),
-            &[],
-            rt::refuse("the file has this quirk where it is not possible"),
-        )?,
-    )]
-    #[bw(ignore)]
-    _verify_bare: (),
-
-    /// Content.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "content",
-        rt::either(
-            compression == Compression::None,
-            rt::packed(rt::Codec::None, rt::exactly(size)),
-            rt::either(
-                bare.is_true(),
-                rt::packed(rt::Codec::Zlib, None).size(rt::exactly(size)),
-                rt::packed(
-                    if compression == Compression::Lz4 { rt::Codec::Lz4 } else { rt::Codec::Zlib },
-                    rt::prefix(rt::U32LE),
-                ).size(rt::exactly(size)),
-            ),
-        ),
-    ))]
     pub content: rt::Packed,
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Plane>,
 }
 
+rt::steps! {
+    small Plane(cx, compression: Int, size: Int) at least 0;
+    fields [] [content];
+    wire wire ["bare": Flag];
+    {
+        if("`compression != None`", compression != Compression::None) {
+            expect(decoded_size: u32, U32LE, size, refuse("this should be `size`"));
+        }
+        quirk(
+            bare, "bare",
+            compression == Compression::Zlib
+            && cx.fits::<rt::Packed>(packed(rt::Codec::Zlib, None).size(exactly(size)))?
+            && !cx.fits::<rt::Packed>(
+                packed(
+                    if compression == Compression::Lz4 { rt::Codec::Lz4 } else { rt::Codec::Zlib }, prefix(U32LE)
+                ).size(exactly(size))
+            )?,
+            wire.get("bare").is_some() && compression == Compression::Zlib
+        );
+        reading(cx.possible("bare", !bare || compression == Compression::Zlib)?);
+        content: either(
+            compression == Compression::None, packed(rt::Codec::None, exactly(size)),
+            either(
+                bare, packed(rt::Codec::Zlib, None).size(exactly(size)),
+                packed(
+                    if compression == Compression::Lz4 { rt::Codec::Lz4 } else { rt::Codec::Zlib }, prefix(U32LE)
+                ).size(exactly(size))
+            )
+        );
+    }
+}
+
 impl Plane {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(content: impl Into<rt::Packed>) -> Self {
         Self { content: content.into(), ..Default::default() }
     }
 }
 
-impl rt::Layout for Plane {
-    const LEAST_SIZE: u64 = 0;
-    const KEPT: rt::KeptKeys = &[("bare", rt::KeptKind::Flag)];
-}
-
 /// Everything after the planes. Nothing says which layout a file has, so the first that ends at the footer is taken.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, flags: rt::Int, compression: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, flags: rt::Int, compression: rt::Int))]
+#[brw(little, import(cx: rt::Cx<'_>, flags: rt::Int, compression: rt::Int))]
+#[br(stream = s, map = cx.read(s, (flags, compression))?)]
+#[bw(map = cx.write((flags, compression)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (Tail)")]
 #[schemars(crate = "rt::schemars")]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Tail {
     /// What the PIXNET server reads.
-    Inline(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::attempt("Tail", "Inline", 0, 3, rt::record((flags, compression)))))]
-        TailInline,
-    ),
+    Inline(TailInline),
     /// What the specification shows. Only this has frame rates, loops, triggers and several audio streams.
-    Indexed(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::attempt("Tail", "Indexed", 1, 3, rt::record((flags, false)))))]
-        IndexedTail,
-    ),
+    Indexed(IndexedTail),
     /// The same, with properties after every category.
-    IndexedProperties(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::attempt("Tail", "IndexedProperties", 2, 3, rt::record((flags, true)))))]
-        IndexedTail,
-    ),
+    IndexedProperties(IndexedTail),
 }
 
-#[allow(dead_code)]
-impl Tail {
-    /// Whether this is [`Self::Inline`].
-    pub fn is_inline(&self) -> bool {
-        matches!(self, Self::Inline(_))
+impl rt::Binary for Tail {
+    type Args = (rt::Int, rt::Int);
+    const LEAST_SIZE: u64 = 2;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(flags, compression): &Self::Args) -> rt::Result<Self> {
+        let mut tries = rt::alternatives(3);
+        if let Some(value) = tries.next("Inline", rt::nested((flags, compression)), cx)? {
+            return Ok(Self::Inline(value));
+        }
+        if let Some(value) = tries.next("Indexed", rt::nested((flags, false)), cx)? {
+            return Ok(Self::Indexed(value));
+        }
+        if let Some(value) = tries.next("IndexedProperties", rt::nested((flags, true)), cx)? {
+            return Ok(Self::IndexedProperties(value));
+        }
+        Err(tries.error())
     }
 
-    /// What [`Self::Inline`] holds, if this is one.
-    pub fn as_inline(&self) -> Option<&TailInline> {
-        if let Self::Inline(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Indexed`].
-    pub fn is_indexed(&self) -> bool {
-        matches!(self, Self::Indexed(_))
-    }
-
-    /// What [`Self::Indexed`] holds, if this is one.
-    pub fn as_indexed(&self) -> Option<&IndexedTail> {
-        if let Self::Indexed(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::IndexedProperties`].
-    pub fn is_indexed_properties(&self) -> bool {
-        matches!(self, Self::IndexedProperties(_))
-    }
-
-    /// What [`Self::IndexedProperties`] holds, if this is one.
-    pub fn as_indexed_properties(&self) -> Option<&IndexedTail> {
-        if let Self::IndexedProperties(value) = self { Some(value) } else { None }
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(flags, compression): &Self::Args) -> rt::Result<()> {
+        match self {
+            Self::Inline(value) => cx.alternative(0).put("value", value, rt::nested((flags, compression))),
+            Self::Indexed(value) => cx.alternative(1).put("value", value, rt::nested((flags, false))),
+            Self::IndexedProperties(value) => cx.alternative(2).put("value", value, rt::nested((flags, true))),
+        }
     }
 }
+
+rt::variants!(Tail {
+    Inline: is_inline, as_inline -> TailInline;
+    Indexed: is_indexed, as_indexed -> IndexedTail;
+    IndexedProperties: is_indexed_properties, as_indexed_properties -> IndexedTail;
+});
 
 impl Default for Tail {
     fn default() -> Self {
@@ -842,232 +439,138 @@ impl Default for Tail {
     }
 }
 
-impl rt::Layout for Tail {
-    const LEAST_SIZE: u64 = 2;
-}
-
 /// What the PIXNET server reads.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, flags: rt::Int, compression: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, flags: rt::Int, compression: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, flags: rt::Int, compression: rt::Int))]
+#[br(stream = s, map = cx.read(s, (flags, compression))?)]
+#[bw(map = cx.write((flags, compression)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (TailInline)")]
 #[schemars(crate = "rt::schemars")]
 pub struct TailInline {
-    #[br(temp, calc = rt::reader!(cx, _stream, flags, compression))]
-    #[bw(calc = rt::writer!(self, cx, _stream, flags, compression))]
-    cx: _,
-    #[br(temp, calc = cx.open("region", rt::REST)?)]
-    #[bw(calc = cx.open(rt::REST))]
-    _region: rt::Region,
-
-    /// Categories.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "categories", rt::list(rt::prefix(rt::U16LE), rt::record((false,)))))]
     pub categories: Vec<Category>,
-
-    #[brw(calc = rt::Done(flags.has(Flags::HAS_ANIMATION)))]
-    _if: rt::Done<bool>,
-
-    /// Animation.
-    ///
-    /// Present when `flags.HasAnimation`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "animation", rt::optional(_if.0, "`flags.HasAnimation`", rt::record((compression,)))))]
+    /// It is `Some` if `flags.has(Flags::HAS_ANIMATION)`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub animation: Option<InlineAnimation>,
-
-    #[brw(calc = rt::Done(flags.has(Flags::HAS_AUDIO)))]
-    _if2: rt::Done<bool>,
-
-    /// Audio.
-    ///
-    /// Present when `flags.HasAudio`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "audio", rt::optional(_if2.0, "`flags.HasAudio`", rt::record(()))))]
+    /// It is `Some` if `flags.has(Flags::HAS_AUDIO)`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub audio: Option<InlineAudio>,
-
-    #[brw(calc = rt::Done(flags.has(Flags::HAS_METADATA)))]
-    _if3: rt::Done<bool>,
-
-    /// Metadata.
-    ///
-    /// Present when `flags.HasMetadata`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "metadata",
-        rt::optional(_if3.0, "`flags.HasMetadata`", rt::list(rt::prefix(rt::U16LE), rt::record(()))),
-    ))]
+    /// It is `Some` if `flags.has(Flags::HAS_METADATA)`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Vec<InlineSection>>,
-
-    #[brw(calc = cx.close_exact("region", _region)?)]
-    _end_region: (),
 }
 
-impl rt::Layout for TailInline {
-    const LEAST_SIZE: u64 = 2;
+rt::steps! {
+    TailInline(cx, flags: Int, compression: Int) at least 2;
+    fields [] [categories, animation, audio, metadata];
+    {
+        exact("categories", REST) {
+            categories: list(prefix(U16LE), nested((false,)));
+            if("`flags.HasAnimation`", flags.has(Flags::HAS_ANIMATION), animation.is_some()) {
+                animation: nested((compression,));
+            }
+            if("`flags.HasAudio`", flags.has(Flags::HAS_AUDIO), audio.is_some()) {
+                audio: nested(());
+            }
+            if("`flags.HasMetadata`", flags.has(Flags::HAS_METADATA), metadata.is_some()) {
+                metadata: list(prefix(U16LE), nested(()));
+            }
+        }
+    }
 }
 
-/// Indexed tail.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, flags: rt::Int, with_properties: bool), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, flags: rt::Int, with_properties: bool), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, flags: rt::Int, with_properties: bool))]
+#[br(stream = s, map = cx.read(s, (flags, with_properties))?)]
+#[bw(map = cx.write((flags, with_properties)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (IndexedTail)")]
 #[schemars(crate = "rt::schemars")]
 pub struct IndexedTail {
-    #[br(temp, calc = rt::reader!(cx, _stream, flags, with_properties))]
-    #[bw(calc = rt::writer!(self, cx, _stream, flags, with_properties))]
-    cx: _,
-    #[br(temp, calc = cx.open("region", rt::REST)?)]
-    #[bw(calc = cx.open(rt::REST))]
-    _region: rt::Region,
-
-    /// Categories.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "categories", rt::list(rt::prefix(rt::U16LE), rt::record((with_properties.is_true(),)))))]
     pub categories: Vec<Category>,
-
-    #[brw(calc = rt::Done(flags.has(Flags::HAS_ANIMATION)))]
-    _if: rt::Done<bool>,
-
-    /// Animation.
-    ///
-    /// Present when `flags.HasAnimation`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "animation", rt::optional(_if.0, "`flags.HasAnimation`", rt::record(()))))]
+    /// It is `Some` if `flags.has(Flags::HAS_ANIMATION)`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub animation: Option<IndexedAnimation>,
-
-    #[brw(calc = rt::Done(flags.has(Flags::HAS_AUDIO)))]
-    _if2: rt::Done<bool>,
-
-    /// Audio.
-    ///
-    /// Present when `flags.HasAudio`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "audio", rt::optional(_if2.0, "`flags.HasAudio`", rt::record(()))))]
+    /// It is `Some` if `flags.has(Flags::HAS_AUDIO)`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub audio: Option<IndexedAudio>,
-
-    #[brw(calc = rt::Done(flags.has(Flags::HAS_METADATA)))]
-    _if3: rt::Done<bool>,
-
-    /// Metadata.
-    ///
-    /// Present when `flags.HasMetadata`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "metadata", rt::optional(_if3.0, "`flags.HasMetadata`", rt::record(()))))]
+    /// It is `Some` if `flags.has(Flags::HAS_METADATA)`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metadata: Option<IndexedMetadata>,
-
-    #[brw(calc = cx.close_exact("region", _region)?)]
-    _end_region: (),
 }
 
-impl rt::Layout for IndexedTail {
-    const LEAST_SIZE: u64 = 2;
+rt::steps! {
+    IndexedTail(cx, flags: Int, with_properties: bool) at least 2;
+    fields [] [categories, animation, audio, metadata];
+    {
+        exact("categories", REST) {
+            categories: list(prefix(U16LE), nested((with_properties,)));
+            if("`flags.HasAnimation`", flags.has(Flags::HAS_ANIMATION), animation.is_some()) {
+                animation: nested(());
+            }
+            if("`flags.HasAudio`", flags.has(Flags::HAS_AUDIO), audio.is_some()) {
+                audio: nested(());
+            }
+            if("`flags.HasMetadata`", flags.has(Flags::HAS_METADATA), metadata.is_some()) {
+                metadata: nested(());
+            }
+        }
+    }
 }
 
 /// What the pixels with one ID do.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, with_properties: bool), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, with_properties: bool), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, with_properties: bool))]
+#[br(stream = s, map = cx.read(s, (with_properties,))?)]
+#[bw(map = cx.write((with_properties,)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Category)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Category {
-    #[br(temp, calc = rt::reader!(cx, _stream, with_properties))]
-    #[bw(calc = rt::writer!(self, cx, _stream, with_properties))]
-    cx: _,
-
-    /// Id.
     pub id: u16,
-
-    /// Behavior.
     pub behavior: Behavior,
-
-    /// Priority.
     pub priority: u8,
-
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(name.stored().len()), "name_len", "name")?)]
-    name_len: u16,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(data.stored().len()), "data_len", "data")?)]
-    data_len: u16,
-
-    /// Name.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "name", rt::exactly(name_len.int())))]
     pub name: String,
-
     /// The behaviour's settings. No layout for them is agreed.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::exactly(data_len.int())))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
-
-    #[brw(calc = rt::Done(with_properties.is_true()))]
-    _if: rt::Done<bool>,
-
-    /// Properties.
-    ///
-    /// Present when `with_properties`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "properties",
-        rt::optional(_if.0, "`with_properties`", rt::list(rt::prefix(rt::U8), rt::record(()))),
-    ))]
+    /// It is `Some` if `with_properties`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub properties: Option<Vec<Property>>,
 }
 
+rt::steps! {
+    Category(cx, with_properties: bool) at least 8;
+    fields [id, behavior, priority] [name, data, properties];
+    {
+        fixed(
+            LE, id, behavior, priority, name_len: u16 = cx.fit(int(name.stored().len()), "name_len", "name")?,
+            data_len: u16 = cx.fit(int(data.stored().len()), "data_len", "data")?
+        );
+        name: exactly(name_len);
+        data: exactly(data_len);
+        if("`with_properties`", with_properties, properties.is_some()) {
+            properties: list(prefix(U8), nested(()));
+        }
+    }
+}
+
 impl Category {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `priority`, `data`.
+    /// It is for the caller to set or clear `properties` to suit these values.
     #[allow(dead_code)]
     pub fn new(id: u16, behavior: Behavior, name: impl Into<String>) -> Self {
         Self { id, behavior, name: name.into(), ..Default::default() }
     }
 }
 
-impl Default for Category {
-    fn default() -> Self {
-        Self {
-            id: Default::default(),
-            behavior: Default::default(),
-            priority: 128,
-            name: Default::default(),
-            data: Default::default(),
-            properties: Default::default(),
-        }
-    }
-}
+rt::initial!(Category { priority: 128, ..[id, behavior, name, data, properties] });
 
-impl rt::Layout for Category {
-    const LEAST_SIZE: u64 = 8;
-}
-
-/// Behavior.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -1076,26 +579,16 @@ impl rt::Layout for Category {
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum Behavior {
-    /// None.
     #[default]
     None,
-    /// Navigate.
     Navigate,
-    /// Emit event.
     EmitEvent,
-    /// Input zone.
     InputZone,
-    /// Hover effect.
     HoverEffect,
-    /// Click effect.
     ClickEffect,
-    /// Drag zone.
     DragZone,
-    /// Drop zone.
     DropZone,
-    /// Scroll zone.
     ScrollZone,
-    /// Media zone.
     MediaZone,
     /// A number that the schema has no name for.
     Unlisted(u8),
@@ -1116,35 +609,31 @@ rt::enumeration!(Behavior: u8 {
 });
 rt::fixed_size!(Behavior = 1);
 
-/// Property.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Property)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Property {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Key.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "key", rt::prefix(rt::U8)))]
     pub key: String,
-
-    /// Value type.
     pub value_type: ValueType,
-
     /// Any length is allowed. An int is usually an i32, a float an f32 and a bool one byte.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "value", rt::prefix(rt::U16LE)))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub value: rt::Bytes,
+}
+
+rt::steps! {
+    small Property(cx) at least 4;
+    fields [value_type] [key, value];
+    {
+        key: prefix(U8);
+        value_type: LE;
+        value: prefix(U16LE);
+    }
 }
 
 impl Property {
@@ -1155,11 +644,7 @@ impl Property {
     }
 }
 
-impl rt::Layout for Property {
-    const LEAST_SIZE: u64 = 4;
-}
-
-/// Value type.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -1168,14 +653,10 @@ impl rt::Layout for Property {
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum ValueType {
-    /// String.
     #[default]
     String,
-    /// Int.
     Int,
-    /// Float.
     Float,
-    /// Bool.
     Bool,
     /// A number that the schema has no name for.
     Unlisted(u8),
@@ -1190,31 +671,27 @@ rt::enumeration!(ValueType: u8 {
 });
 rt::fixed_size!(ValueType = 1);
 
-/// Inline animation.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, compression: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, compression: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, compression: rt::Int))]
+#[br(stream = s, map = cx.read(s, (compression,))?)]
+#[bw(map = cx.write((compression,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (InlineAnimation)")]
 #[schemars(crate = "rt::schemars")]
 pub struct InlineAnimation {
-    #[br(temp, calc = rt::reader!(cx, _stream, compression))]
-    #[bw(calc = rt::writer!(self, cx, _stream, compression))]
-    cx: _,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(frames.len()), "count", "frames")?)]
-    count: u32,
-
-    /// Default delay ms.
     #[schemars(with = "rt::dump::As<u32>")]
     pub default_delay_ms: u32,
-
-    /// Frames.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "frames", rt::list(rt::exactly(count.int()), rt::record((compression,)))))]
     pub frames: Vec<InlineFrame>,
+}
+
+rt::steps! {
+    InlineAnimation(cx, compression: Int) at least 8;
+    fields [default_delay_ms] [frames];
+    {
+        fixed(LE, count: u32 = cx.fit(int(frames.len()), "count", "frames")?, default_delay_ms);
+        frames: list(exactly(count), nested((compression,)));
+    }
 }
 
 impl InlineAnimation {
@@ -1225,39 +702,31 @@ impl InlineAnimation {
     }
 }
 
-impl rt::Layout for InlineAnimation {
-    const LEAST_SIZE: u64 = 8;
-}
-
-/// Inline frame.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, compression: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, compression: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, compression: rt::Int))]
+#[br(stream = s, map = cx.read(s, (compression,))?)]
+#[bw(map = cx.write((compression,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (InlineFrame)")]
 #[schemars(crate = "rt::schemars")]
 pub struct InlineFrame {
-    #[br(temp, calc = rt::reader!(cx, _stream, compression))]
-    #[bw(calc = rt::writer!(self, cx, _stream, compression))]
-    cx: _,
-
     /// 0 stands for the default delay.
     #[schemars(with = "rt::dump::As<u32>")]
     pub delay_ms: u32,
-
     /// No encoding is defined for a frame.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "content",
-        rt::packed(
-            if compression == Compression::Zlib { rt::Codec::Zlib } else { rt::Codec::None },
-            rt::prefix(rt::U32LE),
-        ),
-    ))]
     pub content: rt::Packed,
+}
+
+rt::steps! {
+    small InlineFrame(cx, compression: Int) at least 8;
+    fields [delay_ms] [content];
+    {
+        delay_ms: LE;
+        content: packed(
+            if compression == Compression::Zlib { rt::Codec::Zlib } else { rt::Codec::None }, prefix(U32LE)
+        );
+    }
 }
 
 impl InlineFrame {
@@ -1268,43 +737,32 @@ impl InlineFrame {
     }
 }
 
-impl rt::Layout for InlineFrame {
-    const LEAST_SIZE: u64 = 8;
-}
-
-/// Inline audio.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (InlineAudio)")]
 #[schemars(crate = "rt::schemars")]
 pub struct InlineAudio {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Format.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "format", rt::U8))]
     pub format: AudioFormat,
-
-    /// Sample rate.
     #[schemars(with = "rt::dump::As<u32>")]
     pub sample_rate: u32,
-
-    /// Channels.
     pub channels: u8,
-
-    /// Data.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::prefix(rt::U32LE)))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+}
+
+rt::steps! {
+    small InlineAudio(cx) at least 10;
+    fields [format, sample_rate, channels] [data];
+    {
+        format: U8;
+        fixed(LE, sample_rate, channels);
+        data: prefix(U32LE);
+    }
 }
 
 impl InlineAudio {
@@ -1315,11 +773,7 @@ impl InlineAudio {
     }
 }
 
-impl rt::Layout for InlineAudio {
-    const LEAST_SIZE: u64 = 10;
-}
-
-/// Audio format.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -1328,12 +782,9 @@ impl rt::Layout for InlineAudio {
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum AudioFormat {
-    /// Pcm.
     #[default]
     Pcm,
-    /// Ogg.
     Ogg,
-    /// Mp3.
     Mp3,
     /// A number that the schema has no name for.
     Unlisted(u32),
@@ -1347,32 +798,28 @@ rt::enumeration!(AudioFormat: u32 {
 });
 rt::fixed_size!(AudioFormat = 4);
 
-/// Inline section.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (InlineSection)")]
 #[schemars(crate = "rt::schemars")]
 pub struct InlineSection {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Section type.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "section_type", rt::U8))]
     pub section_type: SectionType,
-
-    /// Data.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::prefix(rt::U32LE)))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+}
+
+rt::steps! {
+    small InlineSection(cx) at least 5;
+    fields [section_type] [data];
+    {
+        section_type: U8;
+        data: prefix(U32LE);
+    }
 }
 
 impl InlineSection {
@@ -1383,11 +830,7 @@ impl InlineSection {
     }
 }
 
-impl rt::Layout for InlineSection {
-    const LEAST_SIZE: u64 = 5;
-}
-
-/// Section type.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -1396,22 +839,14 @@ impl rt::Layout for InlineSection {
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum SectionType {
-    /// Thumbnail.
     #[default]
     Thumbnail,
-    /// Palette.
     Palette,
-    /// Fonts.
     Fonts,
-    /// Scripts.
     Scripts,
-    /// Templates.
     Templates,
-    /// History.
     History,
-    /// Comments.
     Comments,
-    /// Performance.
     Performance,
     /// A number that the schema has no name for.
     Unlisted(u32),
@@ -1430,76 +865,49 @@ rt::enumeration!(SectionType: u32 {
 });
 rt::fixed_size!(SectionType = 4);
 
-/// Indexed animation.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (IndexedAnimation)")]
 #[schemars(crate = "rt::schemars")]
 pub struct IndexedAnimation {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Duration ms.
     #[schemars(with = "rt::dump::As<u32>")]
     pub duration_ms: u32,
-
-    /// Fps.
     pub fps: u16,
-
-    /// Loop type.
     pub loop_type: LoopType,
-
     /// For the loop type `Count`.
     pub loop_count: u8,
-
-    /// Easing.
     #[schemars(with = "rt::dump::As<u32>")]
     pub easing: u32,
-
-    #[brw(calc = cx.mark())]
-    _at_reserved_start: rt::Mark,
-
-    /// Reserved.
     #[schemars(with = "rt::dump::As<u32>")]
     pub reserved: u32,
-
-    #[br(
-        temp,
-        calc = cx.check(
-            reserved.int() == 0,
-            "reserved",
-            _at_reserved_start.int(),
-            &[("reserved", reserved.int())],
-            rt::warn("this should be 0"),
-        )?,
-    )]
-    #[bw(ignore)]
-    _rule: (),
-
-    /// Frames.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "frames", rt::indexed(rt::prefix(rt::U32LE), 12, rt::record(()))))]
     pub frames: Vec<IndexedFrame>,
 }
 
+rt::steps! {
+    IndexedAnimation(cx) at least 20;
+    fields [duration_ms, fps, loop_type, loop_count, easing, reserved] [frames];
+    {
+        fixed(LE, duration_ms, fps, loop_type, loop_count, easing);
+        spot(reserved_start);
+        reserved: LE;
+        warn(reserved == 0, "reserved", reserved_start, ["reserved": reserved], warn("this should be 0"));
+        frames: indexed(prefix(U32LE), 12, nested(()));
+    }
+}
+
 impl IndexedAnimation {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `loop_count`, `easing`, `reserved`.
     #[allow(dead_code)]
     pub fn new(duration_ms: u32, fps: u16, loop_type: LoopType, frames: Vec<IndexedFrame>) -> Self {
         Self { duration_ms, fps, loop_type, frames, ..Default::default() }
     }
 }
 
-impl rt::Layout for IndexedAnimation {
-    const LEAST_SIZE: u64 = 20;
-}
-
-/// Loop type.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -1508,12 +916,9 @@ impl rt::Layout for IndexedAnimation {
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum LoopType {
-    /// None.
     #[default]
     None,
-    /// Infinite.
     Infinite,
-    /// Count.
     Count,
     /// A number that the schema has no name for.
     Unlisted(u8),
@@ -1528,229 +933,148 @@ rt::enumeration!(LoopType: u8 {
 rt::fixed_size!(LoopType = 1);
 
 /// No encoding is defined for a frame's data.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (IndexedFrame)")]
 #[schemars(crate = "rt::schemars")]
 pub struct IndexedFrame {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<IndexedFrame>,
-
-    /// Timestamp ms.
     #[schemars(with = "rt::dump::As<u32>")]
     pub timestamp_ms: u32,
-
-    #[br(temp, calc = cx.derived("offset", rt::U32LE)?)]
-    #[bw(calc = cx.derived("offset", "offset", rt::U32LE, cx.later_offset(wire.get("offset")))?)]
-    offset: rt::Let<u32>,
-    #[br(
-        temp,
-        calc = _wire.keep(
-            "offset",
-            cx.later_offset("offset", &offset, rt::refuse("the offset does not follow on from the data before it"))?,
-        ),
-    )]
-    #[bw(ignore)]
-    _verify_offset: (),
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(data.stored().len()), "length", "data")?)]
-    length: u32,
-    #[brw(calc = cx.open_later())]
-    _later: rt::Int,
-
-    /// Data.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::exactly(length.int())))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
-
-    #[brw(calc = cx.close_later(_later))]
-    _end_later: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<IndexedFrame>,
 }
 
+rt::steps! {
+    small IndexedFrame(cx) at least 12;
+    fields [timestamp_ms] [data];
+    wire wire ["offset": Int];
+    {
+        timestamp_ms: LE;
+        placed(offset: u32, U32LE, cx.later_offset(wire.get("offset")));
+        reading(
+            wire.keep(
+                "offset",
+                cx.later_offset("offset", &offset, refuse("the offset does not follow on from the data before it"))?
+            )
+        );
+        let(length: u32, U32LE, int(data.stored().len()), "data");
+        later() {
+            data: exactly(length);
+        }
+    }
+}
+
 impl IndexedFrame {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(timestamp_ms: u32, data: impl rt::IntoBytes) -> Self {
         Self { timestamp_ms, data: data.into_bytes(), ..Default::default() }
     }
 }
 
-impl rt::Layout for IndexedFrame {
-    const LEAST_SIZE: u64 = 12;
-    const KEPT: rt::KeptKeys = &[("offset", rt::KeptKind::Int)];
-}
-
-/// Indexed audio.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (IndexedAudio)")]
 #[schemars(crate = "rt::schemars")]
 pub struct IndexedAudio {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Format.
     pub format: AudioFormat,
-
-    /// Sample rate.
     #[schemars(with = "rt::dump::As<u32>")]
     pub sample_rate: u32,
-
-    /// Channels.
     pub channels: u16,
-
-    /// Bit depth.
     pub bit_depth: u16,
-
-    /// Total samples.
     #[schemars(with = "rt::dump::As<u32>")]
     pub total_samples: u32,
-
-    /// Loop start.
     #[schemars(with = "rt::dump::As<u32>")]
     pub loop_start: u32,
-
-    /// Loop end.
     #[schemars(with = "rt::dump::As<u32>")]
     pub loop_end: u32,
-
-    /// Streams.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "streams", rt::indexed(rt::prefix(rt::U32LE), 16, rt::record(()))))]
     pub streams: Vec<Stream>,
 }
 
+rt::steps! {
+    IndexedAudio(cx) at least 28;
+    fields [format, sample_rate, channels, bit_depth, total_samples, loop_start, loop_end] [streams];
+    {
+        fixed(LE, format, sample_rate, channels, bit_depth, total_samples, loop_start, loop_end);
+        streams: indexed(prefix(U32LE), 16, nested(()));
+    }
+}
+
 impl IndexedAudio {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `loop_start`, `loop_end`.
     #[allow(dead_code)]
     pub fn new(
-        format: AudioFormat,
-        sample_rate: u32,
-        channels: u16,
-        bit_depth: u16,
-        total_samples: u32,
-        streams: Vec<Stream>,
+        format: AudioFormat, sample_rate: u32, channels: u16, bit_depth: u16, total_samples: u32, streams: Vec<Stream>
     ) -> Self {
         Self { format, sample_rate, channels, bit_depth, total_samples, streams, ..Default::default() }
     }
 }
 
-impl rt::Layout for IndexedAudio {
-    const LEAST_SIZE: u64 = 28;
-}
-
-/// Stream.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Stream)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Stream {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Stream>,
-
-    /// Id.
     pub id: u16,
-
-    /// Trigger.
     pub trigger: Trigger,
-
-    #[br(temp, calc = cx.derived("offset", rt::U32LE)?)]
-    #[bw(calc = cx.derived("offset", "offset", rt::U32LE, cx.later_offset(wire.get("offset")))?)]
-    offset: rt::Let<u32>,
-    #[br(
-        temp,
-        calc = _wire.keep(
-            "offset",
-            cx.later_offset("offset", &offset, rt::refuse("the offset does not follow on from the data before it"))?,
-        ),
-    )]
-    #[bw(ignore)]
-    _verify_offset: (),
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(data.stored().len()), "length", "data")?)]
-    length: u32,
-    #[brw(calc = cx.mark())]
-    _at_reserved_start: rt::Mark,
-
-    /// Reserved.
     #[schemars(with = "rt::dump::As<u32>")]
     pub reserved: u32,
-
-    #[brw(calc = cx.open_later())]
-    _later: rt::Int,
-
-    /// Data.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::exactly(length.int())))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
-
-    #[brw(calc = cx.close_later(_later))]
-    _end_later: (),
-    #[br(
-        temp,
-        calc = cx.check(
-            reserved.int() == 0,
-            "reserved",
-            _at_reserved_start.int(),
-            &[("reserved", reserved.int())],
-            rt::warn("this should be 0"),
-        )?,
-    )]
-    #[bw(ignore)]
-    _rule: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Stream>,
 }
 
+rt::steps! {
+    small Stream(cx) at least 16;
+    fields [id, trigger, reserved] [data];
+    wire wire ["offset": Int];
+    {
+        fixed(LE, id, trigger);
+        placed(offset: u32, U32LE, cx.later_offset(wire.get("offset")));
+        reading(
+            wire.keep(
+                "offset",
+                cx.later_offset("offset", &offset, refuse("the offset does not follow on from the data before it"))?
+            )
+        );
+        let(length: u32, U32LE, int(data.stored().len()), "data");
+        spot(reserved_start);
+        reserved: LE;
+        later() {
+            data: exactly(length);
+        }
+        warn(reserved == 0, "reserved", reserved_start, ["reserved": reserved], warn("this should be 0"));
+    }
+}
+
 impl Stream {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `reserved`.
     #[allow(dead_code)]
     pub fn new(id: u16, trigger: Trigger, data: impl rt::IntoBytes) -> Self {
         Self { id, trigger, data: data.into_bytes(), ..Default::default() }
     }
 }
 
-impl rt::Layout for Stream {
-    const LEAST_SIZE: u64 = 16;
-    const KEPT: rt::KeptKeys = &[("offset", rt::KeptKind::Int)];
-}
-
-/// Trigger.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -1759,12 +1083,9 @@ impl rt::Layout for Stream {
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum Trigger {
-    /// Autoplay.
     #[default]
     Autoplay,
-    /// Click.
     Click,
-    /// Hover.
     Hover,
     /// A number that the schema has no name for.
     Unlisted(u16),
@@ -1778,121 +1099,87 @@ rt::enumeration!(Trigger: u16 {
 });
 rt::fixed_size!(Trigger = 2);
 
-/// Indexed metadata.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (IndexedMetadata)")]
 #[schemars(crate = "rt::schemars")]
 pub struct IndexedMetadata {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<IndexedMetadata>,
-    #[br(temp, calc = _wire.keep("padding", cx.pad("padding", rt::exactly(8))?))]
-    #[bw(calc = cx.pad("padding", rt::exactly(8), wire.get("padding"))?)]
-    _padding: (),
-
-    /// Sections.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "sections", rt::indexed(rt::prefix(rt::U32LE), 12, rt::record(()))))]
     pub sections: Vec<IndexedSection>,
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<IndexedMetadata>,
 }
 
+rt::steps! {
+    IndexedMetadata(cx) at least 12;
+    fields [] [sections];
+    wire wire ["padding": Bytes];
+    {
+        skip(pad, "padding", exactly(8));
+        sections: indexed(prefix(U32LE), 12, nested(()));
+    }
+}
+
 impl IndexedMetadata {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(sections: Vec<IndexedSection>) -> Self {
         Self { sections, ..Default::default() }
     }
 }
 
-impl rt::Layout for IndexedMetadata {
-    const LEAST_SIZE: u64 = 12;
-    const KEPT: rt::KeptKeys = &[("padding", rt::KeptKind::Bytes)];
-}
-
-/// Indexed section.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (IndexedSection)")]
 #[schemars(crate = "rt::schemars")]
 pub struct IndexedSection {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<IndexedSection>,
-
-    /// Section type.
     pub section_type: SectionType,
-
-    #[br(temp, calc = cx.derived("offset", rt::U32LE)?)]
-    #[bw(calc = cx.derived("offset", "offset", rt::U32LE, cx.later_offset(wire.get("offset")))?)]
-    offset: rt::Let<u32>,
-    #[br(
-        temp,
-        calc = _wire.keep(
-            "offset",
-            cx.later_offset("offset", &offset, rt::refuse("the offset does not follow on from the data before it"))?,
-        ),
-    )]
-    #[bw(ignore)]
-    _verify_offset: (),
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(data.stored().len()), "length", "data")?)]
-    length: u32,
-    #[brw(calc = cx.open_later())]
-    _later: rt::Int,
-
-    /// Data.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::exactly(length.int())))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
-
-    #[brw(calc = cx.close_later(_later))]
-    _end_later: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<IndexedSection>,
 }
 
+rt::steps! {
+    small IndexedSection(cx) at least 12;
+    fields [section_type] [data];
+    wire wire ["offset": Int];
+    {
+        section_type: LE;
+        placed(offset: u32, U32LE, cx.later_offset(wire.get("offset")));
+        reading(
+            wire.keep(
+                "offset",
+                cx.later_offset("offset", &offset, refuse("the offset does not follow on from the data before it"))?
+            )
+        );
+        let(length: u32, U32LE, int(data.stored().len()), "data");
+        later() {
+            data: exactly(length);
+        }
+    }
+}
+
 impl IndexedSection {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(section_type: SectionType, data: impl rt::IntoBytes) -> Self {
         Self { section_type, data: data.into_bytes(), ..Default::default() }
     }
 }
 
-impl rt::Layout for IndexedSection {
-    const LEAST_SIZE: u64 = 12;
-    const KEPT: rt::KeptKeys = &[("offset", rt::KeptKind::Int)];
-}
-
-/// Pixel bytes.
-#[allow(dead_code)]
+#[allow(dead_code, missing_docs)]
+#[inline]
 pub fn pixel_bytes(format: impl rt::AsInt) -> rt::Int {
     if format.int() == PixelFormat::Rgb8 {
         rt::int(3)
@@ -1903,8 +1190,8 @@ pub fn pixel_bytes(format: impl rt::AsInt) -> rt::Int {
     }
 }
 
-/// Map compression.
-#[allow(dead_code)]
+#[allow(dead_code, missing_docs)]
+#[inline]
 pub fn map_compression(flags: impl rt::AsInt, pixels: impl rt::AsInt) -> rt::Int {
     if !flags.int().has(Flags::COMPRESSED) {
         rt::int(Compression::None)

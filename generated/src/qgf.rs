@@ -11,539 +11,248 @@ rt::requires!("qgf": qmk_rle, dump, schemars);
 rt::binary_format!(Image {
     name: "qgf",
     extensions: ["qgf"],
-    form: rt::record(()),
+    form: rt::nested(()),
     detect: |cx| { cx.peek_is(b"\x00\xff", rt::int(0)) && cx.peek_is(b"QGF", rt::int(5)) },
 });
 
 /// A whole `.qgf` file.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Image)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Image {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Image>,
-    #[br(temp, ignore)]
-    #[bw(calc = cx.plan())]
-    _at_heap_end: rt::Mark,
-    #[brw(calc = cx.open_heap())]
-    _heap: rt::Heap,
-    #[br(temp, calc = cx.expect("block_type", rt::U8, rt::int(0), rt::refuse("wrong value"))?)]
-    #[bw(calc = cx.derived("block_type", "block_type", rt::U8, rt::int(0))?)]
-    _block_type: rt::Let<u8>,
-    #[br(temp, calc = cx.expect("inverse_type", rt::U8, rt::int(255), rt::refuse("wrong value"))?)]
-    #[bw(calc = cx.derived("inverse_type", "inverse_type", rt::U8, rt::int(255))?)]
-    _inverse_type: rt::Let<u8>,
-    #[br(temp, args(rt::U24LE))]
-    #[bw(calc = cx.slot(rt::U24LE))]
-    length: rt::Slot,
-    #[br(temp, calc = cx.open("length", length.length())?)]
-    #[bw(calc = cx.open(length.length()))]
-    _region: rt::Region,
-    #[br(temp, calc = cx.magic("magic", b"QGF", rt::refuse("wrong value"))?)]
-    #[bw(calc = cx.magic(b"QGF"))]
-    _magic: rt::Let<()>,
-    #[brw(calc = cx.mark())]
-    _at_version_start: rt::Mark,
-
-    /// Version.
     pub version: u8,
-
-    #[br(
-        temp,
-        calc = cx.check(
-            version.int() == 1,
-            "version",
-            _at_version_start.int(),
-            &[("version", version.int())],
-            rt::refuse("only version 1 is known"),
-        )?,
-    )]
-    #[bw(calc = cx.check(version.int() == 1, "version", &[("version", version.int())], "only version 1 is known")?)]
-    _rule: (),
-    #[br(temp)]
-    #[bw(calc = cx.fit(_at_heap_end.int(), "total_size", "total_size")?)]
-    total_size: u32,
-    #[br(
-        temp,
-        calc = cx.expect(
-            "inverse_size",
-            rt::U32LE,
-            total_size.int() ^ 4294967295_i128,
-            rt::refuse("this should be `!total_size`"),
-        )?,
-    )]
-    #[bw(calc = cx.derived("inverse_size", "inverse_size", rt::U32LE, total_size.int() ^ 4294967295_i128)?)]
-    _inverse_size: rt::Let<u32>,
-
-    /// Width.
     pub width: u16,
-
-    /// Height.
     pub height: u16,
-
-    #[brw(calc = cx.mark())]
-    _at_frame_count_start: rt::Mark,
-    #[br(temp)]
-    #[bw(calc = cx.fit(rt::int(frames.len()), "frame_count", "frames")?)]
-    frame_count: u16,
-    #[brw(calc = cx.close_exact("length", _region)?)]
-    _end_region: (),
-    #[br(temp, calc = cx.expect("block_type_2", rt::U8, rt::int(1), rt::refuse("wrong value"))?)]
-    #[bw(calc = cx.derived("block_type_2", "block_type_2", rt::U8, rt::int(1))?)]
-    _block_type_2: rt::Let<u8>,
-    #[br(temp, calc = cx.expect("inverse_type_2", rt::U8, rt::int(254), rt::refuse("wrong value"))?)]
-    #[bw(calc = cx.derived("inverse_type_2", "inverse_type_2", rt::U8, rt::int(254))?)]
-    _inverse_type_2: rt::Let<u8>,
-    #[br(temp, args(rt::U24LE))]
-    #[bw(calc = cx.slot(rt::U24LE))]
-    length_2: rt::Slot,
-    #[br(temp, calc = cx.open("length", length_2.length())?)]
-    #[bw(calc = cx.open(length_2.length()))]
-    _region2: rt::Region,
-    #[brw(calc = cx.mark())]
-    _at_frames_start: rt::Mark,
-
     /// In the order in which they are shown. Several entries may lead to one stored frame.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "frames",
-        rt::shared(rt::exactly(frame_count.int()), rt::U32LE, 0, rt::record((width.int(), height.int()))),
-    ))]
     pub frames: rt::SharedList<Frame>,
-
-    #[brw(calc = cx.close_exact("length", _region2)?)]
-    _end_region2: (),
-    #[brw(calc = cx.mark())]
-    _at_heap_start: rt::Mark,
-    #[brw(calc = cx.heap(_heap, rt::exactly(total_size.int() - cx.here()))?)]
-    _heap2: rt::Heap,
-    #[br(temp, calc = cx.mark())]
-    #[bw(calc = cx.reach(_at_heap_end))]
-    _at_heap_end: rt::Mark,
-    #[br(
-        temp,
-        calc = cx.check(
-            cx.here() == cx.file_size(),
-            "",
-            cx.here(),
-            &[("file_size", cx.file_size())],
-            rt::warn("there are bytes after the stated size of the file"),
-        )?,
-    )]
-    #[bw(ignore)]
-    _rule2: (),
-    #[br(temp, calc = _wire.keep("gap", cx.gap("gap", rt::REST)?))]
-    #[bw(calc = cx.gap("gap", rt::REST, wire.get("gap"))?)]
-    _gap: (),
-    #[br(
-        temp,
-        calc = cx.check(
-            frame_count.int() > 0 && width.int() > 0 && height.int() > 0,
-            "frame_count",
-            _at_frame_count_start.int(),
-            &[("frame_count", frame_count.int()), ("width", width.int()), ("height", height.int())],
-            rt::warn("the image is empty"),
-        )?,
-    )]
-    #[bw(ignore)]
-    _rule3: (),
-    #[br(
-        temp,
-        calc = cx.check(
-            rt::all(
-                frames.as_slice(),
-                |item| Ok(
-                    rt::not(item.delta.is_some())
-                    || item.pixels.length("pixels")? == self::packed_size(
-                        item.format.int(),
-                        self::span(
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.left.int()),
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.right.int()) + 1,
-                            width.int(),
-                        ),
-                        self::span(
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.top.int()),
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.bottom.int()) + 1,
-                            height.int(),
-                        ),
-                    )
-                ),
-            )?
-            || rt::all(
-                frames.as_slice(),
-                |item| Ok(
-                    rt::not(item.delta.is_some())
-                    || item.pixels.length("pixels")? == self::packed_size(
-                        item.format.int(),
-                        self::span(
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.left.int()),
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.right.int()),
-                            width.int(),
-                        ),
-                        self::span(
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.top.int()),
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.bottom.int()),
-                            height.int(),
-                        ),
-                    )
-                ),
-            )?,
-            "frames",
-            _at_frames_start.int(),
-            &[],
-            rt::refuse(
-                "the delta rectangles do not fit the image and their pixels, with inclusive edges or with exclusive ones"
-            ),
-        )?,
-    )]
-    #[bw(
-        calc = cx.check(
-            rt::all(
-                frames.as_slice(),
-                |item| Ok(
-                    rt::not(item.delta.is_some())
-                    || item.pixels.length("pixels")? == self::packed_size(
-                        item.format.int(),
-                        self::span(
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.left.int()),
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.right.int()) + 1,
-                            width.int(),
-                        ),
-                        self::span(
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.top.int()),
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.bottom.int()) + 1,
-                            height.int(),
-                        ),
-                    )
-                ),
-            )?
-            || rt::all(
-                frames.as_slice(),
-                |item| Ok(
-                    rt::not(item.delta.is_some())
-                    || item.pixels.length("pixels")? == self::packed_size(
-                        item.format.int(),
-                        self::span(
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.left.int()),
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.right.int()),
-                            width.int(),
-                        ),
-                        self::span(
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.top.int()),
-                            item.delta.as_ref().map_or(rt::Int::ZERO, |it| it.bottom.int()),
-                            height.int(),
-                        ),
-                    )
-                ),
-            )?,
-            "frames",
-            &[],
-            "the delta rectangles do not fit the image and their pixels, with inclusive edges or with exclusive ones",
-        )?
-    )]
-    _rule4: (),
-    #[br(temp, calc = _wire.keep("gaps", cx.close_heap(_heap2)?))]
-    #[bw(calc = cx.close_heap(_heap2, wire.get("gaps")))]
-    _gaps: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Image>,
 }
 
+rt::steps! {
+    Image(cx) at least 28;
+    fields [version, width, height] [frames];
+    wire wire ["gap": Bytes, "gaps": Gaps];
+    ahead [heap_end];
+    {
+        open_heap(heap);
+        constants(b"\x00\xff", "block_type": U8, "inverse_type": U8);
+        exact("length", prefix(U24LE)) {
+            magic("magic", b"QGF");
+            spot(version_start);
+            version: LE;
+            check(version == 1, "version", version_start, ["version": version], refuse("only version 1 is known"));
+            let(total_size: u32, U32LE, heap_end);
+            expect(inverse_size: u32, U32LE, !total_size, refuse("this should be `!total_size`"));
+            fixed(LE, width, height);
+            spot(frame_count_start);
+            let(frame_count: u16, U16LE, int(frames.len()), "frames");
+        }
+        constants(b"\x01\xfe", "block_type": U8, "inverse_type": U8);
+        exact("length", prefix(U24LE)) {
+            spot(frames_start);
+            frames: shared(exactly(frame_count), U32LE, 0, nested((width.int(), height.int())));
+        }
+        heap(heap, exactly(total_size.int() - cx.here()), "gaps");
+        reach(heap_end);
+        warn(
+            cx.here() == cx.file_size(), "", cx.here(), ["file_size": cx.file_size()],
+            warn("there are bytes after the stated size of the file")
+        );
+        skip(gap, "gap", REST);
+        warn(
+            frame_count > 0 && width > 0 && height > 0, "frame_count", frame_count_start,
+            ["frame_count": frame_count, "width": width, "height": height], warn("the image is empty")
+        );
+        check(
+            Self::check_frames(&frames, width, height)?, "frames", frames_start, [],
+            refuse(
+                "the delta rectangles do not fit the image and their pixels, with inclusive edges or with exclusive ones"
+            )
+        );
+        close_heap(heap, "gaps");
+    }
+}
+
 impl Image {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `version`.
     #[allow(dead_code)]
     pub fn new(width: u16, height: u16, frames: impl Into<rt::SharedList<Frame>>) -> Self {
         Self { width, height, frames: frames.into(), ..Default::default() }
     }
-}
 
-impl Default for Image {
-    fn default() -> Self {
-        Self {
-            version: 1,
-            width: Default::default(),
-            height: Default::default(),
-            frames: Default::default(),
-            wire: Default::default(),
-        }
+    #[inline]
+    fn check_frames(
+        frames: &rt::SharedList<Frame>,
+        width: u16,
+        height: u16,
+    ) -> rt::Result<bool> {
+        Ok(
+            rt::all(
+                &frames[..],
+                |item| Ok(
+                    item.delta.is_none()
+                        || item.pixels.length("pixels")?
+                            == self::packed_size(
+                                item.format,
+                                self::span(
+                                    rt::or_zero(&item.delta, |it| it.left.int()),
+                                    rt::or_zero(&item.delta, |it| it.right.int()) + 1,
+                                    width,
+                                ),
+                                self::span(
+                                    rt::or_zero(&item.delta, |it| it.top.int()),
+                                    rt::or_zero(&item.delta, |it| it.bottom.int()) + 1,
+                                    height,
+                                ),
+                            ),
+                ),
+            )?
+                || rt::all(
+                    &frames[..],
+                    |item| Ok(
+                        item.delta.is_none()
+                            || item.pixels.length("pixels")?
+                                == self::packed_size(
+                                    item.format,
+                                    self::span(
+                                        rt::or_zero(&item.delta, |it| it.left.int()),
+                                        rt::or_zero(&item.delta, |it| it.right.int()),
+                                        width,
+                                    ),
+                                    self::span(
+                                        rt::or_zero(&item.delta, |it| it.top.int()),
+                                        rt::or_zero(&item.delta, |it| it.bottom.int()),
+                                        height,
+                                    ),
+                                ),
+                    ),
+                )?,
+        )
     }
 }
 
-impl rt::Layout for Image {
-    const LEAST_SIZE: u64 = 28;
-    const KEPT: rt::KeptKeys = &[("gap", rt::KeptKind::Bytes), ("gaps", rt::KeptKind::Gaps)];
-}
+rt::initial!(Image { version: 1, ..[width, height, frames, wire] });
 
-/// Frame.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, width: rt::Int, height: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, width: rt::Int, height: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, width: rt::Int, height: rt::Int))]
+#[br(stream = s, map = cx.read(s, (width, height))?)]
+#[bw(map = cx.write((width, height)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Frame)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Frame {
-    #[br(temp, calc = rt::reader!(cx, _stream, width, height))]
-    #[bw(calc = rt::writer!(self, cx, _stream, width, height))]
-    cx: _,
-    #[br(temp, calc = cx.expect("block_type", rt::U8, rt::int(2), rt::refuse("wrong value"))?)]
-    #[bw(calc = cx.derived("block_type", "block_type", rt::U8, rt::int(2))?)]
-    _block_type: rt::Let<u8>,
-    #[br(temp, calc = cx.expect("inverse_type", rt::U8, rt::int(253), rt::refuse("wrong value"))?)]
-    #[bw(calc = cx.derived("inverse_type", "inverse_type", rt::U8, rt::int(253))?)]
-    _inverse_type: rt::Let<u8>,
-    #[br(temp, args(rt::U24LE))]
-    #[bw(calc = cx.slot(rt::U24LE))]
-    length: rt::Slot,
-    #[br(temp, calc = cx.open("length", length.length())?)]
-    #[bw(calc = cx.open(length.length()))]
-    _region: rt::Region,
-
-    /// Format.
     pub format: PixelFormat,
-
-    /// Flags.
     pub flags: FrameFlags,
-
-    /// Compression.
     pub compression: Compression,
-
     /// The palette index that `Transparency` would make clear.
     pub transparency_index: u8,
-
     /// The wait after this frame, in milliseconds. 0 stops the animation here.
     pub delay: u16,
-
-    #[brw(calc = cx.close_exact("length", _region)?)]
-    _end_region: (),
-    #[brw(calc = rt::Done(format.int().within(4, 7)))]
-    _if: rt::Done<bool>,
-    #[br(
-        temp,
-        calc = if _if.0 {
-            cx.expect("block_type_2", rt::U8, rt::int(3), rt::refuse("wrong value"))?
-        } else {
-            Default::default()
-        },
-    )]
-    #[bw(
-        calc = if _if.0 { cx.derived("block_type_2", "block_type_2", rt::U8, rt::int(3))? } else { Default::default() }
-    )]
-    _block_type_2: rt::Let<u8>,
-    #[br(
-        temp,
-        calc = if _if.0 {
-            cx.expect("inverse_type_2", rt::U8, rt::int(252), rt::refuse("wrong value"))?
-        } else {
-            Default::default()
-        },
-    )]
-    #[bw(
-        calc = if _if.0 {
-            cx.derived("inverse_type_2", "inverse_type_2", rt::U8, rt::int(252))?
-        } else {
-            Default::default()
-        }
-    )]
-    _inverse_type_2: rt::Let<u8>,
-    #[br(temp, if(_if.0), args(rt::U24LE))]
-    #[bw(calc = if _if.0 { cx.slot(rt::U24LE) } else { Default::default() })]
-    length_2: rt::Slot,
-    #[br(temp, calc = if _if.0 { cx.open("length", length_2.length())? } else { Default::default() })]
-    #[bw(calc = if _if.0 { cx.open(length_2.length()) } else { Default::default() })]
-    _region2: rt::Region,
-
     /// Every index has an entry, used or not. It colours only this frame's own pixels.
-    ///
-    /// Present when `format in Pal2..=Pal256`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "palette",
-        rt::optional(
-            _if.0,
-            "`format in Pal2..=Pal256`",
-            rt::list(rt::exactly(rt::int(1) << self::bits_per_pixel(format.int())), rt::LE),
-        ),
-    ))]
+    /// It is `Some` if `matches!(format, PixelFormat::Pal2 | PixelFormat::Pal4 | PixelFormat::Pal16 | PixelFormat::Pal256)`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub palette: Option<Vec<Hsv>>,
-
-    #[brw(calc = if _if.0 { cx.close_exact("length", _region2)?; })]
-    _end_region2: (),
-    #[brw(calc = rt::Done(flags.int().has(FrameFlags::DELTA)))]
-    _if2: rt::Done<bool>,
-    #[br(
-        temp,
-        calc = if _if2.0 {
-            cx.expect("block_type_3", rt::U8, rt::int(4), rt::refuse("wrong value"))?
-        } else {
-            Default::default()
-        },
-    )]
-    #[bw(
-        calc = if _if2.0 { cx.derived("block_type_3", "block_type_3", rt::U8, rt::int(4))? } else { Default::default() }
-    )]
-    _block_type_3: rt::Let<u8>,
-    #[br(
-        temp,
-        calc = if _if2.0 {
-            cx.expect("inverse_type_3", rt::U8, rt::int(251), rt::refuse("wrong value"))?
-        } else {
-            Default::default()
-        },
-    )]
-    #[bw(
-        calc = if _if2.0 {
-            cx.derived("inverse_type_3", "inverse_type_3", rt::U8, rt::int(251))?
-        } else {
-            Default::default()
-        }
-    )]
-    _inverse_type_3: rt::Let<u8>,
-    #[br(temp, if(_if2.0), args(rt::U24LE))]
-    #[bw(calc = if _if2.0 { cx.slot(rt::U24LE) } else { Default::default() })]
-    length_3: rt::Slot,
-    #[br(temp, calc = if _if2.0 { cx.open("length", length_3.length())? } else { Default::default() })]
-    #[bw(calc = if _if2.0 { cx.open(length_3.length()) } else { Default::default() })]
-    _region3: rt::Region,
-
-    /// Delta.
-    ///
-    /// Present when `flags.Delta`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "delta", rt::optional(_if2.0, "`flags.Delta`", rt::LE)))]
+    /// It is `Some` if `flags.contains(FrameFlags::DELTA)`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub delta: Option<Delta>,
-
-    #[brw(calc = if _if2.0 { cx.close_exact("length", _region3)?; })]
-    _end_region3: (),
-    #[br(temp, calc = cx.expect("block_type_4", rt::U8, rt::int(5), rt::refuse("wrong value"))?)]
-    #[bw(calc = cx.derived("block_type_4", "block_type_4", rt::U8, rt::int(5))?)]
-    _block_type_4: rt::Let<u8>,
-    #[br(temp, calc = cx.expect("inverse_type_4", rt::U8, rt::int(250), rt::refuse("wrong value"))?)]
-    #[bw(calc = cx.derived("inverse_type_4", "inverse_type_4", rt::U8, rt::int(250))?)]
-    _inverse_type_4: rt::Let<u8>,
-    #[br(temp, args(rt::U24LE))]
-    #[bw(calc = cx.slot(rt::U24LE))]
-    length_4: rt::Slot,
-    #[br(temp, calc = cx.open("length", length_4.length())?)]
-    #[bw(calc = cx.open(length_4.length()))]
-    _region4: rt::Region,
-    #[brw(calc = cx.mark())]
-    _at_pixels_start: rt::Mark,
-
     /// Rows from the top, of the delta rectangle if there is one. Rows are not padded, and the first pixel of a
     /// byte is in its lowest bits.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "pixels",
-        rt::packed(if compression.int() == Compression::Rle { rt::Codec::QmkRle } else { rt::Codec::None }, rt::REST),
-    ))]
     pub pixels: rt::Packed,
+}
 
-    #[brw(calc = cx.close_exact("length", _region4)?)]
-    _end_region4: (),
-    #[br(
-        temp,
-        calc = cx.check(
-            pixels.length("pixels")? == self::packed_size(format.int(), width, height)
-            || flags.int().has(FrameFlags::DELTA),
-            "pixels",
-            _at_pixels_start.int(),
-            &[
-                ("len(pixels)", pixels.length("pixels")?),
-                ("format", format.int()),
-                ("width", width),
-                ("height", height),
-                ("flags", flags.int()),
+rt::steps! {
+    Frame(cx, width: Int, height: Int) at least 16;
+    fields [format, flags, compression, transparency_index, delay] [palette, delta, pixels];
+    {
+        constants(b"\x02\xfd", "block_type": U8, "inverse_type": U8);
+        exact("length", prefix(U24LE)) {
+            fixed(LE, format, flags, compression, transparency_index, delay);
+        }
+        if("`format in Pal2..=Pal256`", Self::has_palette(format)) {
+            constants(b"\x03\xfc", "block_type": U8, "inverse_type": U8);
+            exact("length", prefix(U24LE)) {
+                palette: list(exactly(int(1) << self::bits_per_pixel(format)), LE);
+            }
+        }
+        if("`flags.Delta`", flags.contains(FrameFlags::DELTA)) {
+            constants(b"\x04\xfb", "block_type": U8, "inverse_type": U8);
+            exact("length", prefix(U24LE)) {
+                delta: LE;
+            }
+        }
+        constants(b"\x05\xfa", "block_type": U8, "inverse_type": U8);
+        exact("length", prefix(U24LE)) {
+            spot(pixels_start);
+            pixels: packed(if compression == Compression::Rle { rt::Codec::QmkRle } else { rt::Codec::None }, REST);
+        }
+        check(
+            Self::check_pixels(&pixels, format, width, height, flags)?, "pixels", pixels_start,
+            [
+                "len(pixels)": pixels.length("pixels")?, "format": format, "width": width, "height": height,
+                "flags": flags
             ],
-            rt::refuse("the pixels do not fill the image"),
-        )?,
-    )]
-    #[bw(
-        calc = cx.check(
-            pixels.length("pixels")? == self::packed_size(format.int(), width, height)
-            || flags.int().has(FrameFlags::DELTA),
-            "pixels",
-            &[
-                ("len(pixels)", pixels.length("pixels")?),
-                ("format", format.int()),
-                ("width", width),
-                ("height", height),
-                ("flags", flags.int()),
-            ],
-            "the pixels do not fill the image",
-        )?
-    )]
-    _rule: (),
+            refuse("the pixels do not fill the image")
+        );
+    }
 }
 
 impl Frame {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `flags`, `compression`, `transparency_index`, `delay`.
+    /// It is for the caller to set or clear `palette`, `delta` to suit these values.
     #[allow(dead_code)]
     pub fn new(format: PixelFormat, pixels: impl Into<rt::Packed>) -> Self {
         Self { format, pixels: pixels.into(), ..Default::default() }
     }
-}
 
-impl Default for Frame {
-    fn default() -> Self {
-        Self {
-            format: Default::default(),
-            flags: Default::default(),
-            compression: Default::default(),
-            transparency_index: 255,
-            delay: 1000,
-            palette: Default::default(),
-            delta: Default::default(),
-            pixels: Default::default(),
-        }
+    #[inline]
+    fn has_palette(format: PixelFormat) -> bool {
+        matches!(
+            format, PixelFormat::Pal2 | PixelFormat::Pal4 | PixelFormat::Pal16 |
+            PixelFormat::Pal256
+        )
+    }
+
+    #[inline]
+    fn check_pixels(
+        pixels: &rt::Packed,
+        format: PixelFormat,
+        width: rt::Int,
+        height: rt::Int,
+        flags: FrameFlags,
+    ) -> rt::Result<bool> {
+        Ok(
+            pixels.length("pixels")? == self::packed_size(format, width, height)
+                || flags.contains(FrameFlags::DELTA),
+        )
     }
 }
 
-impl rt::Layout for Frame {
-    const LEAST_SIZE: u64 = 16;
-}
+rt::initial!(Frame { transparency_index: 255, delay: 1000, ..[format, flags, compression, palette, delta, pixels] });
 
 /// The rectangle that a frame draws over the picture before it. QMK has counted `right` and `bottom` as part of it since
 /// 0.20.4, and did not before.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Delta)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Delta {
-    /// Left.
     pub left: u16,
-
-    /// Top.
     pub top: u16,
-
-    /// Right.
     pub right: u16,
-
-    /// Bottom.
     pub bottom: u16,
 }
+
+rt::plain!(Delta = 8);
 
 impl Delta {
     /// A new one.
@@ -553,28 +262,20 @@ impl Delta {
     }
 }
 
-impl rt::Layout for Delta {
-    const LEAST_SIZE: u64 = 8;
-}
-
-rt::fixed_size!(Delta = 8);
-
 /// A hue of 255 is a full turn: the same red as 0.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Hsv)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Hsv {
-    /// H.
     pub h: u8,
-
-    /// S.
     pub s: u8,
-
-    /// V.
     pub v: u8,
 }
+
+rt::plain!(Hsv = 3);
 
 impl Hsv {
     /// A new one.
@@ -584,13 +285,8 @@ impl Hsv {
     }
 }
 
-impl rt::Layout for Hsv {
-    const LEAST_SIZE: u64 = 3;
-}
-
-rt::fixed_size!(Hsv = 3);
-
 /// `Mono` is that many levels of grey, and `Pal` that many palette entries. `Rgb565` is big-endian.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[brw(repr = u8)]
@@ -598,33 +294,23 @@ rt::fixed_size!(Hsv = 3);
 #[derive(Debug, Clone, Copy, Default)]
 #[allow(clippy::enum_variant_names)]
 pub enum PixelFormat {
-    /// Mono2.
     #[default]
     Mono2 = 0,
-    /// Mono4.
-    Mono4 = 1,
-    /// Mono16.
-    Mono16 = 2,
-    /// Mono256.
+    Mono4 = 0x01,
+    Mono16 = 0x02,
     Mono256 = 3,
-    /// Pal2.
     Pal2 = 4,
-    /// Pal4.
     Pal4 = 5,
-    /// Pal16.
     Pal16 = 6,
-    /// Pal256.
     Pal256 = 7,
-    /// Rgb565.
     Rgb565 = 8,
-    /// Rgb888.
     Rgb888 = 9,
 }
 
 rt::enumeration!(PixelFormat: u8 {
     Mono2 = 0 "Mono2",
-    Mono4 = 1 "Mono4",
-    Mono16 = 2 "Mono16",
+    Mono4 = 0x01 "Mono4",
+    Mono16 = 0x02 "Mono16",
     Mono256 = 3 "Mono256",
     Pal2 = 4 "Pal2",
     Pal4 = 5 "Pal4",
@@ -642,14 +328,12 @@ rt::fixed_size!(PixelFormat = 1);
 pub struct FrameFlags(u8);
 
 rt::flags!(FrameFlags: u8 {
-    /// Transparency.
     TRANSPARENCY = 0x01 "Transparency",
-    /// Delta.
     DELTA = 0x02 "Delta",
 });
 rt::fixed_size!(FrameFlags = 1);
 
-/// Compression.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[brw(repr = u8)]
@@ -657,10 +341,8 @@ rt::fixed_size!(FrameFlags = 1);
 #[derive(Debug, Clone, Copy, Default)]
 #[allow(clippy::enum_variant_names)]
 pub enum Compression {
-    /// None.
     #[default]
     None = 0,
-    /// Rle.
     Rle = 1,
 }
 
@@ -670,8 +352,8 @@ rt::enumeration!(Compression: u8 {
 });
 rt::fixed_size!(Compression = 1);
 
-/// Bits per pixel.
-#[allow(dead_code)]
+#[allow(dead_code, missing_docs)]
+#[inline]
 pub fn bits_per_pixel(format: impl rt::AsInt) -> rt::Int {
     if format.int() == PixelFormat::Rgb565 {
         rt::int(16)
@@ -684,9 +366,13 @@ pub fn bits_per_pixel(format: impl rt::AsInt) -> rt::Int {
 
 /// The bytes that an area takes up. It is -1 if a side is, as a bad `span` gives.
 #[allow(dead_code)]
-pub fn packed_size(format: impl rt::AsInt, width: impl rt::AsInt, height: impl rt::AsInt) -> rt::Int {
-    if width.int() < 0
-    || height.int() < 0 {
+#[inline]
+pub fn packed_size(
+    format: impl rt::AsInt,
+    width: impl rt::AsInt,
+    height: impl rt::AsInt,
+) -> rt::Int {
+    if width.int() < 0 || height.int() < 0 {
         rt::int(-1)
     } else {
         (width.int() * height.int() * self::bits_per_pixel(format.int()) + 7) / 8
@@ -695,6 +381,15 @@ pub fn packed_size(format: impl rt::AsInt, width: impl rt::AsInt, height: impl r
 
 /// The pixels from `start` up to `end`, or -1 if there are none or they pass `limit`.
 #[allow(dead_code)]
-pub fn span(start: impl rt::AsInt, end: impl rt::AsInt, limit: impl rt::AsInt) -> rt::Int {
-    if start.int() < end.int() && end.int() <= limit.int() { end.int() - start.int() } else { rt::int(-1) }
+#[inline]
+pub fn span(
+    start: impl rt::AsInt,
+    end: impl rt::AsInt,
+    limit: impl rt::AsInt,
+) -> rt::Int {
+    if start.int() < end.int() && end.int() <= limit.int() {
+        end.int() - start.int()
+    } else {
+        rt::int(-1)
+    }
 }

@@ -11,7 +11,7 @@ rt::requires!("voidsprite": zlib, dump, schemars);
 rt::binary_format!(Session {
     name: "voidsprite",
     extensions: ["voidsn", "voidsnv1", "voidsnv2", "voidsnv3", "voidsnv4", "voidsnv5", "voidsnv6", "voidsnv7"],
-    form: rt::record(()),
+    form: rt::nested(()),
     detect: |cx| {
         cx.peek_is(b"voidsprite\x00", rt::int(1))
         || cx.peek_is(b"/VOIDSN.META/", rt::int(9))
@@ -20,241 +20,123 @@ rt::binary_format!(Session {
 });
 
 /// A whole `.voidsn` file.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Session)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Session {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Session>,
-    #[brw(calc = cx.mark())]
-    _at_version_start: rt::Mark,
-
     /// It decides the layout, whatever the file's extension says.
     pub version: u8,
-
-    #[br(
-        temp,
-        calc = cx.check(
-            version.int().within(1, 7),
-            "version",
-            _at_version_start.int(),
-            &[("version", version.int())],
-            rt::refuse("only versions 1 to 7 are known"),
-        )?,
-    )]
-    #[bw(
-        calc = cx.check(
-            version.int().within(1, 7),
-            "version",
-            &[("version", version.int())],
-            "only versions 1 to 7 are known",
-        )?
-    )]
-    _rule: (),
-    #[brw(calc = rt::Done(version.int() >= 6))]
-    _if: rt::Done<bool>,
-    #[br(
-        temp,
-        calc = if _if.0 {
-            cx.magic("magic", b"voidsprite\x00", rt::refuse("wrong value"))?
-        } else {
-            Default::default()
-        },
-    )]
-    #[bw(calc = if _if.0 { cx.magic(b"voidsprite\x00") } else { Default::default() })]
-    _magic: rt::Let<()>,
-
-    /// Width.
     #[schemars(with = "rt::dump::As<u32>")]
     pub width: u32,
-
-    /// Height.
     #[schemars(with = "rt::dump::As<u32>")]
     pub height: u32,
-
-    #[brw(calc = rt::Done(version.int() == 2))]
-    _if2: rt::Done<bool>,
-
     /// The tile grid. Later versions keep it in the extended data.
-    ///
-    /// Present when `version == 2`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "tile_width", rt::optional(_if2.0, "`version == 2`", rt::U32LE)))]
+    /// It is `Some` if `version == 2`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<rt::dump::As<u32>>")]
     pub tile_width: Option<u32>,
-
-    /// Tile height.
-    ///
-    /// Present when `version == 2`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "tile_height", rt::optional(_if2.0, "`version == 2`", rt::U32LE)))]
+    /// It is `Some` if `version == 2`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<rt::dump::As<u32>>")]
     pub tile_height: Option<u32>,
-
-    #[brw(calc = rt::Done(version.int() >= 3))]
-    _if3: rt::Done<bool>,
-    #[br(temp, calc = if _if3.0 { cx.derived("marker", rt::exactly(13))? } else { Default::default() })]
-    #[bw(
-        calc = if _if3.0 {
-            cx.derived_bytes("marker", rt::exactly(13), b"/VOIDSN.META/".to_stored(), wire.get("marker"))?
-        } else {
-            Default::default()
-        }
-    )]
-    marker: rt::Let<rt::Bytes>,
-    #[br(
-        temp,
-        calc = if _if3.0 {
-            _wire.keep(
-                "marker",
-                cx.verify_bytes("marker", &marker, b"/VOIDSN.META/".stored(), rt::warn("wrong value"))?,
-            );
-        },
-    )]
-    #[bw(ignore)]
-    _verify_marker: (),
-
     /// The editor's settings and the palette, as text. The app sorts the keys by their bytes.
-    ///
-    /// Present when `version >= 3`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "extended_data",
-        rt::optional(_if3.0, "`version >= 3`", rt::list(rt::prefix(rt::U32LE), rt::record(()))),
-    ))]
+    /// It is `Some` if `version >= 3`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub extended_data: Option<Vec<Pair>>,
-
-    #[brw(calc = rt::Done(version.int() < 7))]
-    _if4: rt::Done<bool>,
-
     /// Bottom first.
-    ///
-    /// Present when `version < 7`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "layers",
-        rt::optional(
-            _if4.0,
-            "`version < 7`",
-            rt::list(rt::prefix(rt::U32LE), rt::record((version.int(), width.int() * height.int() * 4))),
-        ),
-    ))]
+    /// It is `Some` if `version < 7`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub layers: Option<Vec<Layer>>,
-
-    #[brw(calc = rt::Done(rt::not(version.int() < 7)))]
-    _else: rt::Done<bool>,
-
-    /// Frames.
-    ///
-    /// Present when `version < 7` is false.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "frames",
-        rt::optional(
-            _else.0,
-            "`version < 7` is false",
-            rt::list(rt::prefix(rt::U32LE), rt::record((width.int() * height.int() * 4,))),
-        ),
-    ))]
+    /// It is `Some` if `rt::not(version < 7)`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub frames: Option<Vec<Frame>>,
-
-    #[br(
-        temp,
-        calc = cx.check(
-            cx.here() == cx.file_size(),
-            "",
-            cx.here(),
-            &[("file_size", cx.file_size())],
-            rt::warn("there are bytes after the last layer"),
-        )?,
-    )]
-    #[bw(ignore)]
-    _rule2: (),
-    #[br(temp, calc = _wire.keep("gap", cx.gap("gap", rt::REST)?))]
-    #[bw(calc = cx.gap("gap", rt::REST, wire.get("gap"))?)]
-    _gap: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Session>,
 }
 
+rt::steps! {
+    Session(cx) at least 9;
+    fields [version, width, height, tile_width, tile_height] [extended_data, layers, frames];
+    wire wire ["marker": Bytes, "gap": Bytes];
+    {
+        spot(version_start);
+        version: LE;
+        check(
+            matches!(version, 1..=7), "version", version_start, ["version": version],
+            refuse("only versions 1 to 7 are known")
+        );
+        if("`version >= 6`", version >= 6) {
+            magic("magic", b"voidsprite\x00");
+        }
+        fixed(LE, width, height);
+        if("`version == 2`", version == 2) {
+            tile_width: U32LE;
+            tile_height: U32LE;
+        }
+        if("`version >= 3`", version >= 3) {
+            string(marker, exactly(13), warn("").kept(wire.get("marker"), None).or_bytes(b"/VOIDSN.META/".to_stored()));
+            verify_string(marker, b"/VOIDSN.META/".stored(), warn("wrong value"), "marker");
+            extended_data: list(prefix(U32LE), nested(()));
+        }
+        if(has_layers = "`version < 7`", version < 7) {
+            layers: list(prefix(U32LE), nested((version.int(), int(u64::from(width) * u64::from(height)) * 4)));
+        }
+        if("`version < 7` is false", !has_layers) {
+            frames: list(prefix(U32LE), nested((int(u64::from(width) * u64::from(height)) * 4,)));
+        }
+        warn(
+            cx.here() == cx.file_size(), "", cx.here(), ["file_size": cx.file_size()],
+            warn("there are bytes after the last layer")
+        );
+        skip(gap, "gap", REST);
+    }
+}
+
 impl Session {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `version`.
+    /// It is for the caller to set or clear `tile_width`, `tile_height`, `extended_data`, `layers`, `frames` to suit these values.
     #[allow(dead_code)]
     pub fn new(width: u32, height: u32) -> Self {
         Self { width, height, ..Default::default() }
     }
 }
 
-impl Default for Session {
-    fn default() -> Self {
-        Self {
-            version: 7,
-            width: Default::default(),
-            height: Default::default(),
-            tile_width: Default::default(),
-            tile_height: Default::default(),
-            extended_data: Some(Default::default()),
-            layers: Default::default(),
-            frames: Some(Default::default()),
-            wire: Default::default(),
-        }
+rt::initial!(
+    Session {
+        version: 7,
+        extended_data: Some(Default::default()),
+        frames: Some(Default::default()),
+        ..[width, height, tile_width, tile_height, layers, wire]
     }
-}
-
-impl rt::Layout for Session {
-    const LEAST_SIZE: u64 = 9;
-    const KEPT: rt::KeptKeys = &[("marker", rt::KeptKind::Bytes), ("gap", rt::KeptKind::Bytes)];
-}
+);
 
 /// A key may be unknown or repeated. The last one wins.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>))]
+#[br(stream = s, map = cx.read(s, ())?)]
+#[bw(map = cx.write(()))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Pair)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Pair {
-    #[br(temp, calc = rt::reader!(cx, _stream))]
-    #[bw(calc = rt::writer!(self, cx, _stream))]
-    cx: _,
-
-    /// Key.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "key", rt::prefix(rt::U32LE)))]
     pub key: rt::Text,
-
-    /// Value.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "value", rt::prefix(rt::U32LE)))]
     pub value: rt::Text,
+}
+
+rt::steps! {
+    small Pair(cx) at least 8;
+    fields [] [key, value];
+    {
+        key: prefix(U32LE);
+        value: prefix(U32LE);
+    }
 }
 
 impl Pair {
@@ -265,100 +147,83 @@ impl Pair {
     }
 }
 
-impl rt::Layout for Pair {
-    const LEAST_SIZE: u64 = 8;
-}
-
 /// A frame has a stack of layers of its own, and shares no pixels with the others.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, plane_size: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, plane_size: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, plane_size: rt::Int))]
+#[br(stream = s, map = cx.read(s, (plane_size,))?)]
+#[bw(map = cx.write((plane_size,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Frame)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Frame {
-    #[br(temp, calc = rt::reader!(cx, _stream, plane_size))]
-    #[bw(calc = rt::writer!(self, cx, _stream, plane_size))]
-    cx: _,
-
     /// The frame's comments and its selected layer.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "extended_data", rt::list(rt::prefix(rt::U32LE), rt::record(()))))]
     pub extended_data: Vec<Pair>,
-
     /// Bottom first.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "layers", rt::list(rt::prefix(rt::U32LE), rt::record((plane_size,)))))]
     pub layers: Vec<EntryLayer>,
 }
 
+rt::steps! {
+    Frame(cx, plane_size: Int) at least 8;
+    fields [] [extended_data, layers];
+    {
+        extended_data: list(prefix(U32LE), nested(()));
+        layers: list(prefix(U32LE), nested((plane_size,)));
+    }
+}
+
 impl Frame {
-    /// A new one, with every other field at its initial value.
+    /// A new one, with initial values in `extended_data`.
     #[allow(dead_code)]
     pub fn new(layers: Vec<EntryLayer>) -> Self {
         Self { layers, ..Default::default() }
     }
 }
 
-impl rt::Layout for Frame {
-    const LEAST_SIZE: u64 = 8;
-}
-
-/// Layer.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, version: rt::Int, plane_size: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, version: rt::Int, plane_size: rt::Int))]
-#[br(pre_assert(version == 6 || version.within(1, 5), rt::unlisted("6, 1 to 5", version)))]
-#[bw(assert(rt::this!(self).goes_with(version), rt::wrong_variant("version", version)))]
+#[brw(little, import(cx: rt::Cx<'_>, version: rt::Int, plane_size: rt::Int))]
+#[br(stream = s, map = cx.read(s, (version, plane_size))?)]
+#[bw(map = cx.write((version, plane_size)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (Layer)")]
 #[schemars(crate = "rt::schemars")]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Layer {
-    /// Entries.
-    #[br(pre_assert(version == 6, rt::Skip))]
-    Entries(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record((plane_size,))))]
-        EntryLayer,
-    ),
+    Entries(EntryLayer),
     /// A layer with fixed fields and one plane.
-    #[br(pre_assert(version.within(1, 5), rt::Skip))]
-    Flat(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record((version, plane_size))))]
-        LayerFlat,
-    ),
+    Flat(LayerFlat),
 }
 
-#[allow(dead_code)]
+impl rt::Binary for Layer {
+    type Args = (rt::Int, rt::Int);
+    const LEAST_SIZE: u64 = 0;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(version, plane_size): &Self::Args) -> rt::Result<Self> {
+        Ok(match version.get() {
+            Some(6) => Self::Entries(cx.get("value", rt::nested((plane_size,)))?),
+            Some(1..=5) => Self::Flat(cx.get("value", rt::nested((version, plane_size)))?),
+            _ => return Err(cx.unlisted("6, 1 to 5", version)),
+        })
+    }
+
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(version, plane_size): &Self::Args) -> rt::Result<()> {
+        cx.variant(self.goes_with(version), "version", version)?;
+        match self {
+            Self::Entries(value) => cx.put("value", value, rt::nested((plane_size,))),
+            Self::Flat(value) => cx.put("value", value, rt::nested((version, plane_size))),
+        }
+    }
+}
+
+rt::variants!(Layer {
+    Entries: is_entries, as_entries -> EntryLayer;
+    Flat: is_flat, as_flat -> LayerFlat;
+});
+
 impl Layer {
-    /// Whether this is [`Self::Entries`].
-    pub fn is_entries(&self) -> bool {
-        matches!(self, Self::Entries(_))
-    }
-
-    /// What [`Self::Entries`] holds, if this is one.
-    pub fn as_entries(&self) -> Option<&EntryLayer> {
-        if let Self::Entries(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Flat`].
-    pub fn is_flat(&self) -> bool {
-        matches!(self, Self::Flat(_))
-    }
-
-    /// What [`Self::Flat`] holds, if this is one.
-    pub fn as_flat(&self) -> Option<&LayerFlat> {
-        if let Self::Flat(value) = self { Some(value) } else { None }
-    }
-
+    #[inline]
     fn goes_with(&self, version: rt::Int) -> bool {
         match self {
             Self::Entries(_) => version == 6,
@@ -373,101 +238,76 @@ impl Default for Layer {
     }
 }
 
-impl rt::Layout for Layer {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// A layer with fixed fields and one plane.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, version: rt::Int, plane_size: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, version: rt::Int, plane_size: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, version: rt::Int, plane_size: rt::Int))]
+#[br(stream = s, map = cx.read(s, (version, plane_size))?)]
+#[bw(map = cx.write((version, plane_size)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (LayerFlat)")]
 #[schemars(crate = "rt::schemars")]
 pub struct LayerFlat {
-    #[br(temp, calc = rt::reader!(cx, _stream, version, plane_size))]
-    #[bw(calc = rt::writer!(self, cx, _stream, version, plane_size))]
-    cx: _,
-    #[brw(calc = rt::Done(version >= 2))]
-    _if: rt::Done<bool>,
-
-    /// Name.
-    ///
-    /// Present when `version >= 2`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "name", rt::optional(_if.0, "`version >= 2`", rt::prefix(rt::U32LE))))]
+    /// It is `Some` if `version >= 2`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<rt::Text>,
-
-    #[brw(calc = rt::Done(version >= 3))]
-    _if2: rt::Done<bool>,
-
-    /// Color key set.
-    ///
-    /// Present when `version >= 3`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "color_key_set", rt::optional(_if2.0, "`version >= 3`", rt::U8)))]
+    /// It is `Some` if `version >= 3`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub color_key_set: Option<Flag>,
-
     /// `0xAARRGGBB`. It is stored even when it is not set.
-    ///
-    /// Present when `version >= 3`.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "color_key", rt::optional(_if2.0, "`version >= 3`", rt::U32LE)))]
+    /// It is `Some` if `version >= 3`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<rt::dump::As<u32>>")]
     pub color_key: Option<u32>,
-
     /// Rows from the top. A pixel is the bytes B, G, R, A or, in an indexed file, an i32 with -1 for clear.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(
-        cx,
-        "pixels",
-        rt::either(
-            version == 5,
-            rt::packed(rt::Codec::Zlib, rt::prefix(rt::U64LE)).size(rt::exactly(plane_size)),
-            rt::packed(rt::Codec::None, rt::exactly(plane_size)),
-        ),
-    ))]
     pub pixels: rt::Packed,
 }
 
+rt::steps! {
+    small LayerFlat(cx, version: Int, plane_size: Int) at least 0;
+    fields [color_key_set, color_key] [name, pixels];
+    {
+        if("`version >= 2`", version >= 2, name.is_some()) {
+            name: prefix(U32LE);
+        }
+        if("`version >= 3`", version >= 3, color_key_set.is_some()) {
+            color_key_set: U8;
+            color_key: U32LE;
+        }
+        pixels: either(
+            version == 5, packed(rt::Codec::Zlib, prefix(U64LE)).size(exactly(plane_size)),
+            packed(rt::Codec::None, exactly(plane_size))
+        );
+    }
+}
+
 impl LayerFlat {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
+    /// It is for the caller to set or clear `name`, `color_key_set`, `color_key` to suit these values.
     #[allow(dead_code)]
     pub fn new(pixels: impl Into<rt::Packed>) -> Self {
         Self { pixels: pixels.into(), ..Default::default() }
     }
 }
 
-impl rt::Layout for LayerFlat {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// A layer of version 6 or 7.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, plane_size: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, plane_size: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, plane_size: rt::Int))]
+#[br(stream = s, map = cx.read(s, (plane_size,))?)]
+#[bw(map = cx.write((plane_size,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (EntryLayer)")]
 #[schemars(crate = "rt::schemars")]
 pub struct EntryLayer {
-    #[br(temp, calc = rt::reader!(cx, _stream, plane_size))]
-    #[bw(calc = rt::writer!(self, cx, _stream, plane_size))]
-    cx: _,
-
     /// Any entry may be absent or repeated. The last one wins, except that every variant counts.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "entries", rt::list(rt::prefix(rt::U32LE), rt::record((plane_size,)))))]
     pub entries: Vec<Entry>,
+}
+
+rt::steps! {
+    EntryLayer(cx, plane_size: Int) at least 4;
+    fields [] [entries];
+    {
+        entries: list(prefix(U32LE), nested((plane_size,)));
+    }
 }
 
 impl EntryLayer {
@@ -478,68 +318,46 @@ impl EntryLayer {
     }
 }
 
-impl rt::Layout for EntryLayer {
-    const LEAST_SIZE: u64 = 4;
-}
-
-/// Entry.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, plane_size: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, plane_size: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, plane_size: rt::Int))]
+#[br(stream = s, map = cx.read(s, (plane_size,))?)]
+#[bw(map = cx.write((plane_size,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Entry)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Entry {
-    #[br(temp, calc = rt::reader!(cx, _stream, plane_size))]
-    #[bw(calc = rt::writer!(self, cx, _stream, plane_size))]
-    cx: _,
-    #[br(temp, calc = rt::Wire::default())]
-    #[bw(ignore)]
-    _wire: rt::Wire<Entry>,
-    #[br(temp, calc = cx.derived("key", rt::prefix(rt::U32LE))?)]
-    #[bw(calc = cx.derived_bytes("key", rt::prefix(rt::U32LE), content.tag(), None)?)]
-    key: rt::Let<rt::Bytes>,
-    #[br(temp, calc = cx.open("region", rt::prefix(rt::U64LE))?)]
-    #[bw(calc = cx.open(rt::prefix(rt::U64LE)))]
-    _region: rt::Region,
-
-    /// Content.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "content", rt::record((key.to_stored(), plane_size))))]
     pub content: Property,
-
-    #[br(temp, calc = _wire.keep("tail", cx.close_tail("region", _region)?))]
-    #[bw(calc = cx.close_tail("region", _region, wire.get("tail"))?)]
-    _end_region: (),
-
-    /// What only an exact rewrite needs. It can be ignored.
-    #[br(calc = _wire)]
-    #[bw(ignore)]
+    /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
     pub wire: rt::Wire<Entry>,
 }
 
+rt::steps! {
+    Entry(cx, plane_size: Int) at least 12;
+    fields [] [content];
+    wire wire ["tail": Bytes];
+    {
+        string(key, prefix(U32LE), content.tag());
+        region("region", prefix(U64LE), "tail") {
+            content: nested((key.to_stored(), plane_size));
+        }
+    }
+}
+
 impl Entry {
-    /// A new one, with every other field at its initial value.
+    /// A new one.
     #[allow(dead_code)]
     pub fn new(content: Property) -> Self {
         Self { content, ..Default::default() }
     }
 }
 
-impl rt::Layout for Entry {
-    const LEAST_SIZE: u64 = 12;
-    const KEPT: rt::KeptKeys = &[("tail", rt::KeptKind::Bytes)];
-}
-
-/// Property.
+#[allow(missing_docs)]
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, key: rt::Bytes, plane_size: rt::Int))]
-#[bw(import(cx: rt::WriteCx<'_>, key: rt::Bytes, plane_size: rt::Int))]
-#[bw(assert(rt::this!(self).goes_with(&key), rt::wrong_variant("key", &key)))]
+#[brw(little, import(cx: rt::Cx<'_>, key: rt::Bytes, plane_size: rt::Int))]
+#[br(stream = s, map = cx.read(s, (key, plane_size))?)]
+#[bw(map = cx.write((key, plane_size)))]
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", tag = "kind", content = "value", deny_unknown_fields, expecting = "an object (Property)")]
 #[schemars(crate = "rt::schemars")]
@@ -547,97 +365,83 @@ impl rt::Layout for Entry {
 #[non_exhaustive]
 pub enum Property {
     /// `Layer` if absent.
-    #[br(pre_assert(key.stored() == b"name", rt::Skip))]
-    Name(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::REST))]
-        rt::Text,
-    ),
-    /// Color key set.
-    #[br(pre_assert(key.stored() == b"colorKeySet", rt::Skip))]
-    ColorKeySet(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::U8))]
-        Flag,
-    ),
+    Name(rt::Text),
+    ColorKeySet(Flag),
     /// `0xAARRGGBB`. The editor hides pixels of this colour on screen, but not in exports.
-    #[br(pre_assert(key.stored() == b"colorKey", rt::Skip))]
     #[schemars(with = "rt::dump::As<u32>")]
-    ColorKey(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::U32LE))]
-        u32,
-    ),
+    ColorKey(u32),
     /// The position, among the layer's variants, of the one that is drawn.
-    #[br(pre_assert(key.stored() == b"currentVariant", rt::Skip))]
     #[schemars(with = "rt::dump::As<u32>")]
-    CurrentVariant(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::U32LE))]
-        u32,
-    ),
+    CurrentVariant(u32),
     /// 255 if absent. Written from version 7.
-    #[br(pre_assert(key.stored() == b"opacity", rt::Skip))]
-    Opacity(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::U8))]
-        u8,
-    ),
+    Opacity(u8),
     /// Written from version 7.
-    #[br(pre_assert(key.stored() == b"hidden", rt::Skip))]
-    Hidden(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::U8))]
-        Flag,
-    ),
+    Hidden(Flag),
     /// The label colour in the layer list, as `0xAARRGGBB`. With no alpha there is none.
-    #[br(pre_assert(key.stored() == b"colorTag", rt::Skip))]
     #[schemars(with = "rt::dump::As<u32>")]
-    ColorTag(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::U32LE))]
-        u32,
-    ),
+    ColorTag(u32),
     /// One of the layer's alternative contents. Names may be empty or repeated.
-    #[br(pre_assert(key.stored().starts_with(b"variant."), rt::Skip))]
-    Variant(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record((key.stored().get(8..).unwrap_or_default().to_stored(), plane_size))))]
-        PropertyVariant,
-    ),
+    Variant(PropertyVariant),
     /// One whose tag the schema does not list. Its bytes are kept.
-    #[br(pre_assert(
-        rt::not(
-            key.stored() == b"name"
-            || key.stored() == b"colorKeySet"
-            || key.stored() == b"colorKey"
-            || key.stored() == b"currentVariant"
-            || key.stored() == b"opacity"
-            || key.stored() == b"hidden"
-            || key.stored() == b"colorTag"
-            || key.stored().starts_with(b"variant.")
-        ),
-        rt::Skip,
-    ))]
-    Unlisted(
-        #[br(parse_with = rt::read)]
-        #[bw(write_with = rt::write)]
-        #[brw(args(cx, "value", rt::record((key.to_stored(),))))]
-        PropertyUnlisted,
-    ),
+    Unlisted(PropertyUnlisted),
 }
 
-#[allow(dead_code)]
+impl rt::Binary for Property {
+    type Args = (rt::Bytes, rt::Int);
+    const LEAST_SIZE: u64 = 0;
+
+    #[inline]
+    fn read(cx: &mut rt::Input, &(ref key, plane_size): &Self::Args) -> rt::Result<Self> {
+        Ok(match &key[..] {
+            b"name" => Self::Name(cx.get("value", rt::REST)?),
+            b"colorKeySet" => Self::ColorKeySet(cx.get("value", rt::U8)?),
+            b"colorKey" => Self::ColorKey(cx.get("value", rt::U32LE)?),
+            b"currentVariant" => Self::CurrentVariant(cx.get("value", rt::U32LE)?),
+            b"opacity" => Self::Opacity(cx.get("value", rt::U8)?),
+            b"hidden" => Self::Hidden(cx.get("value", rt::U8)?),
+            b"colorTag" => Self::ColorTag(cx.get("value", rt::U32LE)?),
+            _ if key.stored().starts_with(b"variant.") => Self::Variant(
+                cx.get("value", rt::nested((key.stored().get(8..).unwrap_or_default().to_stored(), plane_size)))?
+            ),
+            _ => Self::Unlisted(cx.get("value", rt::nested((key.to_stored(),)))?),
+        })
+    }
+
+    #[inline]
+    fn write(&self, cx: &mut rt::Output, &(ref key, plane_size): &Self::Args) -> rt::Result<()> {
+        cx.variant(self.goes_with(key), "key", key)?;
+        match self {
+            Self::Name(value) => cx.put("value", value, rt::REST),
+            Self::ColorKeySet(value) => cx.put("value", value, rt::U8),
+            Self::ColorKey(value) => cx.put("value", value, rt::U32LE),
+            Self::CurrentVariant(value) => cx.put("value", value, rt::U32LE),
+            Self::Opacity(value) => cx.put("value", value, rt::U8),
+            Self::Hidden(value) => cx.put("value", value, rt::U8),
+            Self::ColorTag(value) => cx.put("value", value, rt::U32LE),
+            Self::Variant(value) => cx.put(
+                "value", value, rt::nested((key.stored().get(8..).unwrap_or_default().to_stored(), plane_size))
+            ),
+            Self::Unlisted(value) => cx.put("value", value, rt::nested((key.to_stored(),))),
+        }
+    }
+}
+
+rt::variants!(Property {
+    Name: is_name, as_name -> rt::Text;
+    ColorKeySet: is_color_key_set, as_color_key_set -> Flag;
+    ColorKey: is_color_key, as_color_key -> u32;
+    CurrentVariant: is_current_variant, as_current_variant -> u32;
+    Opacity: is_opacity, as_opacity -> u8;
+    Hidden: is_hidden, as_hidden -> Flag;
+    ColorTag: is_color_tag, as_color_tag -> u32;
+    Variant: is_variant, as_variant -> PropertyVariant;
+    Unlisted: is_unlisted, as_unlisted -> PropertyUnlisted;
+});
+
 impl Property {
     /// The tag that this is stored under.
+    #[inline]
+    #[allow(dead_code)]
     pub fn tag(&self) -> rt::Bytes {
         match self {
             Self::Name(_) => rt::Bytes::from_static(b"name"),
@@ -652,96 +456,7 @@ impl Property {
         }
     }
 
-    /// Whether this is [`Self::Name`].
-    pub fn is_name(&self) -> bool {
-        matches!(self, Self::Name(_))
-    }
-
-    /// What [`Self::Name`] holds, if this is one.
-    pub fn as_name(&self) -> Option<&rt::Text> {
-        if let Self::Name(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::ColorKeySet`].
-    pub fn is_color_key_set(&self) -> bool {
-        matches!(self, Self::ColorKeySet(_))
-    }
-
-    /// What [`Self::ColorKeySet`] holds, if this is one.
-    pub fn as_color_key_set(&self) -> Option<&Flag> {
-        if let Self::ColorKeySet(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::ColorKey`].
-    pub fn is_color_key(&self) -> bool {
-        matches!(self, Self::ColorKey(_))
-    }
-
-    /// What [`Self::ColorKey`] holds, if this is one.
-    pub fn as_color_key(&self) -> Option<&u32> {
-        if let Self::ColorKey(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::CurrentVariant`].
-    pub fn is_current_variant(&self) -> bool {
-        matches!(self, Self::CurrentVariant(_))
-    }
-
-    /// What [`Self::CurrentVariant`] holds, if this is one.
-    pub fn as_current_variant(&self) -> Option<&u32> {
-        if let Self::CurrentVariant(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Opacity`].
-    pub fn is_opacity(&self) -> bool {
-        matches!(self, Self::Opacity(_))
-    }
-
-    /// What [`Self::Opacity`] holds, if this is one.
-    pub fn as_opacity(&self) -> Option<&u8> {
-        if let Self::Opacity(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Hidden`].
-    pub fn is_hidden(&self) -> bool {
-        matches!(self, Self::Hidden(_))
-    }
-
-    /// What [`Self::Hidden`] holds, if this is one.
-    pub fn as_hidden(&self) -> Option<&Flag> {
-        if let Self::Hidden(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::ColorTag`].
-    pub fn is_color_tag(&self) -> bool {
-        matches!(self, Self::ColorTag(_))
-    }
-
-    /// What [`Self::ColorTag`] holds, if this is one.
-    pub fn as_color_tag(&self) -> Option<&u32> {
-        if let Self::ColorTag(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Variant`].
-    pub fn is_variant(&self) -> bool {
-        matches!(self, Self::Variant(_))
-    }
-
-    /// What [`Self::Variant`] holds, if this is one.
-    pub fn as_variant(&self) -> Option<&PropertyVariant> {
-        if let Self::Variant(value) = self { Some(value) } else { None }
-    }
-
-    /// Whether this is [`Self::Unlisted`].
-    pub fn is_unlisted(&self) -> bool {
-        matches!(self, Self::Unlisted(_))
-    }
-
-    /// What [`Self::Unlisted`] holds, if this is one.
-    pub fn as_unlisted(&self) -> Option<&PropertyUnlisted> {
-        if let Self::Unlisted(value) = self { Some(value) } else { None }
-    }
-
+    #[inline]
     fn goes_with(&self, key: &[u8]) -> bool {
         match self {
             Self::Name(_) => key.stored() == b"name",
@@ -772,44 +487,28 @@ impl Default for Property {
     }
 }
 
-impl rt::Layout for Property {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// One of the layer's alternative contents. Names may be empty or repeated.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, _tag: rt::Bytes, plane_size: rt::Int), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, _tag: rt::Bytes, plane_size: rt::Int), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, tag__: rt::Bytes, plane_size: rt::Int))]
+#[br(stream = s, map = cx.read(s, (tag__, plane_size))?)]
+#[bw(map = cx.write((tag__, plane_size)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (PropertyVariant)")]
 #[schemars(crate = "rt::schemars")]
 pub struct PropertyVariant {
-    #[br(temp, calc = rt::reader!(cx, _stream, _tag, plane_size))]
-    #[bw(calc = rt::writer!(self, cx, _stream, _tag, plane_size))]
-    cx: _,
-
     /// The tag that chose this variant.
-    #[br(calc = rt::Text::from_bytes(&_tag))]
-    #[bw(ignore)]
     pub name: rt::Text,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = cx.check(
-            name.stored() == _tag.stored(),
-            "name",
-            &[],
-            "this differs from the tag that the variant is stored under",
-        )?
-    )]
-    _rule: (),
-
     /// Rows from the top. A pixel is the bytes B, G, R, A or, in an indexed file, an i32 with -1 for clear.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "pixels", rt::packed(rt::Codec::Zlib, rt::REST).size(rt::exactly(plane_size))))]
     pub pixels: rt::Packed,
+}
+
+rt::steps! {
+    small PropertyVariant(cx, tag__: Bytes, plane_size: Int) at least 0;
+    fields [] [name, pixels];
+    {
+        tag(name = cx.tag_text(tag__)?, name.stored() == tag__.stored());
+        pixels: packed(rt::Codec::Zlib, REST).size(exactly(plane_size));
+    }
 }
 
 impl PropertyVariant {
@@ -820,46 +519,30 @@ impl PropertyVariant {
     }
 }
 
-impl rt::Layout for PropertyVariant {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// One whose tag the schema does not list. Its bytes are kept.
 #[binrw]
-#[brw(little)]
-#[br(import(cx: rt::ReadCx<'_>, _tag: rt::Bytes), stream = _stream)]
-#[bw(import(cx: rt::WriteCx<'_>, _tag: rt::Bytes), stream = _stream)]
+#[brw(little, import(cx: rt::Cx<'_>, tag__: rt::Bytes))]
+#[br(stream = s, map = cx.read(s, (tag__,))?)]
+#[bw(map = cx.write((tag__,)))]
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (PropertyUnlisted)")]
 #[schemars(crate = "rt::schemars")]
 pub struct PropertyUnlisted {
-    #[br(temp, calc = rt::reader!(cx, _stream, _tag))]
-    #[bw(calc = rt::writer!(self, cx, _stream, _tag))]
-    cx: _,
-
     /// The tag that chose this variant.
-    #[br(calc = rt::Text::from_bytes(&_tag))]
-    #[bw(ignore)]
     pub tag: rt::Text,
-
-    #[br(temp, ignore)]
-    #[bw(
-        calc = cx.check(
-            tag.stored() == _tag.stored(),
-            "tag",
-            &[],
-            "this differs from the tag that the variant is stored under",
-        )?
-    )]
-    _rule: (),
-
     /// The content as it is stored.
-    #[br(parse_with = rt::read)]
-    #[bw(write_with = rt::write)]
-    #[brw(args(cx, "data", rt::REST))]
     #[serde(with = "rt::dump")]
     #[schemars(with = "rt::dump::As<rt::Bytes>")]
     pub data: rt::Bytes,
+}
+
+rt::steps! {
+    small PropertyUnlisted(cx, tag__: Bytes) at least 0;
+    fields [] [tag, data];
+    {
+        tag(tag = cx.tag_text(tag__)?, tag.stored() == tag__.stored());
+        data: REST;
+    }
 }
 
 impl PropertyUnlisted {
@@ -870,11 +553,8 @@ impl PropertyUnlisted {
     }
 }
 
-impl rt::Layout for PropertyUnlisted {
-    const LEAST_SIZE: u64 = 0;
-}
-
 /// Only 1 counts as set.
+#[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -883,10 +563,8 @@ impl rt::Layout for PropertyUnlisted {
 #[allow(clippy::enum_variant_names)]
 #[non_exhaustive]
 pub enum Flag {
-    /// Clear.
     #[default]
     Clear,
-    /// Set.
     Set,
     /// A number that the schema has no name for.
     Unlisted(u8),

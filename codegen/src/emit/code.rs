@@ -38,6 +38,11 @@ impl Code {
         self.depth -= 1;
     }
 
+    /// Goes so many levels deeper, or back if that is negative.
+    pub fn indent(&mut self, levels: isize) {
+        self.depth = self.depth.saturating_add_signed(levels);
+    }
+
     /// Adds `head {`, the body and `}`.
     pub fn block(&mut self, head: impl AsRef<str>, body: impl FnOnce(&mut Self)) {
         self.line(format!("{} {{", head.as_ref()));

@@ -46,10 +46,7 @@ fn the_readme_shows_what_its_schema_gives() {
     let readme = std::fs::read_to_string(repository("README.md")).unwrap();
     let block = |language: &str| readme.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap();
     let output = Schemas::from_text("README.md", block("form")).unwrap().emit(&[Target::Rust]);
-    let mut generated = output.get("src/tags.rs").unwrap().lines();
-    for line in block("rust").lines() {
-        assert!(generated.any(|other| other == line), "{line}");
-    }
+    assert_eq!(block("rust"), output.get("src/tags.rs").unwrap());
 }
 
 #[test]

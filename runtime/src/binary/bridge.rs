@@ -8,7 +8,7 @@ use binrw::{BinRead, BinResult, BinWrite, Endian};
 use super::backtrace::{add_frame, is_in_unnamed_field};
 use super::serialize;
 use super::{AsInt, Binary, Form, Reader, Writer, first_fit, nested};
-use crate::{Error, ErrorKind, Options, Result};
+use crate::{Error, ErrorKind, Options};
 
 /// The first argument of a generated type's `BinRead` and `BinWrite`. In binrw code of your own, pass the default.
 #[derive(Clone, Copy, Default)]
@@ -34,21 +34,26 @@ impl<'a> From<&'a Writer> for Cx<'a> {
 }
 
 impl<'a> Cx<'a> {
-    /// Reads a record for binrw, from the read that is under way or else from a caller's own stream.
-    pub fn read<T: Binary>(self, stream: &mut (impl Read + Seek), args: T::Args) -> Result<T> {
-        match self.0 {
-            Some(reader) => reader.input(|cx| T::read(cx, &args)),
-            None => Ok(read_detached(stream, nested(args))?),
-        }
+    /// The `map` for reading a record, from the read that is under way or else from a caller's own stream.
+    pub fn read<T: Binary, R: Read + Seek>(
+        self,
+        stream: &mut R,
+        args: T::Args,
+    ) -> BinResult<impl FnOnce(()) -> T + use<T, R>> {
+        let value = match self.0 {
+            Some(reader) => reader.input(|cx| T::read(cx, &args))?,
+            None => read_detached(stream, nested(args))?,
+        };
+        Ok(move |()| value)
     }
 
-    /// A record as something that binrw can write, to the write that is under way or else to a caller's own stream.
-    pub fn writing<T: Binary>(self, value: &T, args: T::Args) -> Writing<'a, '_, T> {
-        Writing(self.1, value, args)
+    /// The `map` for writing one, to the write that is under way or else to a caller's own stream.
+    pub fn write<'v, T: Binary + 'v>(self, args: T::Args) -> impl FnOnce(&'v T) -> Writing<'a, 'v, T> {
+        move |value| Writing(self.1, value, args)
     }
 }
 
-/// See [`Cx::writing`].
+/// See [`Cx::write`].
 pub struct Writing<'a, 'v, T: Binary>(Option<&'a Writer>, &'v T, T::Args);
 
 impl<T: Binary<Args: Clone>> BinWrite for Writing<'_, '_, T> {
@@ -214,18 +219,6 @@ impl fmt::Display for Skip {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("this variant is for another tag")
     }
-}
-
-/// The error for a tag that no variant of a union is for.
-#[cold]
-pub fn unlisted(expected: &str, tag: impl fmt::Debug) -> Error {
-    Error::invalid("unknown tag").expecting(expected, format!("{tag:?}"))
-}
-
-/// The error for a union's variant that would be stored under another variant's tag.
-#[cold]
-pub fn wrong_variant(name: &str, tag: impl fmt::Debug) -> Error {
-    Error::unwritable(format!("this is not the variant that is stored when `{name}` is {tag:?}"))
 }
 
 impl From<Error> for binrw::Error {

@@ -183,6 +183,18 @@ impl Input<'_> {
         Ok(found.then_some(Kept::Flag))
     }
 
+    /// Refuses a quirk that the file has where it is not possible, which is so unless `is_fine`.
+    #[inline]
+    pub fn possible(&self, name: &str, is_fine: bool) -> Result<()> {
+        self.look().check(
+            is_fine,
+            name,
+            self.here(),
+            &[],
+            super::refuse("the file has this quirk where it is not possible"),
+        )
+    }
+
     /// A union's integer tag as the field that holds it.
     #[inline(always)]
     pub fn tag<T: FromInt>(&self, name: &str, tag: Int) -> Result<T> {

@@ -39,6 +39,13 @@ impl AsBytes for Bytes {
     }
 }
 
+impl AsBytes for str {
+    #[inline]
+    fn stored(&self) -> &[u8] {
+        self.as_bytes()
+    }
+}
+
 impl AsBytes for String {
     #[inline]
     fn stored(&self) -> &[u8] {
@@ -62,6 +69,12 @@ impl<T: AsBytes> AsBytes for Option<T> {
 #[inline(always)]
 pub fn not(truth: bool) -> bool {
     !truth
+}
+
+/// A number from a field that is under an `if`, or zero if the field is not there.
+#[inline(always)]
+pub fn or_zero<T>(field: &Option<T>, number: impl FnOnce(&T) -> Int) -> Int {
+    field.as_ref().map_or(Int::ZERO, number)
 }
 
 /// Whether the whole file reads in the format `F`, with no warning.

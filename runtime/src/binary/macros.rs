@@ -129,7 +129,7 @@ macro_rules! flags {
     ($type:ident: $raw:ty { $($(#[$($doc:tt)*])* $flag:ident = $mask:literal $name:literal,)* }) => {
         $crate::bitflags::bitflags! {
             impl $type: $raw {
-                $($(#[$($doc)*])* const $flag = $mask;)*
+                $($(#[$($doc)*])* #[allow(missing_docs)] const $flag = $mask;)*
                 const _ = !0;
             }
         }
@@ -142,6 +142,46 @@ macro_rules! flags {
 
         $crate::enumeration!(@names $type: $raw, bits, |raw| ::core::option::Option::Some(Self(raw)),
             <$raw as $crate::FromInt>::EXPECTED, $crate::Names::flags(&[$(($name, $mask)),*]));
+    };
+}
+
+/// Gives a generated struct of fixed-size fields its size.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! plain {
+    ($type:ident = $size:literal) => {
+        impl $crate::Layout for $type {
+            const LEAST_SIZE: u64 = $size;
+        }
+
+        $crate::fixed_size!($type = $size);
+    };
+}
+
+/// Gives a generated union a method that tests for each variant, and one that gives what it holds.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! variants {
+    ($type:ident { $($variant:ident: $is:ident $(, $as:ident -> $body:ty)?;)* }) => {
+        #[allow(dead_code, unreachable_patterns)]
+        impl $type {$(
+            #[doc = concat!("Whether this is [`Self::", stringify!($variant), "`].")]
+            #[inline]
+            pub fn $is(&self) -> bool {
+                ::core::matches!(self, Self::$variant { .. })
+            }
+
+            $(
+                #[doc = concat!("What [`Self::", stringify!($variant), "`] holds, if this is one.")]
+                #[inline]
+                pub fn $as(&self) -> ::core::option::Option<&$body> {
+                    match self {
+                        Self::$variant(value) => ::core::option::Option::Some(value),
+                        _ => ::core::option::Option::None,
+                    }
+                }
+            )?
+        )*}
     };
 }
 

@@ -25,7 +25,9 @@ mod read;
 mod region;
 mod released;
 mod shared;
+mod steps;
 mod text;
+mod trailing;
 mod verdict;
 mod whole;
 mod wire;
@@ -36,14 +38,11 @@ pub use backtrace::{LISTED, Named};
 pub use bits::{BitField, Word};
 #[cfg(feature = "f16")]
 pub use bridge::f16_bits;
-pub use bridge::{
-    Cx, ReadCx, Skip, Source, WriteCx, Writing, read, read_bool, read_detached, unlisted, write, write_detached,
-    wrong_variant,
-};
+pub use bridge::{Cx, ReadCx, Skip, Source, WriteCx, Writing, read, read_bool, read_detached, write, write_detached};
 pub use checksum::Checksum;
 pub use codec::{Codec, CustomCodec};
 pub use derived::Let;
-pub use expr::{AsBytes, all, any, not, reads_cleanly, sum};
+pub use expr::{AsBytes, all, any, not, or_zero, reads_cleanly, sum};
 pub use form::*;
 pub use heap::{Heap, Jump, Offset};
 pub use int::{AsInt, FromInt, Int, int};
@@ -55,8 +54,10 @@ pub use read::{Input, Reader};
 pub use region::{Footer, Region};
 pub use released::{Done, Run};
 pub use shared::{Shared, SharedForm, SharedList, shared};
+pub use steps::{bit_of, forms, like};
 pub use text::Text;
+pub use trailing::{differs, differs_exactly, written};
 pub use verdict::{Odd, Tolerated, Verdict, refuse, tolerate, warn};
 pub use whole::{parse, serialize};
-pub use wire::{Kept, KeptKeys, KeptKind, Keys, Layout, Wire, differs, differs_exactly, written};
+pub use wire::{Kept, KeptKeys, KeptKind, Keys, Layout, Wire};
 pub use write::{Mark, Output, Writer, cannot_hold};

@@ -204,15 +204,15 @@ impl<T> Wire<T> {
         expected: Int,
         verdict: Verdict<'_>,
     ) -> Result<Let<V>> {
-        let field = cx.derived(name, form)?;
-        self.keep(name, cx.verify(name, &field, || Ok(Some(expected)), verdict)?);
-        Ok(field)
+        cx.input(|cx| self.check(cx, name, form, expected, verdict))
     }
 
     #[doc(hidden)]
     #[inline]
     pub fn reads(&mut self, cx: &Reader, index: usize) -> bool {
-        cx.input(|cx| self.has(cx, index))
+        let is_there = cx.has_more();
+        self.absent |= u64::from(!is_there) << index;
+        is_there
     }
 }
 

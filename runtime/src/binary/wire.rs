@@ -3,8 +3,8 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::{Input, Int, Odd, Output};
-use crate::Bytes;
+use super::{AsInt, Form, Input, Int, Let, Odd, Verdict};
+use crate::{Bytes, Result};
 
 /// Names of fields.
 pub type Keys = &'static [&'static str];
@@ -133,32 +133,26 @@ impl<T> Wire<T> {
         self.keep(expected, odd.expected);
     }
 
-    /// Whether the file has the trailing field at `index`. If not, that is noted.
-    #[inline(always)]
+    /// Keeps a number under `key`.
     #[doc(hidden)]
-    pub fn has(&mut self, cx: &Input<'_>, index: usize) -> bool {
-        let present = cx.has_more();
-        if !present {
-            self.absent |= 1 << index;
-        }
-        present
+    pub fn note(&mut self, key: &'static str, number: Int) {
+        self.keep(key, Some(Kept::Int(number)));
     }
 
-    /// The index of the first trailing field not to write, in the run that begins at `first`. A field is written if
-    /// the file had it, or if `changed` says that it or a later one differs from its default.
+    /// Reads a `let` field, and keeps its number if that is tolerated in place of `expected`.
     #[inline(always)]
     #[doc(hidden)]
-    pub fn written<const N: usize>(&self, first: usize, changed: impl FnOnce() -> [bool; N]) -> usize {
-        if self.absent == 0 { first + N } else { written(self.absent, first, N, changed) }
-    }
-}
-
-/// [`Wire::written`] for a run of `count` fields, of which those with a bit in `absent` were not in the file.
-#[inline(always)]
-pub fn written<C: AsRef<[bool]>>(absent: u64, first: usize, count: usize, changed: impl FnOnce() -> C) -> usize {
-    match (absent >> first).trailing_zeros() as usize {
-        had if had >= count => first + count,
-        had => first + had.max(changed().as_ref().iter().rposition(|&changed| changed).map_or(0, |last| last + 1)),
+    pub fn check<V: AsInt>(
+        &mut self,
+        cx: &mut Input<'_>,
+        name: &'static str,
+        form: impl Form<V>,
+        expected: Int,
+        verdict: Verdict<'_>,
+    ) -> Result<Let<V>> {
+        let field = cx.derived(name, form)?;
+        self.keep(name, cx.verify(name, &field, || Ok(Some(expected)), verdict)?.found);
+        Ok(field)
     }
 }
 
@@ -172,29 +166,6 @@ fn inserted(old: Option<Box<Entries>>, key: &'static str, kept: Kept) -> Box<Ent
     entries.retain(|(name, _)| *name != key);
     entries.push((key, kept));
     Entries::Many(entries).into()
-}
-
-/// Whether a trailing field has another value than its default.
-#[inline(always)]
-pub fn differs<T: PartialEq>(value: &T, default: T) -> bool {
-    *value != default
-}
-
-/// The same for a value that holds floats, whose `==` does not tell -0 from 0 as its `Debug` text does.
-pub fn differs_exactly<T: PartialEq + fmt::Debug>(value: &T, default: T) -> bool {
-    let (own, usual) = (format!("{value:?}"), format!("{default:?}"));
-    *value != default || (own != usual && (own.contains("-0.0") || usual.contains("-0.0")))
-}
-
-impl Output<'_> {
-    /// Whether the trailing field at `index` is among those that are [`written`](Wire::written).
-    #[inline(always)]
-    pub fn writes(&mut self, written: usize, index: usize) -> bool {
-        if index >= written {
-            self.end_open();
-        }
-        index < written
-    }
 }
 
 impl<T: Layout> Wire<T> {

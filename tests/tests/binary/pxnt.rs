@@ -164,7 +164,8 @@ fn the_misplaced_size_lasts_until_a_flag_is_needed() {
     page.text.title = "x".into();
     let bytes = page.to_bytes().unwrap();
     assert_eq!(bytes[6..12], [bytes.len() as u8 - 16, 0, 0, 0, 0, 0]);
-    assert!(bytes.ends_with(&[0; 12]), "the zero CRCs and the zero size stay");
+    let footer = [0, 0, 0, 0, 0, 0, 0, 0, bytes.len() as u8, 0, 0, 0];
+    assert!(bytes.ends_with(&footer), "the zero CRCs stay, and the wrong size is worked out again");
 
     page.flags = Flags::COMPRESSED;
     let bytes = page.to_bytes().unwrap();

@@ -188,10 +188,9 @@ impl<'a> Checker<'a> {
                 .or(record.fields.get(first_field).map(|field| &*field.name))
                 .unwrap_or("region"),
         };
-        // What goes wrong with a region is its size, and not its first field.
+        // What goes wrong with a region that has a prefix is that number, and not its first field.
         let is_unnamed = name.is_none()
-            && matches!(placement, Placement::Region { .. })
-            && size_field(placement, &site.scope).is_none();
+            && matches!(placement, Placement::Region { size, .. } if matches!(size.kind, ast::ExtentKind::Prefix(_)));
         let (label, subject) = (label.to_owned(), if is_unnamed { "region" } else { label }.to_owned());
         (record.blocks[id.0].label, record.blocks[id.0].subject) = (label, subject);
         id

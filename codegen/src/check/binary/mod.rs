@@ -35,8 +35,8 @@ use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::binary::*;
-use crate::syntax::Unit;
 use crate::syntax::binary::{self as parse, ast};
+use crate::syntax::{TokenKind, Unit};
 use crate::{Sources, Span};
 use draft::Draft;
 use scope::{Context, Mode};
@@ -50,7 +50,15 @@ const MAX_DECLS: usize = 2000;
 /// The unit's format, if it has one. The model is sound only if no mistake was reported.
 pub(super) fn check(unit: &Unit, sources: &Sources, diagnostics: &mut Diagnostics) -> Option<Format> {
     let files: Vec<_> = unit.files.iter().map(|tokens| parse::file(tokens, diagnostics)).collect();
-    format(&files, sources, diagnostics)
+    let mut format = format(&files, sources, diagnostics)?;
+    for token in unit.files.iter().flat_map(|tokens| tokens.iter()) {
+        if let TokenKind::Int(number) = token.kind {
+            let digits =
+                sources.snippet(token.span).strip_prefix("0x").map_or(0, |digits| digits.replace('_', "").len());
+            format.spellings.entry(number.into()).or_default().push((token.span, digits));
+        }
+    }
+    Some(format)
 }
 
 struct Checker<'a> {
@@ -139,6 +147,7 @@ fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'
         codecs: checker.codecs,
         features: checker.features,
         derives: Derives::default(),
+        spellings: BTreeMap::new(),
         shorthands: files.iter().flatten().filter(|decl| is_shorthand(decl)).map(|decl| decl.name.span).collect(),
     })
 }

@@ -32,7 +32,15 @@ impl<'a> Checker<'a> {
             }
             DraftKind::Condition(id, written) => {
                 let test = match self.record(decl).conditions[id.0].otherwise_of {
-                    Some(first) => self.record(decl).conditions[first.0].test.clone().negated(),
+                    Some(first) => {
+                        // By the time of the `else`, the other branch may have moved on.
+                        let is_first =
+                            |step: &Option<StepKind>| matches!(step, Some(StepKind::Condition(own)) if *own == first);
+                        let position = self.drafts[decl.0].resolved.iter().position(is_first).unwrap_or_default();
+                        let mut test = self.record(decl).conditions[first.0].test.clone().negated();
+                        test.replace(&mut |expr| (*expr == Expr::Here).then(|| self.mark(decl, position, "here")));
+                        test
+                    }
                     None => self.condition(written, scope),
                 };
                 self.record(decl).conditions[id.0].test = test;

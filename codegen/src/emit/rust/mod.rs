@@ -1,6 +1,5 @@
 //! Rust readers and writers.
 
-#[allow(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 pub(super) mod binary;
 #[cfg(feature = "json")]
 pub(super) mod json;

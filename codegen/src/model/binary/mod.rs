@@ -8,6 +8,8 @@ pub(crate) mod tags;
 mod types;
 mod writing;
 
+use std::collections::BTreeMap;
+
 pub(crate) use expr::{Access, Expr, Place, Root};
 pub(crate) use record::*;
 pub(crate) use types::*;
@@ -55,6 +57,8 @@ pub struct Format {
     pub(crate) codecs: Vec<CustomCodec>,
     /// The names of the aliases, constants, functions and codecs, which other declarations are written with.
     pub(crate) shorthands: Vec<Span>,
+    /// Where each number is written, and with how many hex digits, which is 0 for a decimal.
+    pub(crate) spellings: BTreeMap<i128, Vec<(Span, usize)>>,
     /// The runtime's cargo features that its codecs, checksums and floats need.
     pub(crate) features: std::collections::BTreeSet<&'static str>,
     pub(crate) derives: Derives,
@@ -87,6 +91,19 @@ impl Format {
         let mut ids: Vec<_> = (0..self.decls.len()).map(DeclId).collect();
         ids.sort_by_key(|&id| (self[id].span.file, self[id].span.start));
         ids
+    }
+
+    /// A number as the schema spells it nearest to `near`, or else as it first does. All ones are in hex.
+    pub(crate) fn spelled(&self, number: i128, near: Option<Span>) -> String {
+        let distance =
+            |(span, _): &&(Span, usize)| near.map(|near| (span.file != near.file, span.start.abs_diff(near.start)));
+        let nearest = self.spellings.get(&number).and_then(|all| all.iter().min_by_key(distance));
+        let is_mask = number >= 0xFF && (number as u128 + 1).is_power_of_two();
+        match nearest.map_or(usize::from(is_mask), |(_, digits)| *digits) {
+            // A small number may well come from arithmetic, and is the same in both.
+            digits if digits == 0 || (number < 10 && near.is_none()) => number.to_string(),
+            digits => format!("0x{number:0digits$X}"),
+        }
     }
 
     /// Whether the root can occur inside a file as well as at its top.

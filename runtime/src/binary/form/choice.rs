@@ -1,8 +1,8 @@
-//! Forms that depend on a condition, or on what fits.
+//! Forms that depend on a condition.
 
 use super::Form;
 use crate::binary::{AsInt, Input, Output};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 /// See [`optional`].
 #[derive(Debug, Clone, Copy)]
@@ -90,55 +90,5 @@ impl<T, F: Form<T>> Form<T> for Coded<F> {
     #[inline(always)]
     fn least_size(&self) -> u64 {
         self.1.least_size()
-    }
-}
-
-/// See [`attempt`].
-#[derive(Debug, Clone, Copy)]
-pub struct Attempt<'a, F> {
-    variant: &'a str,
-    index: usize,
-    last: bool,
-    form: F,
-}
-
-/// The alternative at `index` of the `count` in a first-fit union. If it fails, the reader is left as it was.
-pub fn attempt<'a, F>(_union: &'a str, variant: &'a str, index: usize, count: usize, form: F) -> Attempt<'a, F> {
-    Attempt { variant, index, last: index + 1 == count, form }
-}
-
-impl<T, F: Form<T>> Form<T> for Attempt<'_, F> {
-    fn load(&self, cx: &mut Input<'_>) -> Result<T> {
-        cx.still_going()?;
-        let before = cx.checkpoint();
-        cx.confirm("", self.index as u64, || format!("as `{}`", self.variant));
-        let value = if self.last { self.form.load(cx) } else { cx.strictly(&self.form) };
-        if let Err(error) = &value {
-            // The error is the same one, unless the attempts have gone on for too long.
-            cx.rewind(before, Some(error)).or_else(|fatal| if is_fatal(error) { Ok(()) } else { Err(fatal) })?;
-        }
-        value
-    }
-
-    fn store(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
-        cx.choose(self.index as u64);
-        self.form.store(value, cx)
-    }
-}
-
-fn is_fatal(error: &Error) -> bool {
-    matches!(error.kind(), ErrorKind::Limit(_))
-}
-
-/// The error of a first-fit union, from the name and the error of each alternative: the one that got furthest.
-pub fn first_fit(errors: Vec<(&str, Error)>) -> Error {
-    const CONTEXT: &str = "no alternative fits";
-    if let Some((_, fatal)) = errors.iter().find(|(_, error)| is_fatal(error)) {
-        return fatal.clone();
-    }
-    match errors.into_iter().rev().max_by_key(|(_, error)| error.offset()) {
-        Some((_, error)) if error.message().starts_with(CONTEXT) => error,
-        Some((name, error)) => error.context(format!("{CONTEXT}; `{name}` got furthest")),
-        None => Error::invalid(CONTEXT),
     }
 }

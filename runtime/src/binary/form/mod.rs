@@ -7,9 +7,10 @@ mod list;
 mod number;
 mod record;
 mod run;
+mod union;
 mod varint;
 
-pub use choice::{Attempt, Coded, Either, Optional, attempt, coded, either, first_fit, optional};
+pub use choice::{Coded, Either, Optional, coded, either, optional};
 pub use fixed::{BE, Fixed, FixedRun, LE, Plain};
 pub(super) use indexed::Later;
 pub use indexed::{Indexed, indexed};
@@ -19,6 +20,7 @@ pub use number::*;
 pub use record::{Arguments, Binary, Boxed, Nested, Record, boxed, nested, record};
 pub(super) use run::{Extent, Missing, not_utf8};
 pub use run::{Padded, Terminated, padded, terminated};
+pub use union::{Alternatives, Attempt, alternatives, attempt, first_fit, unlisted, wrong_variant};
 pub use varint::Varint;
 
 use super::{Input, Kept, Output, Reader, Writer};

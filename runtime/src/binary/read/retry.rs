@@ -88,7 +88,8 @@ impl<'a> Input<'a> {
     pub(in crate::binary) fn confirm(&self, name: &str, guess: u64, reads_as: impl FnOnce() -> String) {
         let Reader { choices: Some(choices), next_choice, .. } = self.reader else { return };
         if choices.get(next_choice.replace(next_choice.get() + 1)) != Some(&guess) {
-            self.reader.warn(Error::unwritable(format!("these bytes would read back {}", reads_as())).in_field(name));
+            let refusal = Error::unwritable(format!("these bytes would read back {}", reads_as()));
+            self.reader.warn(refusal.in_field(name).with_code(self.reader.code.get()));
         }
     }
 }

@@ -76,7 +76,7 @@ fn absent_fields_stay_absent_until_a_later_one_is_set() {
 #[test]
 fn half_a_field_is_an_error() {
     assert_snapshot!(fault::<regions::Tag>(0, 5), @"loops at offset 12 (0xc): this runs past the end of its region: expected 2 bytes, found 1");
-    assert_snapshot!(fault::<regions::Tag>(16, 2), @"mark at offset 18 (0x12): 1 byte left over that no field accounts for");
+    assert_snapshot!(fault::<regions::Tag>(16, 2), @"region at offset 18 (0x12): 1 byte left over that no field accounts for");
 }
 
 #[test]

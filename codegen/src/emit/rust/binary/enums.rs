@@ -1,7 +1,6 @@
 //! Enums and flags.
 
-use super::wrap::Wrapped;
-use super::{int_name, opening, words};
+use super::{documented, endian_word, int_name};
 use crate::emit::code::Code;
 use crate::emit::rust::text::doc_comment;
 use crate::model::binary::*;
@@ -20,6 +19,7 @@ pub(super) fn value_path(decl: &Decl, index: usize) -> String {
 pub(super) fn numbered(decl: &Decl, number: i128) -> String {
     match decl.values().iter().position(|value| value.number == number) {
         Some(index) => value_path(decl, index),
+        None if is_flags(decl) && number == 0 => format!("{}::empty()", type_name(&decl.name)),
         None if is_flags(decl) => format!("{}::from_bits_retain({number:#x})", type_name(&decl.name)),
         None => format!("{}::Unlisted({number})", type_name(&decl.name)),
     }
@@ -33,22 +33,29 @@ pub(super) fn default_number(decl: &Decl) -> i128 {
 pub(super) fn declare(code: &mut Code, format: &Format, id: DeclId, values: &Enum) {
     let decl = &format[id];
     let (name, raw) = (type_name(&decl.name), int_name(values.int.bits, values.int.signed));
+    documented(
+        code,
+        decl,
+        values.style == EnumStyle::Flags || values.values.iter().all(|value| !value.docs.is_empty()),
+    );
+    // binrw has no integer of other widths, so only a field's form can store those.
     if decl.facts.plain {
-        opening(code, decl, if values.int.bits > 8 { values.int.endian } else { format.endian });
-    } else {
-        // binrw has no integer of this width, so only a field's form can store it.
-        super::documented(code, decl);
+        code.line(format!(
+            "#[binrw]\n#[brw({})]",
+            endian_word(if values.int.bits > 8 { values.int.endian } else { format.endian })
+        ));
     }
     match values.style {
         EnumStyle::Flags => flags(code, &name, &raw, values),
-        _ => enumeration(code, &name, &raw, values, decl.facts.plain),
+        EnumStyle::Closed | EnumStyle::Open => enumeration(code, format, &name, &raw, values, decl.facts.plain),
     }
     if decl.facts.plain {
         code.line(format!("rt::fixed_size!({name} = {});", decl.facts.size.least));
     }
 }
 
-fn enumeration(code: &mut Code, name: &str, raw: &str, values: &Enum, is_plain: bool) {
+fn enumeration(code: &mut Code, format: &Format, name: &str, raw: &str, values: &Enum, is_plain: bool) {
+    let number = |value: &Value| format.spelled(value.number, Some(value.span));
     let open = values.style == EnumStyle::Open;
     if is_plain && open {
         code.line("#[br(map = Self::from_raw)]\n#[bw(map = Self::raw)]");
@@ -64,11 +71,11 @@ fn enumeration(code: &mut Code, name: &str, raw: &str, values: &Enum, is_plain: 
     }
     code.block(format!("pub enum {name}"), |code| {
         for (index, value) in values.values.iter().enumerate() {
-            doc_comment(code, &value.docs, &words(&value.name));
+            doc_comment(code, &value.docs, "");
             if index == 0 {
                 code.line("#[default]");
             }
-            let number = if open { String::new() } else { format!(" = {}", value.number) };
+            let number = if open { String::new() } else { format!(" = {}", number(value)) };
             code.line(format!("{}{number},", variant_name(&value.name)));
         }
         if open {
@@ -79,7 +86,7 @@ fn enumeration(code: &mut Code, name: &str, raw: &str, values: &Enum, is_plain: 
     code.line(format!("rt::enumeration!({name}: {raw} {{"));
     code.indented(|code| {
         for value in &values.values {
-            code.line(format!("{} = {} {:?},", variant_name(&value.name), value.number, value.name));
+            code.line(format!("{} = {} {:?},", variant_name(&value.name), number(value), value.name));
         }
         if open {
             code.line("..");
@@ -94,8 +101,8 @@ fn flags(code: &mut Code, name: &str, raw: &str, values: &Enum) {
     code.line(format!("rt::flags!({name}: {raw} {{"));
     code.indented(|code| {
         for value in &values.values {
-            doc_comment(code, &value.docs, &words(&value.name));
-            code.wrapped(format!("{} = {:#04x} {:?},", const_name(&value.name), value.number, value.name));
+            doc_comment(code, &value.docs, "");
+            code.line(format!("{} = {:#04x} {:?},", const_name(&value.name), value.number, value.name));
         }
     });
     code.line("});");

@@ -1,14 +1,10 @@
 //! Expressions as Rust.
-//!
-//! binrw gives a field by value when reading and by reference when writing. Everything here is reached through method
-//! calls, so that the same text serves both.
-
-use std::cell::Cell;
 
 use formwork_runtime::Checksum;
 
 use super::forms::int_form;
-use super::wrap::code_bytes;
+use super::layout::{binding, can_fail};
+use super::scope::{Scope, Side};
 use super::{enums, rust_type};
 use crate::emit::rust::text::byte_string;
 use crate::model::binary::*;
@@ -16,21 +12,23 @@ use crate::model::names::{type_name, value_name};
 
 /// How tightly a method call binds, and how loosely an `if` does. Operators are between the two.
 const POSTFIX: u8 = 20;
-const PREFIX: u8 = 10;
+pub(super) const PREFIX: u8 = 10;
 const LOOSE: u8 = 0;
+
+const ZERO: &str = "rt::Int::ZERO";
 
 pub(super) struct Rust {
     pub text: String,
-    power: u8,
+    pub power: u8,
 }
 
-fn call(text: String) -> Rust {
+pub(super) fn call(text: String) -> Rust {
     Rust { text, power: POSTFIX }
 }
 
 impl Rust {
     /// The text, in parentheses unless it binds at least this tightly.
-    fn at(self, power: u8) -> String {
+    pub fn at(self, power: u8) -> String {
         if self.power < power { format!("({})", self.text) } else { self.text }
     }
 
@@ -52,74 +50,26 @@ impl Rust {
     }
 }
 
-/// `name` as a pattern, with an underscore before it if `code` does not use it.
-pub(super) fn binding(name: &str, code: &str) -> String {
-    let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '#';
-    let is_use = |(offset, ..): (usize, u8, usize)| {
-        let (before, after) = (&code[..offset], code[offset..].strip_prefix(name));
-        let is_member = (before.ends_with('.') && !before.ends_with("..")) || before.ends_with("::");
-        after.is_some_and(|after| !after.starts_with(is_word) && !after.starts_with("::"))
-            && !before.ends_with(is_word)
-            && !is_member
-    };
-    match code_bytes(code).filter(|(_, byte, _)| byte.is_ascii()).any(is_use) {
-        true => name.into(),
-        false => format!("_{}", name.trim_start_matches("r#")),
-    }
-}
-
-pub(super) fn literal(number: i128) -> String {
-    if i32::try_from(number).is_ok() { number.to_string() } else { format!("{number}_i128") }
-}
-
 pub(super) fn checksum_path(algorithm: Checksum) -> String {
     format!("rt::Checksum::{algorithm:?}")
 }
 
-/// The names in scope in one struct, union or function.
-pub(super) struct Scope<'m> {
-    pub format: &'m Format,
-    pub record: Option<&'m Struct>,
-    params: &'m [Param],
-    /// The reader or the writer.
-    pub cx: String,
-    /// How many loop items are in scope.
-    items: Cell<usize>,
-    /// The word that bit fields are in.
-    pub word: String,
-}
-
 impl<'m> Scope<'m> {
-    pub fn new(format: &'m Format, record: Option<&'m Struct>, params: &'m [Param]) -> Self {
-        let mut scope = Self { format, record, params, cx: String::new(), items: Cell::new(0), word: String::new() };
-        scope.cx = scope.free("cx");
-        scope
+    /// A number as the schema spells it.
+    pub fn spelled(&self, number: i128) -> String {
+        self.format.spelled(number, self.near.get())
     }
 
-    /// `name`, changed if a field or a parameter has it.
-    pub fn free(&self, name: &str) -> String {
-        let fields = self.record.into_iter().flat_map(|record| &record.fields).map(|field| &field.name);
-        let is_taken = fields.chain(self.params.iter().map(|param| &param.name)).any(|taken| value_name(taken) == name);
-        // No name from a schema ends in an underscore once it is in snake case.
-        format!("{name}{}", if is_taken { "_" } else { "" })
-    }
-
-    pub fn param(&self, index: usize) -> String {
-        let is_held =
-            |record: &Struct| index == 0 && record.fields.first().is_some_and(|field| matches!(field.role, Role::Tag));
-        if self.record.is_some_and(is_held) { "_tag".into() } else { value_name(&self.params[index].name) }
-    }
-
-    pub fn field(&self, id: FieldId) -> &'m Field {
-        &self.record.expect("only a struct's expressions name fields")[id]
-    }
-
-    pub fn mark(&self, id: MarkId) -> String {
-        format!("_at_{}", self.record.map_or("", |record| &record.marks[id.0].name))
-    }
-
-    fn item(&self, depth: usize) -> String {
-        self.free(&if depth == 0 { "item".into() } else { format!("item{}", depth + 1) })
+    /// The same where nothing else gives it a type.
+    fn literal(&self, number: i128) -> String {
+        let suffix = if i32::try_from(number).is_ok() {
+            ""
+        } else if i64::try_from(number).is_ok() {
+            "_i64"
+        } else {
+            "_i128"
+        };
+        self.spelled(number) + suffix
     }
 
     /// The pattern for a new loop item, and what `body` gives with that item in scope.
@@ -174,7 +124,7 @@ impl<'m> Scope<'m> {
             code = open(format!("{code}.as_ref()"));
         }
         options.into_iter().rfold(leaf(code), |inner, option| {
-            let (it, can_fail) = (binding(&it, &inner.text), code_bytes(&inner.text).any(|(_, byte, _)| byte == b'?'));
+            let (it, can_fail) = (binding(&it, &inner.text), can_fail(&inner.text));
             match (absent, &*inner.text) {
                 ("false", "true") => call(format!("{option}.is_some()").replace(".as_ref().is_some()", ".is_some()")),
                 (_, text) if can_fail => Rust {
@@ -182,6 +132,9 @@ impl<'m> Scope<'m> {
                     power: LOOSE,
                 },
                 ("false", text) => call(format!("{option}.is_some_and(|{it}| {text})")),
+                (ZERO, text) if option.ends_with(".as_ref()") => {
+                    call(format!("rt::or_zero(&{}, |{it}| {text})", option.trim_end_matches(".as_ref()")))
+                }
                 (_, text) => call(format!("{option}.map_or({absent}, |{it}| {text})")),
             }
         })
@@ -220,25 +173,36 @@ impl<'m> Scope<'m> {
             Fold::Any => ("any", "false"),
             Fold::Sum => ("sum", "rt::Int::ZERO"),
         };
-        self.reach(place, absent, false, &|array| call(format!("rt::{name}({array}.as_slice(), |{item}| {body})?")))
+        self.reach(place, absent, false, &|array| match self.items.get() {
+            0 => call(format!("rt::{name}(&{array}[..], |{item}| {body})?")),
+            _ => call(format!("rt::{name}({}.counted(&{array}[..])?, |{item}| {body})?", self.state())),
+        })
     }
 
     /// Anything that implements `AsInt`, so that a constant can stay bare.
     pub fn operand(&self, expr: &Expr) -> Rust {
-        match expr {
-            Expr::Int(number) => Rust { text: literal(*number), power: PREFIX },
-            Expr::Value(decl, index) => call(enums::value_path(&self.format[*decl], *index)),
-            _ => self.number(expr),
+        if let Expr::Int(number) = expr {
+            return Rust { text: self.literal(*number), power: PREFIX };
         }
+        if let Expr::Value(decl, index) = expr {
+            return call(enums::value_path(&self.format[*decl], *index));
+        }
+        if let Expr::Mark(id) = expr {
+            return call(self.mark(*id).into());
+        }
+        let direct = if let Expr::Get(place) = expr { self.direct(place) } else { None };
+        direct.or_else(|| self.arithmetic(expr)).or_else(|| self.complement(expr)).unwrap_or_else(|| self.number(expr))
     }
 
     /// An `rt::Int`.
     pub fn number(&self, expr: &Expr) -> Rust {
-        const ZERO: &str = "rt::Int::ZERO";
-        let cx = &self.cx;
+        let (cx, state) = (&self.cx, self.state());
+        if let Some(native) = self.arithmetic(expr).or_else(|| self.complement(expr)) {
+            return call(format!("rt::int({})", native.text));
+        }
         match expr {
             Expr::Get(Place { root: Root::Param(index), shape, .. })
-                if self.params_are_ints() && *shape != Shape::Bool =>
+                if self.side.get() != Side::Function && *shape != Shape::Bool =>
             {
                 call(self.param(*index))
             }
@@ -248,7 +212,10 @@ impl<'m> Scope<'m> {
             Expr::Len(place) => self.reach(place, ZERO, false, &|value| match place.shape {
                 Shape::Packed(_) => call(format!("{value}.length({:?})?", self.label(place))),
                 Shape::Array(..) | Shape::Shared(_) => call(format!("rt::int({value}.len())")),
-                _ => call(format!("rt::int({value}.stored().len())")),
+                Shape::Bytes | Shape::Str | Shape::Text => call(format!("rt::int({value}.stored().len())")),
+                Shape::Int { .. } | Shape::Float { .. } | Shape::Bool | Shape::Named(_) => {
+                    unreachable!("these have no length")
+                }
             }),
             Expr::Width(string) => call(format!("rt::int({}.stored().len())", self.string(string).receiver())),
             Expr::Tag(place) => self.reach(place, ZERO, false, &|value| call(format!("{value}.tag().int()"))),
@@ -259,17 +226,23 @@ impl<'m> Scope<'m> {
             Expr::If(test, then, otherwise) => self.branches(test, then, otherwise, &|branch| self.number(branch)),
             Expr::Call(function, arguments) => self.own_call(*function, arguments),
             Expr::Over(fold, place, body) => self.fold(*fold, place, body),
-            Expr::Here => call(format!("{cx}.here()")),
+            Expr::Here => call(format!("{state}.here()")),
             Expr::Mark(id) => call(format!("{}.int()", self.mark(*id))),
-            Expr::FileSize => call(format!("{cx}.file_size()")),
+            Expr::FileSize => call(format!("{state}.file_size()")),
             Expr::Peek(int, offset) => call(format!("{cx}.peek({}, {})", int_form(*int), self.number(offset).text)),
-            _ => unreachable!("the checker gives a number here"),
+            Expr::Bool(_)
+            | Expr::Has(_)
+            | Expr::Is(..)
+            | Expr::Not(_)
+            | Expr::Within(..)
+            | Expr::PeekIs(..)
+            | Expr::Fits(..)
+            | Expr::Reads
+            | Expr::Bytes(_)
+            | Expr::After(..)
+            | Expr::Codec(_)
+            | Expr::CustomCodec(_) => unreachable!("the checker gives a number here"),
         }
-    }
-
-    /// A function's parameters are anything with a number. Those of a struct or a union are `rt::Int` already.
-    fn params_are_ints(&self) -> bool {
-        !self.format.functions.iter().any(|function| std::ptr::eq(&*function.params, self.params))
     }
 
     fn binary(&self, op: Op, left: &Expr, right: &Expr) -> Rust {
@@ -298,7 +271,10 @@ impl<'m> Scope<'m> {
             |string: &Expr| if let Expr::Bytes(bytes) = string { byte_string(bytes) } else { stored(string) };
         match expr {
             Expr::Bool(truth) => call(truth.to_string()),
-            Expr::Get(place) => self.reach(place, "false", true, &|value| call(format!("{value}.is_true()"))),
+            Expr::Get(place) => self
+                .direct(place)
+                .filter(|_| place.shape == Shape::Bool)
+                .unwrap_or_else(|| self.reach(place, "false", true, &|value| call(format!("{value}.is_true()")))),
             Expr::Tag(_) => call(format!("{}.is_true()", self.number(expr).receiver())),
             Expr::Has(place) => self.reach(place, "false", false, &|_| call("true".into())),
             Expr::Is(place, index) => self.reach(place, "false", false, &|value| {
@@ -310,11 +286,26 @@ impl<'m> Scope<'m> {
                 inner if inner.power == POSTFIX && !inner.text.contains(".is_some") => {
                     Rust { text: format!("!{}", inner.text), power: PREFIX }
                 }
+                inner
+                    if inner.power == POSTFIX
+                        && inner.text.ends_with(".is_some()")
+                        && inner.text.matches('(').count() == 1 =>
+                {
+                    call(inner.text.replace(".is_some()", ".is_none()"))
+                }
                 inner => call(format!("rt::not({})", inner.text)),
             },
             Expr::Binary(op @ (Op::And | Op::Or), left, right) => {
                 let (symbol, power) = op.infix().unwrap_or_default();
-                Rust { text: format!("{} {symbol} {}", self.truth(left).at(power), self.truth(right).at(power)), power }
+                // Lints would rewrite two native comparisons of one field, or call them redundant.
+                let is_pair = compared_place(left).is_some() && compared_place(left) == compared_place(right);
+                let side = |side: &Expr| match side {
+                    Expr::Binary(op, left, right) if is_pair && !matches!(op, Op::Eq | Op::Ne) => {
+                        self.binary(*op, left, right)
+                    }
+                    other => self.truth(other),
+                };
+                Rust { text: format!("{} {symbol} {}", side(left).at(power), side(right).at(power)), power }
             }
             Expr::Binary(Op::Same, left, right) => {
                 Rust { text: format!("{} == {}", stored(left), compared(right)), power: 3 }
@@ -322,11 +313,18 @@ impl<'m> Scope<'m> {
             Expr::Binary(Op::StartsWith, left, right) => {
                 call(format!("{}.starts_with({})", stored(left), compared(right)))
             }
-            Expr::Binary(op, left, right) => self.binary(*op, left, right),
-            Expr::If(test, then, otherwise) => self.branches(test, then, otherwise, &|branch| self.truth(branch)),
-            Expr::Within(number, low, high) => {
-                call(format!("{}.within({}, {})", self.number(number).receiver(), literal(*low), literal(*high)))
+            Expr::Binary(op, left, right) => {
+                self.comparison(*op, left, right).unwrap_or_else(|| self.binary(*op, left, right))
             }
+            Expr::If(test, then, otherwise) => self.branches(test, then, otherwise, &|branch| self.truth(branch)),
+            Expr::Within(number, low, high) => self.in_range(number, *low, *high).unwrap_or_else(|| {
+                call(format!(
+                    "{}.within({}, {})",
+                    self.number(number).receiver(),
+                    self.literal(*low),
+                    self.literal(*high)
+                ))
+            }),
             Expr::Call(function, arguments) => self.own_call(*function, arguments),
             Expr::Over(fold, place, body) => self.fold(*fold, place, body),
             Expr::PeekIs(bytes, offset) => {
@@ -338,11 +336,24 @@ impl<'m> Scope<'m> {
             Expr::Reads => {
                 call(format!("rt::reads_cleanly::<{}>({cx})", type_name(&self.format[self.format.root].name)))
             }
-            _ => unreachable!("the checker gives a bool here"),
+            Expr::Int(_)
+            | Expr::Value(..)
+            | Expr::Len(_)
+            | Expr::Digest(..)
+            | Expr::Width(_)
+            | Expr::Here
+            | Expr::Mark(_)
+            | Expr::FileSize
+            | Expr::Peek(..)
+            | Expr::Bytes(_)
+            | Expr::After(..)
+            | Expr::Codec(_)
+            | Expr::CustomCodec(_) => unreachable!("the checker gives a bool here"),
         }
     }
 
     /// Anything that implements `AsBytes`.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "the checker gives one of a few kinds here")]
     pub fn string(&self, expr: &Expr) -> Rust {
         match expr {
             Expr::Bytes(bytes) => call(byte_string(bytes)),
@@ -358,6 +369,7 @@ impl<'m> Scope<'m> {
     }
 
     /// An `rt::Bytes`.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "the checker gives one of a few kinds here")]
     pub fn owned_string(&self, expr: &Expr) -> Rust {
         const EMPTY: &str = "rt::Bytes::new()";
         match expr {
@@ -371,6 +383,7 @@ impl<'m> Scope<'m> {
     }
 
     /// An `rt::Codec`.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "the checker gives one of a few kinds here")]
     pub fn codec(&self, expr: &Expr) -> Rust {
         match expr {
             Expr::Codec(codec) => call(format!("rt::Codec::{codec:?}")),
@@ -380,4 +393,10 @@ impl<'m> Scope<'m> {
             _ => unreachable!("the checker gives a codec here"),
         }
     }
+}
+
+/// The field that a comparison has on its left.
+fn compared_place(expr: &Expr) -> Option<&Place> {
+    let Expr::Binary(Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge, left, _) = expr else { return None };
+    left.place()
 }

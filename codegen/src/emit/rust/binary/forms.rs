@@ -1,7 +1,7 @@
 //! Types as the runtime's forms.
 
-use super::exprs::Scope;
-use super::rust_type;
+use super::scope::Scope;
+use super::{rust_type, tuple};
 use crate::emit::rust::text::byte_string;
 use crate::model::binary::*;
 use crate::model::names::value_name;
@@ -16,7 +16,7 @@ pub(super) fn int_form(int: IntType) -> String {
 }
 
 /// The form of a value that binrw reads unaided.
-fn plain_form(endian: Endian) -> String {
+pub(super) fn plain_form(endian: Endian) -> String {
     if endian == Endian::Big { "rt::BE" } else { "rt::LE" }.into()
 }
 
@@ -43,17 +43,14 @@ impl Scope<'_> {
     }
 
     pub fn form(&self, ty: &Type, shape: &Shape) -> String {
-        let inner = match shape {
-            Shape::Array(inner, _) | Shape::Shared(inner) | Shape::Packed(inner) => inner,
-            other => other,
-        };
+        let inner = shape.inner().unwrap_or(shape);
         match ty {
             Type::Int(int) => int_form(*int),
             Type::Varint(varint) => format!("rt::Varint::{varint:?}"),
             Type::Float { endian, .. } => plain_form(*endian),
             Type::Bool => int_form(IntType::U8),
             Type::Bits { shift, width, signed } => {
-                format!("{}.{}({shift}, {width})", self.word, if *signed { "signed" } else { "unsigned" })
+                format!("{}.{}({shift}, {width})", self.word.borrow(), if *signed { "signed" } else { "unsigned" })
             }
             Type::Run(Run::Sized(length)) => self.length(length),
             Type::Run(Run::Padded(size)) => format!("rt::padded({})", self.operand(size).text),
@@ -80,13 +77,12 @@ impl Scope<'_> {
         if decl.facts.plain {
             return plain_form(self.format.endian);
         }
-        let argument = |(value, param): (&Expr, &Param)| match param.shape {
+        let argument = |(value, param): (&Expr, &Param)| match &param.shape {
             Shape::Bool => self.truth(value).text,
-            Shape::Bytes | Shape::Str | Shape::Text => self.owned_string(value).text,
+            shape if shape.is_string() => self.owned_string(value).text,
             _ => self.number(value).text,
         };
-        let arguments: Vec<_> = arguments.iter().zip(decl.params()).map(argument).collect();
-        format!("rt::record(({}{}))", arguments.join(", "), if arguments.len() == 1 { "," } else { "" })
+        format!("rt::nested({})", tuple(arguments.iter().zip(decl.params()).map(argument)))
     }
 
     fn array(&self, item: &Type, repeat: &Repeat, shape: &Shape, is_rust_array: bool) -> String {
@@ -94,8 +90,7 @@ impl Scope<'_> {
         let form = match item {
             // These take the bulk path.
             Type::Int(int) if int.is_native() && int.shape() == *shape => plain_form(int.endian),
-            _ if decl.is_some_and(|decl| decl.facts.plain) => plain_form(self.format.endian),
-            _ => self.form(item, shape),
+            other => self.form(other, shape),
         };
         match (repeat, decl.and_then(|decl| decl.facts.head_size)) {
             (Repeat::Count(count), head) => {

@@ -1,22 +1,29 @@
-//! The Rust module of a binary format: `#[binrw]` types over the runtime's helpers.
+//! The Rust module of a binary format.
+//!
+//! A struct of fixed-size fields is left to binrw's derive. Any other struct has its steps written once, and a
+//! union a `read` and a `write`. Their `#[binrw]` attributes lead to those.
 
 mod enums;
 mod exprs;
 mod fields;
 mod forms;
+mod layout;
+mod native;
+mod rules;
+mod scope;
 mod steps;
 mod structs;
 mod unions;
 mod values;
-mod wrap;
 
+use crate::Derives;
 use crate::emit::NOTICE;
 use crate::emit::code::Code;
 use crate::emit::rust::text::doc_comment;
 use crate::model::binary::*;
 use crate::model::names::{type_name, value_name};
-use exprs::Scope;
-use wrap::Wrapped;
+use layout::{Wrapped, binding};
+use scope::{Scope, Side};
 
 pub(crate) fn module(format: &Format) -> String {
     let mut code = Code::new("    ");
@@ -56,16 +63,16 @@ pub(crate) fn module(format: &Format) -> String {
 }
 
 fn entry_points(code: &mut Code, format: &Format) {
-    let scope = Scope::new(format, None, &[]);
+    let scope = Scope::new(format, None, &[], Side::Steps);
     let form = scope.form(&Type::Named(format.root, Vec::new()), &Shape::Named(format.root));
     let detect = format.signature.as_ref().map_or("false".into(), |test| scope.truth(test).text);
     code.gap();
     code.line(format!("rt::binary_format!({} {{", type_name(&format[format.root].name)));
     code.indented(|code| {
         code.line(format!("name: {:?},", format.header.name));
-        code.wrapped(format!("extensions: {:?},", format.header.extensions));
+        code.line(format!("extensions: {:?},", format.header.extensions));
         code.line(format!("form: {},", forms::coded(format.default_code, form)));
-        code.wrapped(format!("detect: |{}| {{ {detect} }},", exprs::binding("cx", &detect)));
+        code.wrapped(format!("detect: |{}| {{ {detect} }},", binding("cx", &detect)));
         if format.derives == Derives::None {
             code.line("dump: none,");
         }
@@ -74,47 +81,90 @@ fn entry_points(code: &mut Code, format: &Format) {
 }
 
 fn function(code: &mut Code, format: &Format, function: &Function) {
-    let scope = Scope::new(format, None, &function.params);
+    let scope = Scope::new(format, None, &function.params, Side::Function);
+    scope.near.set(Some(function.span));
     let (result, body) = match function.result {
         Outcome::Number => ("rt::Int", scope.number(&function.body)),
         Outcome::Bool => ("bool", scope.truth(&function.body)),
         Outcome::Codec => ("rt::Codec", scope.codec(&function.body)),
     };
-    let param = |param: &Param| format!("{}: impl rt::AsInt", exprs::binding(&value_name(&param.name), &body.text));
+    let param = |param: &Param| format!("{}: impl rt::AsInt", binding(&value_name(&param.name), &body.text));
     let params: Vec<_> = function.params.iter().map(param).collect();
     code.gap();
-    doc_comment(code, &function.docs, &words(&function.name));
-    code.line(if params.len() > MOST_ARGUMENTS {
-        "#[allow(dead_code, clippy::too_many_arguments)]"
-    } else {
-        ALLOW_UNUSED
-    });
-    code.wrapped(format!("pub fn {}({}) -> {result} {{", value_name(&function.name), params.join(", ")));
-    code.indented(|code| code.wrapped(&body.text));
-    code.line("}");
+    doc_comment(code, &function.docs, "");
+    let lints = [
+        (true, "dead_code"),
+        (function.docs.is_empty(), "missing_docs"),
+        (params.len() > MOST_ARGUMENTS, "clippy::too_many_arguments"),
+    ];
+    allow(code, lints);
+    let name = value_name(&function.name);
+    code.line(layout::laid_out(&format!(
+        "#[inline] pub fn {name}({}) -> {result} {{ {} }}",
+        params.join(", "),
+        body.text
+    )));
 }
 
 /// For what is there only for the user's sake, which a program that includes the module may never use.
 const ALLOW_UNUSED: &str = "#[allow(dead_code)]";
 
-/// The doc comment of something that has none: its name as a phrase.
-fn words(name: &str) -> String {
-    let words = heck::ToSnakeCase::to_snake_case(name).replace('_', " ");
-    let mut letters = words.chars();
-    format!("{}{}.", letters.next().unwrap_or('?').to_ascii_uppercase(), letters.as_str())
-}
-
-fn documented(code: &mut Code, decl: &Decl) {
-    doc_comment(code, &decl.docs, &words(&decl.name));
-    if !decl.facts.reachable {
-        code.line(ALLOW_UNUSED);
+/// Allows each lint that is wanted.
+fn allow<const N: usize>(code: &mut Code, lints: [(bool, &str); N]) {
+    let lints: Vec<_> = lints.into_iter().filter_map(|(is_wanted, lint)| is_wanted.then_some(lint)).collect();
+    if !lints.is_empty() {
+        code.line(format!("#[allow({})]", lints.join(", ")));
     }
 }
 
-/// The lines that every `#[binrw]` type begins with.
-fn opening(code: &mut Code, decl: &Decl, endian: Endian) {
-    documented(code, decl);
-    code.line(format!("#[binrw]\n#[brw({})]", endian_word(endian)));
+/// The doc comment of a type. Where the schema says nothing, a name says it all.
+fn documented(code: &mut Code, decl: &Decl, parts_have_docs: bool) {
+    doc_comment(code, &decl.docs, "");
+    allow(code, [(!decl.facts.reachable, "dead_code"), (decl.docs.is_empty() || !parts_have_docs, "missing_docs")]);
+}
+
+fn param_type(param: &Param) -> &'static str {
+    match &param.shape {
+        Shape::Bool => "bool",
+        shape if shape.is_string() => "rt::Bytes",
+        _ => "rt::Int",
+    }
+}
+
+/// `(a, b)`, `(a,)` or `()`.
+fn tuple(parts: impl IntoIterator<Item = impl Into<String>>) -> String {
+    let parts: Vec<String> = parts.into_iter().map(Into::into).collect();
+    format!("({}{})", parts.join(", "), if parts.len() == 1 { "," } else { "" })
+}
+
+/// The attributes that give a type its `BinRead` and `BinWrite`.
+fn binrw_attributes(code: &mut Code, scope: &Scope<'_>, endian: Endian, is_plain: bool) {
+    if is_plain {
+        return code.line(format!("#[binrw]\n#[brw({})]", endian_word(endian)));
+    }
+    let (cx, stream, names) = (&scope.cx, scope.free("s"), || (0..scope.params.len()).map(|index| scope.param(index)));
+    let params: String =
+        names().zip(scope.params).map(|(name, param)| format!(", {name}: {}", param_type(param))).collect();
+    code.line(format!("#[binrw]\n#[brw({}, import({cx}: rt::Cx<'_>{params}))]", endian_word(endian)));
+    code.line(format!("#[br(stream = {stream}, map = {cx}.read({stream}, {})?)]", tuple(names())));
+    code.line(format!("#[bw(map = {cx}.write({}))]", tuple(names())));
+}
+
+/// Whether a value of this shape has a float anywhere inside it.
+fn holds_floats(format: &Format, shape: &Shape) -> bool {
+    let (mut stack, mut seen) = (vec![shape], std::collections::HashSet::new());
+    while let Some(shape) = stack.pop() {
+        if let Shape::Named(id) = shape
+            && seen.insert(*id)
+        {
+            stack.extend(format[*id].fields().iter().map(|field| &field.shape));
+            stack.extend(format[*id].variants().iter().filter_map(|variant| Some(&variant.body.as_ref()?.shape)));
+        } else if matches!(shape, Shape::Float { .. }) {
+            return true;
+        }
+        stack.extend(shape.inner());
+    }
+    false
 }
 
 fn endian_word(endian: Endian) -> &'static str {
@@ -126,11 +176,11 @@ fn derives(code: &mut Code, format: &Format, decl: &Decl, own: &str, settings: &
     let schemars = match format.derives {
         Derives::All => ", schemars::JsonSchema",
         Derives::Serde => "",
-        Derives::None => return code.wrapped(format!("#[derive({own})]")),
+        Derives::None => return code.line(format!("#[derive({own})]")),
     };
-    code.wrapped(format!("#[derive({own}, serde::Serialize, serde::Deserialize{schemars})]"));
+    code.line(format!("#[derive({own}, serde::Serialize, serde::Deserialize{schemars})]"));
     let expecting = format!("an object ({})", decl.name);
-    code.wrapped(format!("#[serde(crate = \"rt::serde\", {settings}deny_unknown_fields, expecting = {expecting:?})]"));
+    code.line(format!("#[serde(crate = \"rt::serde\", {settings}deny_unknown_fields, expecting = {expecting:?})]"));
     if format.derives == Derives::All {
         code.line("#[schemars(crate = \"rt::schemars\")]");
     }
@@ -139,20 +189,7 @@ fn derives(code: &mut Code, format: &Format, decl: &Decl, own: &str, settings: &
 /// The serde attribute of a field or a variant, if it has settings and serde's traits are derived.
 fn serde_attribute(code: &mut Code, format: &Format, settings: &str) {
     if !settings.is_empty() && format.derives != Derives::None {
-        code.wrapped(format!("#[serde({settings})]"));
-    }
-}
-
-/// The `import` directives of a struct or a union. `names` are those of the parameters when reading and when writing.
-fn imports(code: &mut Code, cx: &str, params: &[Param], names: [Vec<String>; 2], more: &str) {
-    let param = |(name, param): (&String, &Param)| match param.shape {
-        Shape::Bool => format!(", {name}: bool"),
-        Shape::Bytes | Shape::Str | Shape::Text => format!(", {name}: rt::Bytes"),
-        _ => format!(", {name}: rt::Int"),
-    };
-    for ((side, context), names) in [("br", "ReadCx"), ("bw", "WriteCx")].into_iter().zip(names) {
-        let params: String = names.iter().zip(params).map(param).collect();
-        code.wrapped(format!("#[{side}(import({cx}: rt::{context}<'_>{params}){more})]"));
+        code.line(format!("#[serde({settings})]"));
     }
 }
 
@@ -212,6 +249,12 @@ fn narrowed(format: &Format, shape: &Shape) -> Option<String> {
         }
         Shape::Array(item, Some(count)) => Some(format!("[{}; {count}]", narrowed(format, item)?)),
         Shape::Array(item, None) => Some(format!("Vec<{}>", narrowed(format, item)?)),
-        _ => None,
+        Shape::Float { .. }
+        | Shape::Bool
+        | Shape::Bytes
+        | Shape::Str
+        | Shape::Text
+        | Shape::Shared(_)
+        | Shape::Packed(_) => None,
     }
 }

@@ -1,332 +1,318 @@
-//! The body of a struct. Each step that is no stored field becomes a temporary one, which binrw leaves out of the
-//! struct that it declares.
+//! The steps of a struct, in the runtime's `steps!`, which makes both a `read` and a `write` of them.
 
 use std::collections::{HashMap, HashSet};
 
-use super::exprs::Scope;
+use super::fields::{default_function, named};
 use super::forms::int_form;
-use super::wrap::Wrapped;
+use super::layout::{Wrapped, identifiers, without_paths};
+use super::scope::{Scope, Side};
+use super::{holds_floats, param_type};
 use crate::emit::code::Code;
 use crate::emit::rust::text::byte_string;
 use crate::model::binary::*;
-use crate::model::names::value_name;
-
-/// Where reading collects what goes into the `wire` member.
-pub(super) const KEPT: &str = "_wire";
+use crate::model::names::{type_name, value_name};
 
 pub(super) struct Body<'c, 'm> {
-    pub code: &'c mut Code,
+    code: &'c mut Code,
     pub scope: Scope<'m>,
     pub record: &'m Struct,
-    /// The struct's name in Rust.
-    pub owner: &'c str,
-    wire: Option<String>,
-    temporaries: HashSet<String>,
+    pub wire: String,
+    /// The index of the next step.
+    pub next: usize,
+    /// The checks and formulas that are too long to stand in a step, each with its name.
+    pub functions: Vec<(String, String)>,
+    /// The variables of the conditions that are needed outside their own blocks, and of the footers and the heap.
     conditions: HashMap<ConditionId, String>,
-    /// The temporary that holds each open block, or the heap under `None`.
     handles: HashMap<Option<BlockId>, String>,
-    /// The temporary that says how many of the current trailing fields to write.
-    pub written: String,
+    /// The offsets that writing looks at. Looking costs the writer something, so it does not take the others.
+    written_marks: HashSet<MarkId>,
 }
 
-/// What a temporary is when reading and when writing. A side with nothing has no such temporary.
-pub(super) struct Sides(pub Option<String>, pub Option<String>);
-
-pub(super) fn both(read: String, write: String) -> Sides {
-    Sides(Some(read), Some(write))
+/// Adds the steps of a struct, and gives the functions that they call.
+pub(super) fn declare(code: &mut Code, format: &Format, decl: &Decl, record: &Struct) -> Vec<String> {
+    let scope = Scope::new(format, Some(record), &record.params, Side::Steps);
+    let (wire, (functions, conditions, handles, written_marks)) = (scope.free("wire"), Default::default());
+    let mut body = Body { code, scope, record, wire, next: 0, functions, conditions, handles, written_marks };
+    body.find_written_marks();
+    body.code.gap();
+    body.code.line("rt::steps! {");
+    body.code.indent(1);
+    body.header(decl);
+    body.block("", None, record.steps.len(), |body| {
+        if let Some(key) = &body.record.size_key {
+            let (cx, wire) = (&body.scope.cx, &body.wire);
+            body.step(format!(
+                "reading({wire}.note({key:?}, {cx}.file_size())); writing({cx}.recall_size({wire}.get({key:?})))"
+            ));
+        }
+    });
+    body.code.indent(-1);
+    body.code.line("}");
+    body.functions.into_iter().map(|(_, text)| text).collect()
 }
 
-fn same(code: String) -> Sides {
-    both(code.clone(), code)
-}
-
-/// Does `action` if `test` holds. One `if` straight inside another would draw a lint whose fix needs edition 2024.
-fn guarded(test: &str, action: &str) -> String {
-    format!("if {test} {{ {}{action}; }}", if action.starts_with("if ") { "() = " } else { "" })
-}
-
-impl<'c, 'm> Body<'c, 'm> {
-    pub fn new(code: &'c mut Code, scope: Scope<'m>, owner: &'c str, wire: Option<String>) -> Self {
-        let record = scope.record.expect("a body is a struct's");
-        let marks = (0..record.marks.len()).map(|id| scope.mark(MarkId(id)));
-        let temporaries = marks.chain([KEPT, "_stream", "_tag"].map(String::from)).collect();
-        Self {
-            code,
-            scope,
-            record,
-            owner,
-            wire,
-            temporaries,
-            conditions: HashMap::new(),
-            handles: HashMap::new(),
-            written: String::new(),
-        }
-    }
-
-    pub fn emit(&mut self, is_plain: bool) {
-        if !is_plain {
-            self.preamble();
-        }
-        for step in &self.record.steps {
-            self.step(step);
-        }
-        if let Some(wire) = &self.wire {
-            self.code.gap();
-            self.code.line("/// What only an exact rewrite needs. It can be ignored.");
-            self.code.line(format!("#[br(calc = {KEPT})]\n#[bw(ignore)]"));
-            let settings = "rename = \"_wire\", default, skip_serializing_if = \"rt::Wire::is_empty\"";
-            super::serde_attribute(self.code, self.scope.format, settings);
-            self.code.line(format!("pub {wire}: rt::Wire<{}>,", self.owner));
-        }
-    }
-
-    fn preamble(&mut self) {
-        let cx = self.scope.cx.clone();
-        let params: String =
-            (0..self.record.params.len()).map(|index| format!(", {}", self.scope.param(index))).collect();
-        let sides =
-            both(format!("rt::reader!({cx}, _stream{params})"), format!("rt::writer!(self, {cx}, _stream{params})"));
-        self.named_temporary(&cx, "_", None, sides);
-        if self.wire.is_some() {
-            self.named_temporary(
-                KEPT,
-                &format!("rt::Wire<{}>", self.owner),
-                None,
-                Sides(Some("rt::Wire::default()".into()), None),
-            );
-        }
-        for id in (0..self.record.marks.len()).filter(|id| self.record.marks[*id].planned).map(MarkId) {
-            self.named_temporary(&self.scope.mark(id), "rt::Mark", None, Sides(None, Some(format!("{cx}.plan()"))));
-        }
-    }
-
-    /// A name for a temporary that nothing else has.
-    pub fn fresh(&mut self, hint: &str) -> String {
-        let base = format!("_{}", value_name(hint).trim_start_matches("r#"));
-        let names = std::iter::once(base.clone()).chain((2..).map(|number| format!("{base}{number}")));
-        let name = names.into_iter().find(|name| !self.temporaries.contains(name)).unwrap_or(base);
-        self.temporaries.insert(name.clone());
-        name
-    }
-
-    pub fn temporary(&mut self, hint: &str, ty: &str, when: Option<ConditionId>, sides: Sides) -> String {
-        let name = self.fresh(hint);
-        self.named_temporary(&name, ty, when, sides);
-        name
-    }
-
-    pub fn named_temporary(&mut self, name: &str, ty: &str, when: Option<ConditionId>, Sides(read, write): Sides) {
-        let directive = |value: Option<String>| {
-            value.map_or("ignore".into(), |value| format!("calc = {}", self.under(when, ty, value)))
+impl<'m> Body<'_, 'm> {
+    fn header(&mut self, decl: &Decl) {
+        /// A struct with no more steps than this and no other record in it is worth inlining, whoever calls it.
+        const FEW: usize = 12;
+        let (format, record, scope) = (self.scope.format, self.record, &self.scope);
+        let is_leaf = record
+            .fields
+            .iter()
+            .all(|field| field.shape.decl().is_none_or(|id| format[id].facts.plain || format[id].as_enum().is_some()));
+        let params: String = record
+            .params
+            .iter()
+            .enumerate()
+            .map(|(index, param)| format!(", {}: {}", scope.param(index), param_type(param)))
+            .collect();
+        let small = if is_leaf && record.steps.len() <= FEW { "small " } else { "" };
+        let head = format!(
+            "{small}{}({}{}) at least {};",
+            type_name(&decl.name),
+            scope.cx,
+            params.replace("rt::", ""),
+            decl.facts.size.least
+        );
+        self.code.wrapped(head);
+        let fields = |by_value: bool| {
+            let fields = record.stored().filter(|(_, field)| scope.is_copied(field) == by_value);
+            fields.map(|(_, field)| value_name(&field.name)).collect::<Vec<_>>().join(", ")
         };
-        let (read, write) = (directive(read), directive(write));
-        if read == write {
-            self.code.wrapped(format!("#[brw({read})]"));
-        } else {
-            self.code.wrapped(format!("#[br(temp, {read})]"));
-            self.code.wrapped(format!("#[bw({write})]"));
+        self.code.filled(format!("fields [{}] [{}];", fields(true), fields(false)));
+        if record.has_wire() {
+            let kept: Vec<_> = record.kept.iter().map(|(key, kind)| format!("{key:?}: {kind:?}")).collect();
+            self.code.filled(format!("wire {} [{}];", self.wire, kept.join(", ")));
         }
-        self.code.line(format!("{name}: {ty},"));
-    }
-
-    /// `value` if the condition holds, and else the default of its type.
-    pub fn under(&self, when: Option<ConditionId>, ty: &str, value: String) -> String {
-        match when.map(|id| self.condition(id)) {
-            Some(holds) if ty == "()" => guarded(&holds, &value),
-            Some(holds) => format!("if {holds} {{ {value} }} else {{ Default::default() }}"),
-            None => value,
+        let entry = |(_, field): (_, &Field)| {
+            let default = default_function(format, record, field).map(|function| format!(" = {function}"));
+            format!(
+                "{}{}{}",
+                named(field),
+                default.unwrap_or_default(),
+                if holds_floats(format, &field.shape) { " by differs_exactly" } else { "" }
+            )
+        };
+        let runs = (0..record.trailing().count())
+            .map(|first| record.trailing_from(first).map(entry).collect::<Vec<_>>().join(", "));
+        let runs: String = runs.filter(|run| !run.is_empty()).map(|run| format!(" [{run}]")).collect();
+        let ahead = (0..record.marks.len())
+            .map(MarkId)
+            .filter(|id| record.marks[id.0].planned && self.written_marks.contains(id));
+        let ahead = ahead.map(|id| scope.mark(id)).collect::<Vec<_>>().join(", ");
+        if !runs.is_empty() {
+            self.code.filled(format!("trailing{runs};"));
+        }
+        if !ahead.is_empty() {
+            self.code.filled(format!("ahead [{ahead}];"));
         }
     }
 
-    /// The `bool` for a condition that has been evaluated.
-    pub fn condition(&self, id: ConditionId) -> String {
-        format!("{}.0", self.conditions[&id])
+    fn find_written_marks(&mut self) {
+        let record = self.record;
+        let is_written = |step: &&Step| match &step.kind {
+            StepKind::Verify(id) => matches!(record[*id].formula(), Some(Formula::Checksum { .. })),
+            StepKind::Rule(rule) => rule.binds_writer(),
+            _ => true,
+        };
+        let formula = |(id, field): (usize, &Field)| {
+            self.as_offset(FieldId(id)).map(|(_, base)| base).or(field.written().cloned())
+        };
+        let exprs = record.steps.iter().filter(is_written).flat_map(|step| record.exprs(&step.kind));
+        let exprs: Vec<_> = exprs.chain(record.fields.iter().enumerate().filter_map(formula)).collect();
+        self.written_marks = exprs
+            .iter()
+            .flat_map(Expr::nodes)
+            .filter_map(|node| if let Expr::Mark(id) = node { Some(*id) } else { None })
+            .collect();
     }
 
-    /// What the writer finds kept under `key`.
-    pub fn kept(&self, key: &str) -> String {
-        format!("{}.get({key:?})", self.wire())
+    /// Adds a step that has no block.
+    pub fn step(&mut self, text: String) {
+        self.line(text + ";");
     }
 
-    pub fn wire(&self) -> &str {
-        self.wire.as_deref().unwrap_or("wire")
+    fn line(&mut self, text: String) {
+        if identifiers(&text).any(|name| name == self.scope.look) {
+            self.code.line(format!("look({});", self.scope.look));
+        }
+        self.code.wrapped(without_paths(&text, |name| self.scope.free(name) == name));
     }
 
-    /// A call that gives something to keep when reading, and takes it when writing.
-    fn keeping(&self, key: &str, method: &str, arguments: &str) -> Sides {
-        let cx = &self.scope.cx;
-        both(
-            format!("{KEPT}.keep({key:?}, {cx}.{method}({arguments})?)"),
-            format!("{cx}.{method}({arguments}, {})?", self.kept(key)),
-        )
-    }
-
-    fn step(&mut self, step: &'m Step) {
-        let (cx, when) = (self.scope.cx.clone(), step.when);
-        let (hint, sides) = match &step.kind {
-            StepKind::Field(id) => return self.field(*id),
-            StepKind::Verify(id) if self.expected_at_once(*id).is_some() => return,
-            StepKind::Verify(id) => (format!("verify_{}", self.record[*id].name), self.verify(&self.record[*id])),
-            StepKind::Open(id) => return self.open(*id, when),
-            StepKind::Close(id) => return self.close(*id, when),
-            StepKind::Condition(id) => {
-                let test = self.scope.truth(&self.record.conditions[id.0].test);
-                let test = match when {
-                    Some(outer) => format!("{} && {}", self.condition(outer), test.conjunct()),
-                    None => test.text,
-                };
-                let hint = if self.record.conditions[id.0].otherwise_of.is_some() { "else" } else { "if" };
-                let name = self.temporary(hint, "rt::Done<bool>", None, same(format!("rt::Done({test})")));
-                self.conditions.insert(*id, name);
-                return;
+    /// Adds `head {`, what `first` adds, the steps up to the one at `end`, and `}`. They are inside the `if` `when`.
+    fn block(&mut self, head: &str, when: Option<ConditionId>, end: usize, first: fn(&mut Self)) {
+        self.line(if head.is_empty() { "{".into() } else { format!("{head} {{") });
+        self.code.indent(1);
+        first(self);
+        while self.next < end {
+            let step = &self.record.steps[self.next];
+            self.scope.near.set(Some(step.span));
+            if step.when == when || matches!(step.kind, StepKind::Mark(_)) {
+                self.next += 1;
+                self.any_step(step, end);
+            } else {
+                // A formula is verified as soon as it can be, which may be inside another `if` than its field.
+                let holds = step.when.map_or("true", |id| &self.conditions[&id]);
+                self.block(&format!("under({holds})"), step.when, self.next + 1, |_| ());
             }
+        }
+        self.code.indent(-1);
+        self.code.line("}");
+    }
+
+    /// The step before `self.next`, with any that go with it, up to `end`.
+    fn any_step(&mut self, step: &'m Step, end: usize) {
+        let scope = &self.scope;
+        let text = match &step.kind {
+            StepKind::Field(id) => return self.field(*id, end),
+            StepKind::Verify(id) => return self.verify(*id),
+            StepKind::Rule(rule) => return self.rule(rule),
+            StepKind::Condition(id) => return self.condition(*id),
+            StepKind::Open(id) => return self.open(*id, step.when),
+            StepKind::Close(_) => unreachable!("a block is closed by the step that opens it"),
+            StepKind::Mark(id) if !self.written_marks.contains(id) && !self.is_read(*id) => return,
+            StepKind::Mark(id) if !self.written_marks.contains(id) => format!("spot({})", scope.mark(*id)),
             StepKind::Mark(id) => {
-                let (name, here) = (self.scope.mark(*id), format!("{cx}.mark()"));
-                let write = if self.record.marks[id.0].planned { format!("{cx}.reach({name})") } else { here.clone() };
-                return self.named_temporary(&name, "rt::Mark", None, both(here, write));
+                format!("{}({})", if self.record.marks[id.0].planned { "reach" } else { "mark" }, scope.mark(*id))
             }
             StepKind::Word(int) => {
-                let first =
-                    self.record.steps.iter().skip_while(|other| !std::ptr::eq(*other, step)).find_map(
-                        |step| match step.kind {
-                            StepKind::Field(id) => Some(&*self.record[id].name),
-                            _ => None,
-                        },
-                    );
-                let form = int_form(*int);
-                let sides =
-                    both(format!("{cx}.word({:?}, {form})?", first.unwrap_or_default()), format!("{cx}.word({form})"));
-                self.scope.word = self.temporary("bits", "rt::Word", when, sides);
-                return;
+                scope.word.replace(scope.fresh("word"));
+                format!(
+                    "bits({}, {:?}, {})",
+                    scope.word.borrow(),
+                    self.record.word_label(self.next - 1),
+                    int_form(*int)
+                )
             }
-            StepKind::OpenHeap | StepKind::Heap(_) => {
-                let call = match &step.kind {
-                    StepKind::Heap(size) => format!("{cx}.heap({}, {})?", self.handles[&None], self.scope.length(size)),
-                    _ => format!("{cx}.open_heap()"),
-                };
-                let name = self.temporary("heap", "rt::Heap", None, same(call));
-                self.handles.insert(None, name);
-                return;
+            StepKind::OpenHeap => format!("open_heap({})", self.handles.entry(None).or_insert(scope.fresh("heap"))),
+            StepKind::Heap(size) => {
+                let fixed = if self.record.heap_is_fixed { ", fixed" } else { "" };
+                format!("heap({}, {}, {:?}{fixed})", self.handles[&None], scope.length(size), self.record.gaps_key())
             }
-            StepKind::CloseHeap(key) => {
-                let Sides(read, write) = self.keeping(key, "close_heap", &self.handles[&None]);
-                (key.clone(), Sides(read, write.map(|call| call.trim_end_matches('?').into())))
-            }
-            StepKind::PassFooter(id) => {
-                let call = format!("{cx}.pass_footer({})", self.handles[&Some(*id)]);
-                ("pass_footer".into(), both(format!("{call}?"), call))
-            }
-            StepKind::Pad(size, leftover) => {
-                let (key, method) = match leftover {
-                    Leftover::Tail(key) => (&**key, "gap"),
-                    Leftover::Padding(key) => (&**key, "pad"),
-                    Leftover::Refused => ("", "pad"),
-                };
-                (key.into(), self.keeping(key, method, &format!("{key:?}, {}", self.scope.length(size))))
-            }
+            StepKind::CloseHeap(key) => format!("close_heap({}, {key:?})", self.handles[&None]),
+            StepKind::PassFooter(id) => format!("pass({})", self.handles[&Some(*id)]),
+            StepKind::Pad(size, Leftover::Tail(key)) => format!("skip(gap, {key:?}, {})", scope.length(size)),
+            StepKind::Pad(size, Leftover::Padding(key)) => format!("skip(pad, {key:?}, {})", scope.length(size)),
+            StepKind::Pad(_, Leftover::Refused) => unreachable!("padding is never refused"),
             StepKind::Align { to, from, key } => {
-                let (to, from) = (self.scope.number(to).text, self.scope.number(from).text);
-                ("align".into(), self.keeping(key, "align", &format!("{key:?}, {to}, {from}")))
+                format!("skip(align, {key:?}, {}, {})", scope.number(to).text, scope.number(from).text)
             }
-            StepKind::Rule(rule) => ("rule".into(), Sides(self.rule(rule, true), self.rule(rule, false))),
         };
-        self.temporary(&hint, "()", when, sides);
+        self.step(text);
+    }
+
+    /// Whether reading looks at an offset.
+    fn is_read(&self, id: MarkId) -> bool {
+        let mark = Expr::Mark(id);
+        self.record.steps.iter().any(|step| {
+            matches!(&step.kind, StepKind::Rule(Rule::Check(check)) if check.at == mark)
+                || self.record.exprs(&step.kind).iter().any(|expr| expr.nodes().contains(&&mark))
+        })
+    }
+
+    fn condition(&mut self, id: ConditionId) {
+        let (record, condition) = (self.record, &self.record.conditions[id.0]);
+        let is_inside = |step: &Step| record.conditions_of(step.when).any(|own| own == id);
+        let floats = |step: &Step| matches!(step.kind, StepKind::Verify(_) | StepKind::PassFooter(_));
+        let last =
+            record.steps.iter().rposition(|step| is_inside(step) && !floats(step)).map_or(self.next, |last| last + 1);
+        let is_own = |step: &&Step| is_inside(step) && matches!(step.kind, StepKind::Verify(_));
+        let end = last + record.steps[last..].iter().take_while(is_own).count();
+        let field = record.stored().find(|(_, field)| field.when == Some(id));
+        let hint = field.map_or("holds".into(), |(_, field)| format!("has_{}", field.name));
+        let test = match condition.otherwise_of {
+            Some(first) => format!("!{}", self.conditions[&first]),
+            None => self.truth(&hint, &condition.test),
+        };
+        let has_else = condition.otherwise_of.is_none() && record.other_branch(id).is_some();
+        let has_inner = record.conditions.iter().any(|other| other.within == Some(id));
+        let strays =
+            |(index, step): (usize, &Step)| step.when == Some(id) && floats(step) && (index >= end || has_inner);
+        let name = match has_else || record.steps.iter().enumerate().any(strays) {
+            true => format!("{} = ", self.conditions.entry(id).or_insert(self.scope.fresh(&hint))),
+            false => String::new(),
+        };
+        let has = condition.stand_in.as_ref().map(|has| format!(", {}", self.scope.truth(has).text));
+        self.block(
+            &format!("if({name}{:?}, {test}{})", condition.text, has.unwrap_or_default()),
+            Some(id),
+            end,
+            |_| (),
+        );
     }
 
     fn open(&mut self, id: BlockId, when: Option<ConditionId>) {
-        let (cx, Block { subject: label, kind, .. }) = (&self.scope.cx, &self.record.blocks[id.0]);
-        let (hint, ty, sides) = match kind {
+        let (scope, Block { subject, kind, .. }) = (&self.scope, &self.record.blocks[id.0]);
+        let head = match kind {
             BlockKind::Region(size, leftover) => {
-                let size = self.scope.length(size);
-                let hint = if matches!(leftover, Leftover::Padding(_)) { "padded" } else { "region" };
-                (hint, "rt::Region", both(format!("{cx}.open({label:?}, {size})?"), format!("{cx}.open({size})")))
+                let prefix = self.next.checked_sub(2).and_then(|index| self.as_prefix(index)).map(Length::Prefix);
+                let size = scope.length(prefix.as_ref().unwrap_or(size));
+                match leftover {
+                    Leftover::Padding(key) => format!("padded({subject:?}, {size}, {key:?})"),
+                    Leftover::Tail(key) => format!("region({subject:?}, {size}, {key:?})"),
+                    Leftover::Refused => format!("exact({subject:?}, {size})"),
+                }
             }
             BlockKind::Footer(size) => {
-                let size = self.scope.number(size).text;
-                let sides =
-                    both(format!("{cx}.open_footer({label:?}, {size})?"), format!("{cx}.open_footer(Some({size}))"));
-                ("footer", "rt::Footer", sides)
+                format!(
+                    "footer({}, {subject:?}, {})",
+                    self.handles.entry(Some(id)).or_insert(scope.fresh("footer")),
+                    scope.number(size).text
+                )
             }
             BlockKind::FoundFooter { signature, within } => {
-                let read = format!("{cx}.find_footer({label:?}, {}, {within})?", byte_string(signature));
-                ("footer", "rt::Footer", both(read, format!("{cx}.open_footer(None)")))
+                let handle = self.handles.entry(Some(id)).or_insert(scope.fresh("footer"));
+                format!("footer({handle}, {subject:?}, {}, {within})", byte_string(signature))
             }
-            BlockKind::At { offset, .. } => {
-                ("jump", "rt::Jump", same(format!("{cx}.jump_to({label:?}, {})?", self.scope.number(offset).text)))
+            BlockKind::At { offset, key } => {
+                let patched =
+                    offset.nodes().into_iter().filter_map(Expr::field).find(|id| self.as_offset(*id).is_some());
+                let field = patched.map(|id| format!(", {}", value_name(&self.record[id].name)));
+                format!("at({subject:?}, {}, {key:?}{})", scope.operand(offset).text, field.unwrap_or_default())
             }
-            BlockKind::Later => ("later", "rt::Int", same(format!("{cx}.open_later()"))),
+            BlockKind::Later => "later()".into(),
         };
-        let name = self.temporary(hint, ty, when, sides);
-        self.handles.insert(Some(id), name);
+        let is_close = |step: &Step| matches!(step.kind, StepKind::Close(own) if own == id);
+        let close = self.next + self.record.steps[self.next..].iter().position(is_close).unwrap_or_default();
+        self.block(&head, when, close, |_| ());
+        self.next += 1;
     }
 
-    fn close(&mut self, id: BlockId, when: Option<ConditionId>) {
-        let (cx, Block { subject: label, kind, .. }) = (self.scope.cx.clone(), &self.record.blocks[id.0]);
-        let handle = self.handles[&Some(id)].clone();
-        let (hint, labelled) = (format!("end{handle}"), format!("{label:?}, {handle}"));
-        let sides = match kind {
-            BlockKind::Region(_, Leftover::Padding(key)) => self.keeping(key, "close_padded", &labelled),
-            BlockKind::Region(_, Leftover::Tail(key)) => self.keeping(key, "close_tail", &labelled),
-            BlockKind::Region(_, Leftover::Refused) => same(format!("{cx}.close_exact({labelled})?")),
-            BlockKind::Footer(_) | BlockKind::FoundFooter { .. } => {
-                let name = self.temporary(&hint, "rt::Footer", when, same(format!("{cx}.close_footer({labelled})?")));
-                self.handles.insert(Some(id), name);
-                return;
-            }
-            BlockKind::At { key, .. } => {
-                let Sides(read, write) = self.keeping(key, "jump_back", &handle);
-                Sides(read, write.map(|call| call.trim_end_matches('?').into()))
-            }
-            BlockKind::Later => same(format!("{cx}.close_later({handle})")),
+    /// The integer of the step at `index`, if it is nothing but the size of the region that opens next.
+    pub fn as_prefix(&self, index: usize) -> Option<IntType> {
+        let [Step { kind: StepKind::Field(id), when, .. }, next, ..] = self.record.steps.get(index..)? else {
+            return None;
         };
-        self.temporary(&hint, "()", when, sides);
+        let (StepKind::Open(block), Type::Int(int)) = (&next.kind, &self.record[*id].ty) else { return None };
+        let Block { subject, kind, .. } = &self.record.blocks[block.0];
+        let is_size = matches!(kind, BlockKind::Region(Length::Patched(own, 0), _) if own == id);
+        (is_size && *when == next.when && *subject == self.record[*id].label).then_some(*int)
     }
 
-    /// A rule as an expression of type `()`, unless this side has nothing to do.
-    fn rule(&self, rule: &Rule, reading: bool) -> Option<String> {
-        let (scope, cx) = (&self.scope, &self.scope.cx);
-        let changes = reading && rule.sets_sizes();
-        match rule {
-            Rule::Check(check) => {
-                let value = |(text, value): &(String, Expr)| format!("({text:?}, {})", scope.number(value).text);
-                let values = check.values.iter().map(value).collect::<Vec<_>>().join(", ");
-                let (test, field) = (scope.truth(&check.test).text, &check.field);
-                if reading {
-                    let (at, verdict) = (scope.number(&check.at).text, super::fields::verdict(&check.verdict));
-                    return Some(format!("{cx}.check({test}, {field:?}, {at}, &[{values}], {verdict})?"));
-                }
-                let message = &check.verdict.message;
-                (check.verdict.severity == Severity::Error)
-                    .then(|| format!("{cx}.check({test}, {field:?}, &[{values}], {message:?})?"))
-            }
-            Rule::Size(place, path, size) => {
-                let (size, method) = (scope.number(size).text, if reading { "note_size" } else { "require_size" });
-                Some(self.at_place(place, changes, |block| format!("{block}.{method}({cx}, {path:?}, {size})?")))
-            }
-            Rule::For(place, path, rules) => {
-                let (item, body) = scope
-                    .with_item(|| rules.iter().filter_map(|rule| Some(self.rule(rule, reading)? + "; ")).collect());
-                let method = if changes { "iter_mut" } else { "iter" };
-                let each = |array| format!("{cx}.each({path:?}, {array}.{method}(), |{item}| {{ {body}Ok(()) }})?");
-                (!body.is_empty()).then(|| self.at_place(place, changes, each))
-            }
-        }
-    }
-
-    /// What `action` does with a place that is reached by fields alone, if it is there.
-    fn at_place(&self, place: &Place, mutably: bool, action: impl Fn(String) -> String) -> String {
-        let (mut code, mut optional) = self.scope.root(place.root);
-        let (it, borrow) = (self.scope.free("part"), if mutably { "as_mut" } else { "as_ref" });
-        let mut options = Vec::new();
-        for access in place.path.iter().map(Some).chain([None]) {
-            if optional {
-                options.push(format!("let Some({it}) = {}.{borrow}()", std::mem::replace(&mut code, it.clone())));
-            }
-            if let Some(Access::Field(decl, id)) = access {
-                let field = &self.scope.format[*decl].fields()[id.0];
-                (code, optional) = (format!("{code}.{}", value_name(&field.name)), field.when.is_some());
-            }
-        }
-        options.into_iter().rfold(action(code), |inner, option| guarded(&option, &inner))
+    /// The integer and the base of a `let` field that is nothing but the offset of a piece, and so can be patched in.
+    pub fn as_offset(&self, id: FieldId) -> Option<(IntType, Expr)> {
+        let (record, field) = (self.record, &self.record[id]);
+        let (Some(Formula::Implied(value)), Type::Int(int), None) = (field.formula(), &field.ty, &field.recall_key)
+        else {
+            return None;
+        };
+        let (start, base) = if let Expr::Binary(Op::Sub, start, base) = value {
+            (&**start, (**base).clone())
+        } else {
+            (value, Expr::Int(0))
+        };
+        let is_known =
+            |node: &&Expr| node.field().is_none() && !matches!(node, Expr::Mark(mark) if record.marks[mark.0].planned);
+        let mentions = |expr: &Expr| expr.nodes().iter().any(|node| node.field() == Some(id));
+        let mut users = record.steps.iter().filter(|step| record.exprs(&step.kind).iter().any(mentions));
+        let (Expr::Mark(_), Some(user @ Step { kind: StepKind::Open(block), .. }), None) =
+            (start, users.next(), users.next())
+        else {
+            return None;
+        };
+        let is_piece = matches!(record.blocks[block.0].kind, BlockKind::At { .. }) && user.when == field.when;
+        let is_alone = !record.fields.iter().filter_map(Field::written).any(mentions);
+        (is_piece && is_alone && int.shape() == field.shape && base.nodes().iter().all(is_known))
+            .then_some((*int, base))
     }
 }

@@ -1,9 +1,9 @@
-//! Unions: an enum whose variants binrw tries in order.
+//! Unions: an enum, whose `read` goes by the tag or tries each variant.
 
-use super::exprs::{Scope, binding};
+use super::layout::{Wrapped, binding};
+use super::scope::{Scope, Side};
 use super::values::{self, DEFAULT};
-use super::wrap::Wrapped;
-use super::{ALLOW_UNUSED, boxed_if, derives, dump_attributes, forms, imports, opening, rust_type, words};
+use super::{ALLOW_UNUSED, boxed_if, derives, documented, dump_attributes, forms, rust_type, serde_attribute};
 use crate::emit::code::Code;
 use crate::emit::rust::text::{byte_string, doc_comment};
 use crate::model::binary::tags::{chooses, matches};
@@ -24,29 +24,17 @@ pub(super) fn tester(variant: &Variant) -> String {
     method("is", variant)
 }
 
-/// The pattern for a variant, whose body is bound to `body`.
-fn pattern(variant: &Variant, body: &str) -> String {
+/// A variant as a pattern or as a value, with `body` for what it holds.
+fn holding(variant: &Variant, body: &str) -> String {
     let body = variant.body.as_ref().map(|_| format!("({body})")).unwrap_or_default();
     format!("Self::{}{body}", variant_name(&variant.name))
 }
 
 pub(super) fn declare(code: &mut Code, format: &Format, id: DeclId, union: &Union) {
-    let (decl, scope) = (&format[id], Scope::new(format, None, &union.params));
-    let name = type_name(&decl.name);
-    let default = &union.variants[decl.facts.default_variant];
-    opening(code, decl, format.endian);
-    let bodies = union.variants.iter().filter_map(|variant| variant.body.as_ref());
-    let forms: String = bodies.map(|body| scope.form(&body.ty, &body.shape) + " ").collect();
-    let names = |tag_is_used: bool| {
-        let name =
-            |index| if index == 0 && tag_is_used { scope.param(0) } else { binding(&scope.param(index), &forms) };
-        (0..union.params.len()).map(name).collect()
-    };
-    let tests_tag = union.variants.iter().flat_map(|variant| &variant.patterns).any(|pattern| *pattern != Pattern::Any);
-    imports(code, &scope.cx, &union.params, [names(tests_tag), names(!union.first_fit)], "");
-    if !union.first_fit {
-        tag_guards(code, &scope, union);
-    }
+    let (decl, scope) = (&format[id], Scope::new(format, None, &union.params, Side::Steps));
+    let (name, default) = (type_name(&decl.name), &union.variants[decl.facts.default_variant]);
+    documented(code, decl, union.variants.iter().all(|variant| !variant.docs.is_empty()));
+    super::binrw_attributes(code, &scope, format.endian, false);
     let own = if default.body.is_none() { "Debug, Clone, Default, PartialEq" } else { "Debug, Clone, PartialEq" };
     derives(code, format, decl, own, "tag = \"kind\", content = \"value\", ");
     code.line("#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]");
@@ -54,114 +42,189 @@ pub(super) fn declare(code: &mut Code, format: &Format, id: DeclId, union: &Unio
         code.line("#[non_exhaustive]");
     }
     code.block(format!("pub enum {name}"), |code| {
-        (0..union.variants.len()).for_each(|index| variant(code, &scope, decl, union, index));
+        union.variants.iter().for_each(|own| variant(code, format, own, std::ptr::eq(own, default)));
     });
 
     code.gap();
-    code.line(ALLOW_UNUSED);
-    code.block(format!("impl {name}"), |code| methods(code, &scope, union));
-    if default.body.is_some() {
-        code.gap();
-        code.block(format!("impl Default for {name}"), |code| {
-            code.block("fn default() -> Self", |code| code.wrapped(values::variant(format, "Self", default, None)));
-        });
-    }
+    code.block(format!("impl rt::Binary for {name}"), |code| {
+        code.line(format!("type Args = {};", super::tuple(union.params.iter().map(super::param_type))));
+        code.line(format!("const LEAST_SIZE: u64 = {};", decl.facts.size.least));
+        let read = if union.first_fit { first_fit(&scope, union) } else { by_tag(&scope, union) };
+        function(code, &scope, "read(", "Input", "Self", &read);
+        function(code, &scope, "write(&self, ", "Output", "()", &write(&scope, union));
+    });
     code.gap();
-    code.block(format!("impl rt::Layout for {name}"), |code| {
-        code.line(format!("const LEAST_SIZE: u64 = {};", decl.facts.size.least))
-    });
-}
-
-/// Refuses a tag that no variant is for, and a variant that is not for the tag.
-fn tag_guards(code: &mut Code, scope: &Scope<'_>, union: &Union) {
-    let (tag, shape) = (scope.param(0), &union.params[0].shape);
-    let patterns = || union.variants.iter().flat_map(|variant| &variant.patterns);
-    let by_reference = if shape.is_string() { format!("&{tag}") } else { tag.clone() };
-    if patterns().all(|pattern| *pattern != Pattern::Any) {
-        let expected = union.tags();
-        let known = scope.truth(&matches(&union.params[0], patterns())).text;
-        code.wrapped(format!("#[br(pre_assert({known}, rt::unlisted({expected:?}, {by_reference})))]"));
-    }
-    let name = &union.params[0].name;
-    code.wrapped(format!(
-        "#[bw(assert(rt::this!(self).goes_with({by_reference}), rt::wrong_variant({name:?}, {by_reference})))]"
-    ));
-}
-
-fn variant(code: &mut Code, scope: &Scope<'_>, decl: &Decl, union: &Union, index: usize) {
-    let variant = &union.variants[index];
-    let name = variant_name(&variant.name);
-    doc_comment(code, &variant.docs, &words(&variant.name));
-    if !union.first_fit {
-        code.wrapped(format!("#[br(pre_assert({}, rt::Skip))]", scope.truth(&chooses(union, index)).text));
-    }
-    if name != variant.name {
-        super::serde_attribute(code, scope.format, &format!("rename = {:?}", variant.name));
-    }
-    let Some(body) = &variant.body else {
-        return code.line(if index == decl.facts.default_variant {
-            format!("#[default]\n{name},")
-        } else {
-            format!("{name},")
-        });
-    };
-    let mut form = forms::coded(body.code, forms::boxed(body.boxed, scope.form(&body.ty, &body.shape)));
-    if union.first_fit {
-        form = format!("rt::attempt({:?}, {:?}, {index}, {}, {form})", decl.name, variant.name, union.variants.len());
-    }
-    let ty = boxed_if(body.boxed, rust_type(scope.format, &body.shape));
-    // On the variant's field, `with` would leave serde needing the type's own `Deserialize` for a missing value.
-    dump_attributes(code, scope.format, &body.shape, &ty, Vec::new());
-    code.line(format!("{name}("));
-    code.indented(|code| {
-        code.line("#[br(parse_with = rt::read)]\n#[bw(write_with = rt::write)]");
-        code.wrapped(format!("#[brw(args({}, \"value\", {form}))]", scope.cx));
-        code.line(format!("{ty},"));
-    });
-    code.line("),");
-}
-
-fn methods(code: &mut Code, scope: &Scope<'_>, union: &Union) {
-    let format = scope.format;
-    if union.knows_its_tag() {
-        tag_method(code, format, union);
-    }
+    code.line(format!("rt::variants!({name} {{"));
     for variant in &union.variants {
-        let name = variant_name(&variant.name);
-        code.gap();
-        code.line(format!("/// Whether this is [`Self::{name}`]."));
-        code.block(format!("pub fn {}(&self) -> bool", tester(variant)), |code| {
-            code.line(format!("matches!(self, {})", pattern(variant, "_")));
+        let body =
+            variant.body.as_ref().map(|body| format!(", {} -> {}", accessor(variant), rust_type(format, &body.shape)));
+        code.indented(|code| {
+            code.line(format!("{}: {}{};", variant_name(&variant.name), tester(variant), body.unwrap_or_default()))
         });
-        let Some(body) = &variant.body else { continue };
+    }
+    code.line("});");
+    if !union.first_fit {
         code.gap();
-        code.line(format!("/// What [`Self::{name}`] holds, if this is one."));
-        code.block(
-            format!("pub fn {}(&self) -> Option<&{}>", accessor(variant), rust_type(format, &body.shape)),
-            |code| match union.variants.len() {
-                1 => code.line(format!("let {} = self;\nSome(value)", pattern(variant, "value"))),
-                _ => {
-                    code.line(format!("if let {} = self {{ Some(value) }} else {{ None }}", pattern(variant, "value")))
-                }
-            },
-        );
-    }
-    if union.first_fit {
-        return;
-    }
-    let tests: Vec<_> = (0..union.variants.len()).map(|index| scope.truth(&chooses(union, index)).text).collect();
-    let ty = match &union.params[0].shape {
-        Shape::Bool => "bool",
-        shape if shape.is_string() => "&[u8]",
-        _ => "rt::Int",
-    };
-    code.gap();
-    code.block(format!("fn goes_with(&self, {}: {ty}) -> bool", binding(&scope.param(0), &tests.join(" "))), |code| {
-        code.block("match self", |code| {
-            for (variant, test) in union.variants.iter().zip(&tests) {
-                code.wrapped(format!("{} => {test},", pattern(variant, "_")));
+        code.block(format!("impl {name}"), |code| {
+            if union.knows_its_tag() {
+                tag_method(code, format, union);
+            }
+            if !is_told_by_its_tag(union) {
+                goes_with(code, &scope, union);
             }
         });
+    }
+    if default.body.is_some() {
+        let value = values::variant(format, "Self", default, None);
+        code.gap();
+        code.block(format!("impl Default for {name}"), |code| {
+            code.block("fn default() -> Self", |code| code.wrapped(value))
+        });
+    }
+}
+
+fn variant(code: &mut Code, format: &Format, variant: &Variant, is_default: bool) {
+    let name = variant_name(&variant.name);
+    doc_comment(code, &variant.docs, "");
+    if name != variant.name {
+        serde_attribute(code, format, &format!("rename = {:?}", variant.name));
+    }
+    let Some(body) = &variant.body else {
+        return code.line(if is_default { format!("#[default]\n{name},") } else { format!("{name},") });
+    };
+    let ty = boxed_if(body.boxed, rust_type(format, &body.shape));
+    // On the variant's field, `with` would leave serde needing the type's own `Deserialize` for a missing value.
+    dump_attributes(code, format, &body.shape, &ty, Vec::new());
+    code.line(format!("{name}({ty}),"));
+}
+
+fn form(scope: &Scope<'_>, variant: &Variant) -> Option<String> {
+    scope.near.set(Some(variant.span));
+    variant
+        .body
+        .as_ref()
+        .map(|body| forms::coded(body.code, forms::boxed(body.boxed, scope.form(&body.ty, &body.shape))))
+}
+
+/// The lines of a function's body. One that ends with a brace opens a block, and one that begins with a brace ends it.
+type Lines = Vec<String>;
+
+fn function(code: &mut Code, scope: &Scope<'_>, head: &str, state: &str, result: &str, lines: &Lines) {
+    let body = lines.join(" ");
+    let part = |index| match binding(&scope.param(index), &body) {
+        name if name != scope.param(index) => "_".into(),
+        name if scope.params[index].shape.is_string() => format!("ref {name}"),
+        name => name,
+    };
+    let parts: Vec<String> = (0..scope.params.len()).map(part).collect();
+    let pattern = match parts.iter().all(|part| part == "_" || part.starts_with("ref ")) {
+        true => super::tuple(parts.iter().map(|part| part.trim_start_matches("ref "))),
+        false => format!("&{}", super::tuple(parts)),
+    };
+    code.gap();
+    code.line("#[inline]");
+    code.block(
+        format!(
+            "fn {head}{}: &mut rt::{state}, {pattern}: &Self::Args) -> rt::Result<{result}>",
+            binding(&scope.cx, &body)
+        ),
+        |code| {
+            if binding(&scope.look, &body) == scope.look {
+                code.line(format!("let {} = {}.look();", scope.look, scope.cx));
+            }
+            for line in lines {
+                code.indent(-isize::from(line.starts_with('}')));
+                code.wrapped(line);
+                code.indent(line.ends_with('{').into());
+            }
+        },
+    );
+}
+
+fn first_fit(scope: &Scope<'_>, union: &Union) -> Lines {
+    let (cx, tries, value) = (&scope.cx, scope.free("tries"), scope.free("value"));
+    let mut lines = vec![format!("let mut {tries} = rt::alternatives({});", union.variants.len())];
+    for variant in &union.variants {
+        let (name, form) = (variant_name(&variant.name), form(scope, variant).unwrap_or_default());
+        lines.push(format!("if let Some({value}) = {tries}.next({name:?}, {form}, {cx})? {{"));
+        lines.extend([format!("return Ok({});", holding(variant, &value)), "}".into()]);
+    }
+    lines.push(format!("Err({tries}.error())"));
+    lines
+}
+
+fn by_tag(scope: &Scope<'_>, union: &Union) -> Lines {
+    let (cx, tag, param) = (&scope.cx, scope.param(0), &union.params[0]);
+    let subject = match &param.shape {
+        Shape::Bool => format!("{tag}.int().get()"),
+        shape if shape.is_string() => format!("&{tag}[..]"),
+        _ => format!("{tag}.get()"),
+    };
+    let (mut lines, mut earlier) = (vec![format!("Ok(match {subject} {{")], Vec::<&Pattern>::new());
+    let mut otherwise = format!("return Err({cx}.unlisted({:?}, {tag}))", union.tags());
+    for variant in &union.variants {
+        let value = holding(variant, &format!("{cx}.get(\"value\", {})?", form(scope, variant).unwrap_or_default()));
+        if variant.patterns.contains(&Pattern::Any) {
+            otherwise = value;
+            break;
+        }
+        let literal =
+            |pattern| match (earlier.iter().any(|other| other.overlaps(pattern)), earlier.push(pattern), pattern) {
+                (true, ..) | (.., Pattern::Prefix(_) | Pattern::Any) => None,
+                (.., Pattern::Int(number)) => Some(scope.spelled(*number)),
+                (.., Pattern::Range(low, high)) => Some(format!("{}..={}", scope.spelled(*low), scope.spelled(*high))),
+                (.., Pattern::Bytes(bytes)) => Some(byte_string(bytes)),
+            };
+        let literals: Vec<_> = variant.patterns.iter().map(literal).collect();
+        lines.push(match literals.into_iter().collect::<Option<Vec<_>>>() {
+            Some(literals) if param.shape.is_string() => format!("{} => {value},", literals.join(" | ")),
+            Some(literals) => format!("Some({}) => {value},", literals.join(" | ")),
+            None => format!("_ if {} => {value},", scope.truth(&matches(param, variant.patterns.iter())).text),
+        });
+    }
+    if lines.len() == 1 {
+        return vec![format!("Ok({otherwise})")];
+    }
+    lines.extend([format!("_ => {otherwise},"), "})".into()]);
+    lines
+}
+
+/// Whether each variant has one tag of its own, so that comparing tags says whether it is the right one.
+fn is_told_by_its_tag(union: &Union) -> bool {
+    union.knows_its_tag() && union.variants.iter().all(|variant| !variant.holds_tag)
+}
+
+fn write(scope: &Scope<'_>, union: &Union) -> Lines {
+    let (cx, value, mut lines) = (&scope.cx, scope.free("value"), Vec::new());
+    if !union.first_fit {
+        let (param, tag) = (&union.params[0], scope.param(0));
+        let test = match is_told_by_its_tag(union) {
+            true if param.shape.is_string() => format!("self.tag() == {tag}"),
+            true => format!("self.tag().int() == {tag}"),
+            false => format!("self.goes_with({tag})"),
+        };
+        lines.push(format!("{cx}.variant({test}, {:?}, {tag})?;", param.name));
+    }
+    lines.push("match self {".into());
+    for (index, variant) in union.variants.iter().enumerate() {
+        let out = if union.first_fit { format!("{cx}.alternative({index})") } else { cx.clone() };
+        let put = form(scope, variant).map_or("Ok(())".into(), |form| format!("{out}.put(\"value\", {value}, {form})"));
+        lines.push(format!("{} => {put},", holding(variant, &value)));
+    }
+    lines.push("}".into());
+    lines
+}
+
+fn goes_with(code: &mut Code, scope: &Scope<'_>, union: &Union) {
+    let arm = |(index, variant): (usize, &Variant)| {
+        format!("{} => {},", holding(variant, "_"), scope.truth(&chooses(union, index)).text)
+    };
+    let arms: Vec<_> = union.variants.iter().enumerate().map(arm).collect();
+    let ty = if union.params[0].shape.is_string() { "&[u8]" } else { super::param_type(&union.params[0]) };
+    code.gap();
+    code.line("#[inline]");
+    code.block(format!("fn goes_with(&self, {}: {ty}) -> bool", binding(&scope.param(0), &arms.join(" "))), |code| {
+        code.block("match self", |code| arms.iter().for_each(|arm| code.wrapped(arm)));
     });
 }
 
@@ -178,20 +241,18 @@ fn tag_method(code: &mut Code, format: &Format, union: &Union) {
         (Some(whole), _) if shape.is_string() => format!("{whole}.to_stored()"),
         (Some(whole), _) => whole,
         (None, [Pattern::Bytes(bytes)]) => format!("rt::Bytes::from_static({})", byte_string(bytes)),
+        (None, [Pattern::Int(number)]) if matches!(shape, Shape::Int { .. }) => {
+            format.spelled(*number, Some(variant.span))
+        }
         (None, [Pattern::Int(number)]) => values::constant(format, &Const::Int(*number), shape),
         _ => DEFAULT.into(),
     };
-    code.line("/// The tag that this is stored under.");
+    let arm = |variant: &Variant| {
+        format!("{} => {},", holding(variant, if variant.holds_tag { "value" } else { "_" }), tag(variant))
+    };
     let result = if shape.is_string() { "rt::Bytes".into() } else { rust_type(format, shape) };
+    code.line(format!("/// The tag that this is stored under.\n#[inline]\n{ALLOW_UNUSED}"));
     code.block(format!("pub fn tag(&self) -> {result}"), |code| {
-        code.block("match self", |code| {
-            for variant in &union.variants {
-                code.wrapped(format!(
-                    "{} => {},",
-                    pattern(variant, if variant.holds_tag { "value" } else { "_" }),
-                    tag(variant)
-                ));
-            }
-        });
+        code.block("match self", |code| union.variants.iter().for_each(|variant| code.wrapped(arm(variant))));
     });
 }

@@ -1,6 +1,5 @@
 //! Constant values, and the values of a new struct.
 
-use super::exprs::literal;
 use super::{enums, rust_type};
 use crate::emit::rust::text::byte_string;
 use crate::model::binary::*;
@@ -82,7 +81,7 @@ pub(super) fn constant(format: &Format, value: &Const, shape: &Shape) -> String 
         (_, Shape::Packed(content)) => format!("rt::Packed::new({})", constant(format, value, content)),
         (Const::Int(number), Shape::Named(decl)) => enums::numbered(&format[*decl], *number),
         (Const::Int(number), Shape::Bool) => (*number != 0).to_string(),
-        (Const::Int(number), _) => literal(*number).replace("_i128", ""),
+        (Const::Int(number), _) => format.spelled(*number, None),
         (Const::Float(number), Shape::Float { bits: 16 }) => format!("rt::f16::from_f32({})", float(*number, 32)),
         (Const::Float(number), _) => float(*number, if name == "f32" { 32 } else { 64 }),
         (Const::Bool(truth), _) => truth.to_string(),
@@ -112,6 +111,22 @@ pub(super) fn constant(format: &Format, value: &Const, shape: &Shape) -> String 
             variant(format, &name, &format[*decl].variants()[*index], given.as_deref())
         }
         _ => DEFAULT.into(),
+    }
+}
+
+/// A field's default for a person to read, unless it is empty.
+pub(super) fn described(format: &Format, field: &Field) -> Option<String> {
+    match field.initial.as_ref()? {
+        Const::Bytes(bytes) if bytes.is_empty() => None,
+        Const::Array(items) if items.is_empty() => None,
+        Const::Record(members) if members.is_empty() => Some(format!("{}::default()", rust_type(format, &field.shape))),
+        Const::Float(number) => Some(format!("{number:?}")),
+        value @ (Const::Int(_)
+        | Const::Bool(_)
+        | Const::Bytes(_)
+        | Const::Array(_)
+        | Const::Record(_)
+        | Const::Variant(..)) => Some(constant(format, value, &field.shape).replace("rt::", "").replace('`', "'")),
     }
 }
 

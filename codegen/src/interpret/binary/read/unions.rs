@@ -49,7 +49,9 @@ impl<'m> Scope<'_, 'm> {
         let plan = self.plan(&body.ty, &body.shape)?.coded(body.code);
         let form = reading(0, |_| self.shown(Label::Field("value"), Origin::Stored, &body.shape, || self.read(&plan)));
         let read = || match union.first_fit {
-            true => rt::attempt(&decl.name, &variant.name, index, union.variants.len(), form).read(self.cx),
+            true => {
+                rt::attempt(&decl.name, &variant_name(&variant.name), index, union.variants.len(), form).read(self.cx)
+            }
             false => form.read(self.cx),
         };
         self.in_field("value", read).map(chosen).inspect_err(|error| {

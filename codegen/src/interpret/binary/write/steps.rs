@@ -79,14 +79,9 @@ impl<'a, 'm> Frame<'a, 'm> {
             StepKind::Mark(id) => self.marks[id.0] = cx.reach(self.planned[id.0]).int(),
             StepKind::OpenHeap => self.heap = cx.open_heap(),
             _ if !self.holds(*when) => {}
+            StepKind::Condition(id) => self.conditions[id.0] = self.condition(*id)?,
             StepKind::Field(id) => self.field(*id)?,
             StepKind::Verify(id) => self.verify(*id)?,
-            StepKind::Condition(id) => {
-                let condition = &self.model.conditions[id.0];
-                let holds = scope.truth(&condition.test)?;
-                let has = condition.stand_in.as_ref().map_or(Ok(holds), |has| scope.truth(has))?;
-                self.conditions[id.0] = cx.output(|cx| cx.branch(holds, has));
-            }
             StepKind::Open(id) => self.blocks[id.0] = Some(self.open(&self.model.blocks[id.0])?),
             StepKind::Close(id) => self.close(*id)?,
             StepKind::PassFooter(id) => {
@@ -113,6 +108,15 @@ impl<'a, 'm> Frame<'a, 'm> {
             StepKind::Rule(_) => {}
         }
         Ok(())
+    }
+
+    fn condition(&self, id: ConditionId) -> Result<bool> {
+        let (scope, condition) = (self.scope(), &self.model.conditions[id.0]);
+        let holds = condition
+            .otherwise_of
+            .map_or_else(|| scope.truth(&condition.test), |first| Ok(!self.conditions[first.0]))?;
+        let has = condition.stand_in.as_ref().map_or(Ok(holds), |has| scope.truth(has))?;
+        Ok(scope.cx.output(|cx| cx.branch(holds, has)))
     }
 
     fn open(&self, Block { subject, kind, .. }: &'m Block) -> Result<Handle> {
