@@ -41,7 +41,12 @@ impl From<Error> for Failure {
             ErrorKind::Limit(_) => LIMIT,
             _ => error.code().and_then(|code| code.try_into().ok()).unwrap_or(INTERNAL),
         };
-        Self::new(code, &error.to_string())
+        let message = error.to_string();
+        // The library's own advice names a flag of the command.
+        match message.split_once("; raise it with").filter(|_| code == LIMIT) {
+            Some((cause, _)) => Self::new(code, &format!("{cause}; pxnt_open_with takes other limits")),
+            None => Self::new(code, &message),
+        }
     }
 }
 

@@ -16,8 +16,16 @@ use formwork_runtime::{Decode, Limits, Options};
 
 use last_error::{Failure, guarded};
 
+// The flags of `pxnt_open_with`, as in `pxnt.h`.
+const CHECK_PLANES: u32 = 1;
+const SKIP_CHECKSUMS: u32 = 2;
+const MAP: u32 = 4;
+
 /// An open page, which C knows as `pxnt_file_t`.
-pub struct File(Page);
+pub struct File {
+    page: Page,
+    limits: Limits,
+}
 
 // The header lets threads share a page.
 const _: fn(&File) -> &(dyn Send + Sync) = |file| file;
@@ -37,28 +45,55 @@ fn non_null<T>(pointer: *mut T, parameter: &str) -> Result<NonNull<T>, Failure> 
 /// The page behind a handle.
 ///
 /// # Safety
-/// `file` is null, or is from [`pxnt_open`] and stays open for `'a`.
-unsafe fn page<'a>(file: *mut File) -> Result<&'a Page, Failure> {
+/// `file` is null, or is from [`pxnt_open_with`] and stays open for `'a`.
+unsafe fn opened<'a>(file: *mut File) -> Result<&'a File, Failure> {
     // SAFETY: the caller says that it points to a `File`, and nothing ever borrows one mutably.
-    Ok(&unsafe { non_null(file, "file")?.as_ref() }.0)
+    Ok(unsafe { non_null(file, "file")?.as_ref() })
 }
 
-/// Reads, checks and decodes a whole file. Gives null on an error.
+/// Reads and checks a whole file, under the usual limits. Gives null on an error.
 ///
 /// # Safety
 /// `filename` is null or a C string.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pxnt_open(filename: *const c_char) -> *mut File {
+    // SAFETY: the caller promises the same, and the file is not mapped.
+    unsafe { pxnt_open_with(filename, 0, 0, CHECK_PLANES) }
+}
+
+/// Opens a file without decoding its planes. A limit of 0 is the usual one. Gives null on an error.
+///
+/// # Safety
+/// `filename` is null or a C string. A file that is mapped is not changed in place while it is open.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pxnt_open_with(
+    filename: *const c_char,
+    max_plane: u64,
+    max_total: u64,
+    flags: u32,
+) -> *mut File {
     let mut file = ptr::null_mut();
     guarded(|| {
         // SAFETY: the caller says that it is a C string, since it is not null.
         let name = unsafe { CStr::from_ptr(non_null(filename.cast_mut(), "filename")?.as_ptr()) };
-        // Decoding now makes a damaged plane an error of this call.
-        let options = Options::default().decoding(Decode::Keep);
-        file = Box::into_raw(Box::new(File(Page::open_with(path_of(name)?, &options)?.value)));
+        let options = options(max_plane, max_total, flags)?;
+        let page = Page::open_with(path_of(name)?, &options)?.value;
+        file = Box::into_raw(Box::new(File { page, limits: options.limits }));
         Ok(())
     });
     file
+}
+
+fn options(max_plane: u64, max_total: u64, flags: u32) -> Result<Options, Failure> {
+    if flags & !(CHECK_PLANES | SKIP_CHECKSUMS | MAP) != 0 {
+        return Err(Failure::new(last_error::ARGUMENT, &format!("`flags` has an unknown bit: {flags:#x}")));
+    }
+    let mut options = Options::default().decoding(if flags & CHECK_PLANES == 0 { Decode::Lazy } else { Decode::Check });
+    (options.checksums, options.map) = (flags & SKIP_CHECKSUMS == 0, flags & MAP != 0);
+    let given = |limit: u64, usual: u64| if limit == 0 { usual } else { limit };
+    options.limits.max_block = given(max_plane, options.limits.max_block);
+    options.limits.max_total = given(max_total, options.limits.max_total);
+    Ok(options)
 }
 
 /// Gives the size in pixels.
@@ -69,7 +104,7 @@ pub unsafe extern "C" fn pxnt_open(filename: *const c_char) -> *mut File {
 pub unsafe extern "C" fn pxnt_get_dimensions(file: *mut File, width: *mut u16, height: *mut u16) -> c_int {
     guarded(|| {
         // SAFETY: the caller says that it is null or open.
-        let page = unsafe { page(file) }?;
+        let page = &unsafe { opened(file) }?.page;
         let (width, height) = (non_null(width, "width")?, non_null(height, "height")?);
         // SAFETY: the caller says that both can be written to. No reference is made, so they may be the same.
         unsafe {
@@ -87,7 +122,7 @@ pub unsafe extern "C" fn pxnt_get_dimensions(file: *mut File, width: *mut u16, h
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pxnt_get_pixels(file: *mut File, buffer: *mut u8) -> c_int {
     // SAFETY: the caller promises the same, and a picture has four bytes for each pixel.
-    unsafe { fill(file, buffer, |page| Ok(pxnt::picture(page, &Limits::default())?.into_bytes())) }
+    unsafe { fill(file, buffer, |page, limits| Ok(pxnt::picture(page, limits)?.into_bytes())) }
 }
 
 /// Fills `buffer` with the ID of each pixel's category.
@@ -96,27 +131,27 @@ pub unsafe extern "C" fn pxnt_get_pixels(file: *mut File, buffer: *mut u8) -> c_
 /// `file` is null or open, and `buffer` is null or has room for one number for each pixel.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pxnt_get_categories(file: *mut File, buffer: *mut u16) -> c_int {
-    let ids = |page: &Page| {
+    let ids = |page: &Page, limits: &Limits| {
         let whole = Rect { x: 0, y: 0, width: page.width.into(), height: page.height.into() };
-        pxnt::category_ids(page, whole, &Limits::default())
+        pxnt::category_ids(page, whole, limits)
     };
     // SAFETY: the caller promises the same, and there is one ID for each pixel.
     unsafe { fill(file, buffer, ids) }
 }
 
-/// Copies a plane of a page to C.
+/// Decodes a plane of a page, and copies it to C.
 ///
 /// # Safety
 /// `file` is null or open, and `buffer` is null or has room for what `plane` gives.
 unsafe fn fill<T: Copy>(
     file: *mut File,
     buffer: *mut T,
-    plane: impl FnOnce(&Page) -> formwork_runtime::Result<Vec<T>>,
+    plane: impl FnOnce(&Page, &Limits) -> formwork_runtime::Result<Vec<T>>,
 ) -> c_int {
     guarded(|| {
         // SAFETY: the caller says that it is null or open.
-        let (page, buffer) = (unsafe { page(file) }?, non_null(buffer, "buffer")?);
-        let values = plane(page)?;
+        let (file, buffer) = (unsafe { opened(file) }?, non_null(buffer, "buffer")?);
+        let values = plane(&file.page, &file.limits)?;
         // SAFETY: the caller says that there is room, and `values` is new, so the two are apart. No slice is made of
         // the buffer, which may be uninitialised.
         unsafe { buffer.as_ptr().copy_from_nonoverlapping(values.as_ptr(), values.len()) };
@@ -131,7 +166,7 @@ unsafe fn fill<T: Copy>(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pxnt_close(file: *mut File) {
     if !file.is_null() {
-        // SAFETY: `pxnt_open` made it with `Box::into_raw`, and the caller gives it up. Dropping a page only frees
+        // SAFETY: `pxnt_open_with` made it with `Box::into_raw`, and the caller gives it up. Dropping a page only frees
         // memory, so it cannot panic.
         drop(unsafe { Box::from_raw(file) });
     }

@@ -8,9 +8,16 @@ use std::ptr::{null, null_mut};
 use super::last_error::{ARGUMENT, INTERNAL, IO, LIMIT, OK};
 use super::*;
 
+fn path(fixture: &str) -> CString {
+    CString::new(format!("{}/../fixtures/pxnt/{fixture}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
 fn open(fixture: &str) -> *mut File {
-    let path = CString::new(format!("{}/../fixtures/pxnt/{fixture}", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    unsafe { pxnt_open(path.as_ptr()) }
+    unsafe { pxnt_open(path(fixture).as_ptr()) }
+}
+
+fn open_with(fixture: &str, max_plane: u64, max_total: u64, flags: u32) -> *mut File {
+    unsafe { pxnt_open_with(path(fixture).as_ptr(), max_plane, max_total, flags) }
 }
 
 fn last_error() -> (c_int, String) {
@@ -42,6 +49,39 @@ fn an_invalid_file_has_its_code_and_the_next_success_clears_it() {
     assert!(matches!(last_error(), (IO, message) if message.contains("missing.pxnt")));
     unsafe { pxnt_close(open("plain.pxnt")) };
     assert_eq!(last_error(), (OK, String::new()));
+}
+
+#[test]
+fn a_plane_is_decoded_only_when_it_is_asked_for() {
+    let (file, mut pixels, mut ids) = (open_with("invalid/1005.pxnt", 0, 0, MAP), [9; 16], [9; 4]);
+    unsafe {
+        assert_eq!(pxnt_get_categories(file, ids.as_mut_ptr()), OK);
+        assert_eq!(pxnt_get_pixels(file, pixels.as_mut_ptr()), 1005);
+        pxnt_close(file);
+    }
+    assert_eq!((ids, pixels), ([0, 1, 1, 0], [9; 16]));
+}
+
+#[test]
+fn the_limits_are_those_that_are_given() {
+    // The plane decodes to 12 bytes, which are 16 as RGBA.
+    for (max_plane, max_total, code) in [(16, 12, OK), (15, 12, LIMIT), (16, 11, LIMIT), (u64::MAX, u64::MAX, OK)] {
+        let (file, mut pixels) = (open_with("indexed.pxnt", max_plane, max_total, 0), [0; 16]);
+        for _ in 0..3 {
+            assert_eq!(unsafe { pxnt_get_pixels(file, pixels.as_mut_ptr()) }, code, "{max_plane} and {max_total}");
+        }
+        assert_eq!(last_error().1.ends_with("pxnt_open_with takes other limits"), code == LIMIT);
+        unsafe { pxnt_close(file) };
+    }
+    assert_eq!(options(5 << 30, 0, 0).ok().map(|o| (o.limits.max_block, o.limits.max_total)), Some((5 << 30, 2 << 30)));
+}
+
+#[test]
+fn checksums_can_be_skipped_and_an_unknown_flag_is_refused() {
+    assert_eq!((open_with("invalid/1002.pxnt", 0, 0, 0), last_error().0), (null_mut(), 1002));
+    unsafe { pxnt_close(open_with("invalid/1002.pxnt", 0, 0, SKIP_CHECKSUMS)) };
+    assert_eq!(last_error().0, OK);
+    assert_eq!((open_with("plain.pxnt", 0, 0, 8), last_error().0), (null_mut(), ARGUMENT));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include <pxnt.h>
 
@@ -41,6 +42,15 @@ int main(int argc, char** argv) {
     REQUIRE(pxnt_get_categories(file, NULL) == PXNT_ERROR_ARGUMENT);
     pxnt_close(file);
     pxnt_close(NULL);
+
+    uint8_t* again = malloc(count * 4);
+    file = pxnt_open_with(argv[1], (uint64_t)8 << 30, (uint64_t)16 << 30, PXNT_OPEN_MAP | PXNT_OPEN_SKIP_CHECKSUMS);
+    REQUIRE(again != NULL && pxnt_get_pixels(file, again) == PXNT_OK && memcmp(again, pixels, count * 4) == 0);
+    pxnt_close(file);
+    file = pxnt_open_with(argv[1], count * 4 - 1, 0, 0);
+    REQUIRE((file == NULL ? pxnt_last_error_code() : pxnt_get_pixels(file, again)) == PXNT_ERROR_LIMIT);
+    pxnt_close(file);
+    free(again);
 
     REQUIRE(fwrite(size, sizeof size, 1, stdout) == 1);
     REQUIRE(fwrite(pixels, 4, count, stdout) == count);
