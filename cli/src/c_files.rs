@@ -37,7 +37,7 @@ pub fn images(
 ) -> Option<Result<Vec<Input<'static>>>> {
     let could_be = format.is_none_or(|name| name == QGF.name && !(QGF.detect)(bytes));
     let named_so = is_c_name(path) || has_extension(path, "h");
-    (could_be && (named_so || c_source::detect(bytes))).then(|| {
+    (could_be && (named_so || c_source::detect(bytes) || c_source::is_font(bytes))).then(|| {
         let (format, mut images) = (Reader::Generated(QGF), c_source::read(bytes)?);
         if let Some(symbol) = symbol {
             let symbols: Vec<_> = images.iter().map(|image| image.symbol.clone()).collect();

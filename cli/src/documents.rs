@@ -1,4 +1,4 @@
-//! Opening a file for `info`, `extract`, `convert` and `optimize`, which also take PNG and GIF.
+//! Opening a file for `info`, `extract`, `convert` and `optimize`, which also take the common picture files.
 
 use std::path::Path;
 
@@ -67,7 +67,7 @@ pub fn open_all(path: &Path, read: &ReadArgs, options: impl Fn(&Bytes) -> Option
     };
     let flat = |format: Option<FileFormat>| {
         let unasked = read.format.is_none() && read.symbol.is_none();
-        format.filter(|format| unasked && matches!(format, FileFormat::Png | FileFormat::Gif))
+        format.filter(|format| unasked && format.is_flat())
     };
     let bytes = input::load(path, &read.limits.options())?;
     if let Some(format) = flat(FileFormat::of_content(&bytes)) {
@@ -86,7 +86,7 @@ pub fn open_all(path: &Path, read: &ReadArgs, options: impl Fn(&Bytes) -> Option
             None => Error::invalid(format!(
                 "this is a {name} file, and this command reads only {}; use `formwork inspect` to see its fields, \
                  and `get`, `set` or `dump` to read and change them",
-                FileFormat::ALL.map(FileFormat::name).join(", ")
+                FileFormat::known().map(FileFormat::name).collect::<Vec<_>>().join(", ")
             )),
         };
         Err(input::in_file(path, &error))

@@ -12,6 +12,7 @@ mod limits;
 mod progress;
 mod reader;
 mod schema;
+mod usable;
 
 use std::process::ExitCode;
 

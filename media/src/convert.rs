@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use formwork_formats::pxnt::Page;
 use formwork_runtime::{Decode, Error, Format, Result};
 
 use crate::document::Content;
@@ -24,6 +25,10 @@ pub struct Conversion {
     pub version: Option<u32>,
     /// How to store a QGF image.
     pub qgf: qgf::Settings,
+    /// How to store a GIF.
+    pub gif: gif::Settings,
+    /// How to store a PXNT page.
+    pub pxnt: pxnt::Settings,
 }
 
 impl Conversion {
@@ -55,8 +60,11 @@ impl Conversion {
 pub struct Converted {
     /// What the new file lacks.
     pub losses: Losses,
-    /// What an upgrade of a Glaxnimate document could not carry over as it was.
+    /// What an upgrade of a Glaxnimate document could not carry over as it was, and what may keep the new file from
+    /// being used.
     pub warnings: Vec<Error>,
+    /// Why the durations differ from those that the source states.
+    pub timing_note: Option<String>,
     /// The pixel format of a QGF image that was encoded.
     pub qgf: Option<qgf::Choice>,
 }
@@ -84,29 +92,39 @@ impl Document {
         if conversion.version.is_some() && !matches!(to, FileFormat::Voidsprite | FileFormat::Glaxnimate) {
             return Err(Error::invalid(format!("{to} has no versions to choose from")));
         }
+        if FileFormat::READ_ONLY.contains(&to) {
+            return Err(not_written(to));
+        }
         if to == self.format()
             && let Some(converted) = self.convert_within(conversion, out)?
         {
             return Ok(converted);
         }
         let animation = conversion.apply(self.animation()?)?.watched(progress);
-        match to {
+        let converted = match to {
             FileFormat::Png => png::write(&animation, out).map(Converted::from),
-            FileFormat::Gif => gif::write(&animation, out).map(Converted::from),
+            FileFormat::Gif => gif::write_with(&animation, &conversion.gif, out).map(Converted::from),
             FileFormat::Pixquare => self.write(pixquare::from_animation(&animation)?, out),
-            FileFormat::Pxnt => self.write(pxnt::from_animation(&animation)?, out),
+            FileFormat::Pxnt => {
+                self.write_page(pxnt::from_animation_with(&animation, &conversion.pxnt)?, conversion, out)
+            }
             FileFormat::Voidsprite => {
                 let version = conversion.version.unwrap_or(voidsprite::LATEST_VERSION);
                 self.write(voidsprite::from_animation(&animation, version)?, out)
             }
             FileFormat::Qgf => {
                 let (image, choice, losses) = qgf::from_animation(&animation, &conversion.qgf)?;
-                Ok(Converted { qgf: Some(choice), ..self.write((image, losses), out)? })
+                let bytes = image.encode(&self.options)?;
+                let warnings = qgf::advice(&animation, &conversion.qgf, choice, bytes.len())?.into_iter().collect();
+                out.write_all(&bytes)?;
+                Ok(Converted { qgf: Some(choice), warnings, ..losses.into() })
             }
             FileFormat::Glaxnimate => Err(Error::unwritable(
                 "a Glaxnimate document is made of shapes, so it can only be converted from another Glaxnimate document",
             )),
-        }
+            FileFormat::Jpeg | FileFormat::Bmp | FileFormat::Webp => Err(not_written(to)),
+        };
+        Ok(Converted { timing_note: animation.timing_note.clone(), ..converted? })
     }
 
     /// Writes the document in its own format. A flat format that needs drawing again gives `None`.
@@ -129,13 +147,13 @@ impl Document {
             }
             Content::Pixquare(artwork) => self.write(pixquare::changed(artwork, conversion, limits)?, out),
             Content::Voidsprite(session) => self.write(voidsprite::changed(session, conversion, limits)?, out),
-            Content::Pxnt(page) => self.write(pxnt::changed(page, conversion, limits)?, out),
+            Content::Pxnt(page) => self.write_page(pxnt::changed(page, conversion, limits)?, conversion, out),
         }
         .map(Some)
     }
 
     /// Decodes what reading left for later.
-    fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         match self.content {
             Content::Flat => self.animation()?.for_each_frame(|_, _| Ok(())),
             Content::Glaxnimate(_) => Ok(()),
@@ -143,8 +161,16 @@ impl Document {
         }
     }
 
+    fn write_page(&self, page: (Page, Losses), conversion: &Conversion, out: &mut dyn Write) -> Result<Converted> {
+        Ok(Converted { warnings: pxnt::advice(&conversion.pxnt).into_iter().collect(), ..self.write(page, out)? })
+    }
+
     fn write(&self, (file, losses): (impl Format, Losses), out: &mut dyn Write) -> Result<Converted> {
         out.write_all(&file.encode(&self.options)?)?;
         Ok(losses.into())
     }
+}
+
+fn not_written(format: FileFormat) -> Error {
+    Error::unwritable(format!("{format} files are read but not written"))
 }

@@ -1,88 +1,12 @@
 //! A file of any format that the tools read.
 
-use std::fmt;
 use std::path::Path;
 
 use formwork_formats as formats;
 use formwork_runtime::{Bytes, Error, Format, IntoBytes, Options, Parsed, Result, file};
 
-use crate::{Animation, Extraction, Summary, gif, glaxnimate, pixquare, png, pxnt, qgf, voidsprite};
-
-/// The formats that the tools read and write.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum FileFormat {
-    /// A Pixquare artwork.
-    Pixquare,
-    /// A voidsprite session.
-    Voidsprite,
-    /// A QMK image.
-    Qgf,
-    /// A PIXNET page.
-    Pxnt,
-    /// A Glaxnimate document.
-    Glaxnimate,
-    /// A PNG or an APNG.
-    Png,
-    /// A GIF.
-    Gif,
-}
-
-/// A format's name, its extensions and the test for its signature.
-type Facts = (&'static str, &'static [&'static str], fn(&Bytes) -> bool);
-
-impl FileFormat {
-    /// Every format.
-    pub const ALL: [Self; 7] =
-        [Self::Png, Self::Gif, Self::Pxnt, Self::Qgf, Self::Pixquare, Self::Voidsprite, Self::Glaxnimate];
-
-    fn facts(self) -> Facts {
-        fn of<F: Format>() -> Facts {
-            (F::NAME, F::EXTENSIONS, F::detect)
-        }
-        match self {
-            Self::Pixquare => of::<formats::pixquare::Artwork>(),
-            Self::Voidsprite => of::<formats::voidsprite::Session>(),
-            Self::Qgf => of::<formats::qgf::Image>(),
-            Self::Pxnt => of::<formats::pxnt::Page>(),
-            Self::Glaxnimate => of::<formats::glaxnimate::Document>(),
-            Self::Png => ("png", &["png", "apng"], |bytes| png::detect(bytes)),
-            Self::Gif => ("gif", &["gif"], |bytes| gif::detect(bytes)),
-        }
-    }
-
-    /// Its name, such as `pixquare`.
-    pub fn name(self) -> &'static str {
-        self.facts().0
-    }
-
-    /// Its file extensions, in lower case and without the dot.
-    pub fn extensions(self) -> &'static [&'static str] {
-        self.facts().1
-    }
-
-    /// The format of this name.
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|format| format.name() == name)
-    }
-
-    /// The format whose signature `bytes` have.
-    pub fn of_content(bytes: &Bytes) -> Option<Self> {
-        Self::ALL.into_iter().find(|format| format.facts().2(bytes))
-    }
-
-    /// The format that the extension of `path` stands for, in any letter case.
-    pub fn of_path(path: &Path) -> Option<Self> {
-        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
-        Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
-    }
-}
-
-impl fmt::Display for FileFormat {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
-    }
-}
+use crate::pictures::flat;
+use crate::{Animation, Extraction, FileFormat, Summary, glaxnimate, pixquare, pxnt, qgf, voidsprite};
 
 #[derive(Debug)]
 pub(crate) enum Content {
@@ -91,7 +15,7 @@ pub(crate) enum Content {
     Qgf(Box<formats::qgf::Image>),
     Pxnt(Box<formats::pxnt::Page>),
     Glaxnimate(Box<formats::glaxnimate::Document>),
-    /// A PNG or a GIF, which is read from the bytes as it is drawn.
+    /// A common picture file, which is read from the bytes as it is drawn.
     Flat,
 }
 
@@ -115,11 +39,11 @@ impl Document {
         let (path, options) = (path.as_ref(), Options::default());
         let bytes = file::load(path, &options)?;
         let format = FileFormat::of_content(&bytes);
-        if format.is_none() && qgf::c_source::detect(&bytes) {
+        if format.is_none() && (qgf::c_source::detect(&bytes) || qgf::c_source::is_font(&bytes)) {
             return Self::from_bytes(qgf::c_source::read(&bytes)?.swap_remove(0).bytes, FileFormat::Qgf, &options);
         }
         let format = format.or_else(|| FileFormat::of_path(path)).ok_or_else(|| {
-            let formats = FileFormat::ALL.map(FileFormat::name).join(", ");
+            let formats = FileFormat::known().map(FileFormat::name).collect::<Vec<_>>().join(", ");
             Error::invalid(format!("the file is in no known format; the formats are {formats}"))
         })?;
         Self::from_bytes(bytes, format, &options)
@@ -140,7 +64,9 @@ impl Document {
             FileFormat::Qgf => parse(&bytes, options, Content::Qgf)?,
             FileFormat::Pxnt => parse(&bytes, options, Content::Pxnt)?,
             FileFormat::Glaxnimate => parse(&bytes, options, Content::Glaxnimate)?,
-            FileFormat::Png | FileFormat::Gif => Parsed::new(Content::Flat, Vec::new()),
+            FileFormat::Png | FileFormat::Gif | FileFormat::Jpeg | FileFormat::Bmp | FileFormat::Webp => {
+                Parsed::new(Content::Flat, Vec::new())
+            }
         };
         Ok(Self { format, content, bytes, options: *options, warnings })
     }
@@ -160,10 +86,10 @@ impl Document {
         &self.warnings
     }
 
-    /// What the file holds, at a glance. No pixels are decoded.
+    /// What the file holds, at a glance. No pixels are decoded, except those of an animated WebP.
     ///
     /// # Errors
-    /// A PNG or GIF is damaged.
+    /// A common picture file is damaged.
     pub fn summary(&self) -> Result<Summary> {
         let limits = &self.options.limits;
         let mut summary = match &self.content {
@@ -191,8 +117,7 @@ impl Document {
             Content::Qgf(image) => qgf::animation(image, limits),
             Content::Pxnt(page) => pxnt::animation(page, limits),
             Content::Glaxnimate(_) => Err(glaxnimate::tools::not_drawn()),
-            Content::Flat if self.format == FileFormat::Gif => gif::read(&self.bytes, limits),
-            Content::Flat => png::read(&self.bytes, limits),
+            Content::Flat => flat::read(self.format, &self.bytes, limits)?.whole(),
         }
     }
 
@@ -207,8 +132,33 @@ impl Document {
             Content::Voidsprite(session) => voidsprite::extraction(session, limits),
             Content::Pxnt(page) => pxnt::extraction(page, limits),
             Content::Glaxnimate(document) => glaxnimate::tools::extraction(document, limits),
-            Content::Qgf(_) | Content::Flat => Extraction::of_frames(self.animation()?),
+            Content::Qgf(_) => Extraction::of_frames(self.animation()?),
+            Content::Flat => {
+                let front = flat::read(self.format, &self.bytes, limits)?;
+                Ok(Extraction::of_frames(front.animation)?.lacking(front.fault))
+            }
         }
+    }
+
+    /// What makes the file less than usable although it reads: whatever [`convert`](Self::convert) or
+    /// [`extraction`](Self::extraction) would refuse, and what its own application could not open or would not show.
+    ///
+    /// [`warnings`](Self::warnings) are not repeated, and compressed data that does not decode is left to
+    /// [`Format::validate`].
+    pub fn problems(&self) -> Vec<Error> {
+        let limits = &self.options.limits;
+        let mut problems = match &self.content {
+            Content::Pixquare(artwork) => pixquare::problems(artwork, limits),
+            Content::Voidsprite(session) => voidsprite::problems(session),
+            Content::Qgf(image) => qgf::problems(image),
+            Content::Pxnt(page) => pxnt::problems(page),
+            Content::Glaxnimate(document) => glaxnimate::problems(document, &self.options),
+            Content::Flat => return self.check().err().into_iter().collect(),
+        };
+        let refusals = self.extraction().map_or_else(|refusal| vec![refusal], |extraction| extraction.faults());
+        let is_new = |refusal: &Error| problems.iter().all(|problem| problem.message() != refusal.message());
+        problems.extend(refusals.into_iter().filter(is_new).collect::<Vec<_>>());
+        problems
     }
 
     /// The bytes of a file with the same content that is no larger, and that the format's own application still reads.

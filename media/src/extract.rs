@@ -10,7 +10,8 @@ use rayon::prelude::*;
 
 use crate::budget::{Budget, batch_size, check_total, picture_bytes};
 use crate::names::{Names, numbered, slug};
-use crate::{Animation, Losses, Picture, png};
+use crate::pictures::{bmp, flat};
+use crate::{Animation, FileFormat, Losses, Picture, png};
 
 /// What even the smallest file counts for against `max_total`, so that a file cannot ask for millions.
 const LEAST_COST: u64 = 16 << 10;
@@ -30,6 +31,10 @@ struct Part<'a> {
 pub struct Extraction<'a> {
     frames: Option<Animation<'a>>,
     parts: Vec<Part<'a>>,
+    /// The positions of the parts that are drawn from embedded files.
+    embedded_pictures: Vec<usize>,
+    /// Why some files are not among these.
+    fault: Option<Error>,
     prefix: String,
     reserved: Vec<String>,
     limits: Limits,
@@ -45,6 +50,8 @@ impl<'a> Extraction<'a> {
         Self {
             frames: None,
             parts: Vec::new(),
+            embedded_pictures: Vec::new(),
+            fault: None,
             prefix: String::new(),
             reserved: Vec::new(),
             limits: *limits,
@@ -96,16 +103,33 @@ impl<'a> Extraction<'a> {
         Ok(())
     }
 
-    /// Adds embedded data as it is. A PNG or GIF that is not 8-bit RGBA is also added as such.
+    /// Adds embedded data as it is. A picture that is not an 8-bit RGBA PNG is also added as such.
     pub(crate) fn embedded(&mut self, stem: String, extension: &str, bytes: Bytes) -> Result<()> {
         let (limits, original) = (self.limits, bytes.clone());
-        let picture = open_picture(&original, &limits).filter(|_| !png::is_8_bit_rgba(&original));
-        let Some(size) = picture.map(|picture| (picture.width(), picture.height())) else {
+        let format = FileFormat::known().find(|format| format.is_flat() && format.fits(&bytes));
+        let size = format.and_then(|format| flat::read(format, &bytes, &limits).ok());
+        let size = size.map(|front| (front.animation.width(), front.animation.height()));
+        let Some((format, size)) = format.zip(size).filter(|_| !png::is_8_bit_rgba(&bytes)) else {
             return self.file(stem, extension, move || Ok(bytes.clone()));
         };
-        self.file(format!("{stem}-original"), extension, move || Ok(original.clone()))?;
-        let unreadable = || Error::invalid("the embedded picture cannot be read");
-        self.picture(stem, size, move || open_picture(&bytes, &limits).ok_or_else(unreadable)?.frame(0))
+        let suffix = if matches!(format, FileFormat::Png | FileFormat::Gif) { "-original" } else { "" };
+        self.file(format!("{stem}{suffix}"), extension, move || Ok(original.clone()))?;
+        let place = stem.clone();
+        self.embedded_pictures.push(self.parts.len());
+        self.picture(stem, size, move || {
+            flat::read(format, &bytes, &limits)?.animation.frame(0).map_err(|error| error.context(&place))
+        })
+    }
+
+    /// The same extraction, which ends in `fault` once everything else is made.
+    pub(crate) fn lacking(self, fault: Option<Error>) -> Self {
+        Self { fault, ..self }
+    }
+
+    /// What is known to be lacking, and what is wrong with the embedded pictures, which reading the file left alone.
+    pub(crate) fn faults(&self) -> Vec<Error> {
+        let damaged = self.embedded_pictures.iter().filter_map(|&part| (self.parts[part].make)().err());
+        self.fault.iter().cloned().chain(damaged).collect()
     }
 
     /// Says that making one part can take this much memory, so that not too many are made at once.
@@ -156,7 +180,7 @@ impl<'a> Extraction<'a> {
             let results: Vec<_> = batch.par_iter().map(|(name, make)| take(name, &make()?)).collect();
             results.into_iter().try_for_each(&mut carry_on)?;
         }
-        first_fault.map_or(Ok(()), Err)
+        first_fault.or_else(|| self.fault.clone()).map_or(Ok(()), Err)
     }
 
     /// Saves the files in `folder`, which is made if need be, and tells `progress` how many are done out of how many.
@@ -192,10 +216,6 @@ fn save(path: &Path, bytes: &[u8]) -> Result<()> {
     written.map_err(|error| Error::from(error).context(format!("cannot write {}", path.display())))
 }
 
-fn open_picture<'a>(bytes: &'a [u8], limits: &Limits) -> Option<Animation<'a>> {
-    if png::detect(bytes) { png::read(bytes, limits).ok() } else { crate::gif::read(bytes, limits).ok() }
-}
-
 /// The usual extension for data that begins as `bytes` do.
 pub(crate) fn extension_of(bytes: &[u8]) -> &'static str {
     const SIGNATURES: [(usize, &[u8], &str); 15] = [
@@ -216,5 +236,6 @@ pub(crate) fn extension_of(bytes: &[u8]) -> &'static str {
         (0, b"%PDF", "pdf"),
     ];
     let matches = |at: usize, signature: &[u8]| bytes.get(at..).is_some_and(|rest| rest.starts_with(signature));
-    SIGNATURES.into_iter().find(|&(at, signature, _)| matches(at, signature)).map_or("bin", |(.., extension)| extension)
+    let found = SIGNATURES.into_iter().find(|&(at, signature, _)| matches(at, signature));
+    found.map_or(if bmp::detect(bytes) { "bmp" } else { "bin" }, |(.., extension)| extension)
 }

@@ -32,6 +32,8 @@ mod document;
 #[cfg(feature = "full")]
 mod extract;
 #[cfg(feature = "full")]
+mod file_format;
+#[cfg(feature = "full")]
 pub mod glaxnimate;
 mod loss;
 #[cfg(feature = "full")]
@@ -50,9 +52,11 @@ pub mod voidsprite;
 #[cfg(feature = "full")]
 pub use convert::{Conversion, Converted};
 #[cfg(feature = "full")]
-pub use document::{Document, FileFormat};
+pub use document::Document;
 #[cfg(feature = "full")]
 pub use extract::Extraction;
+#[cfg(feature = "full")]
+pub use file_format::FileFormat;
 pub use loss::{Loss, LossKind, Losses};
 pub use pictures::animation::{Animation, Direction, Tag};
 pub use pictures::picture::{Picture, Rect, Rgb, Rgba};

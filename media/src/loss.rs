@@ -92,6 +92,11 @@ impl Losses {
         }
     }
 
+    /// Takes back the loss of one kind, for a target that avoids it.
+    pub(crate) fn forget(&mut self, kind: LossKind) {
+        self.0.retain(|loss| loss.kind != kind);
+    }
+
     pub(crate) fn merge(&mut self, others: Self) {
         others.0.into_iter().for_each(|loss| self.add(loss.kind, loss.detail));
     }

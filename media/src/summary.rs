@@ -42,12 +42,13 @@ impl Summary {
         facts.into()
     }
 
-    /// The summary of a PNG or a GIF.
+    /// The summary of a common picture file.
     pub(crate) fn of_flat(format: FileFormat, animation: &Animation) -> Self {
         let mut summary = Self::new(format.name(), Value::Null, animation.width(), animation.height());
         summary.fact("frame_count", animation.frame_count());
         if let Some(durations) = animation.durations() {
             summary.timing(durations);
+            animation.timing_note().into_iter().for_each(|note| summary.warn(note));
             let plays = if animation.plays == 0 { "for ever".into() } else { count(animation.plays as usize, "time") };
             summary.fact("plays", animation.plays).row("Plays", plays);
         }

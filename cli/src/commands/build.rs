@@ -6,13 +6,15 @@ use formwork_runtime::{Result, format_of_dump};
 
 use crate::console::{self, Outcome};
 use crate::input::{self, ReadArgs};
-use crate::known;
+use crate::reader::Reader;
 use crate::schema::{self, SchemaArgs};
+use crate::{known, usable};
 
 /// Turn a JSON dump back into a file
 ///
 /// Lengths, counts, offsets and checksums are worked out anew. A mistake in the dump is refused with its JSON
-/// path. For a binary format that includes an unknown key; a JSON format keeps one.
+/// path. For a binary format that includes an unknown key; a JSON format keeps one. The new file gets the warnings
+/// that `validate` would give.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   formwork build hero.json -o hero.px
@@ -36,17 +38,23 @@ pub fn run(args: &Args) -> Outcome {
     if schemas.is_none() {
         args.read.require_known_format()?;
     }
-    let bytes = build(args, schemas.as_ref()).map_err(|error| input::in_file(&args.json, &error))?;
+    let (format, bytes) = build(args, schemas.as_ref()).map_err(|error| input::in_file(&args.json, &error))?;
+    write(args, &bytes)?;
+    usable::warn_about(&args.output, format, schemas.is_none(), &bytes.into(), &args.read.limits.options());
+    Ok(())
+}
+
+fn write(args: &Args, bytes: &[u8]) -> Outcome {
     #[cfg(feature = "formats")]
     if crate::c_files::is_c_name(&args.output) {
         use crate::c_files::{Array, write_pair};
         let array = args.read.symbol.as_deref().map_or(Array::AfterFile { was: None }, Array::Named);
-        return write_pair(&args.output, array, &bytes);
+        return write_pair(&args.output, array, bytes);
     }
-    Ok(console::write_to(&args.output, |out| Ok(out.write_all(&bytes)?))?)
+    Ok(console::write_to(&args.output, |out| Ok(out.write_all(bytes)?))?)
 }
 
-fn build(args: &Args, schemas: Option<&Schemas>) -> Result<Vec<u8>> {
+fn build<'a>(args: &Args, schemas: Option<&'a Schemas>) -> Result<(Reader<'a>, Vec<u8>)> {
     let options = args.read.limits.options();
     let dump = input::load(&args.json, &options)?;
     let json = decode_text(&dump)?;
@@ -59,5 +67,5 @@ fn build(args: &Args, schemas: Option<&Schemas>) -> Result<Vec<u8>> {
         Some(schemas) => schema::named(schemas, &name)?,
         None => known::named(&name)?,
     };
-    format.build(&json, &options)
+    Ok((format, format.build(&json, &options)?))
 }

@@ -11,7 +11,8 @@ use crate::progress::Progress;
 /// Save every picture in a file as a PNG, and embedded data as files
 ///
 /// Frames, layers, cels, variants and tiles become 8-bit RGBA PNGs. Reference images, bitmaps, fonts, sound and other
-/// payloads are saved as they are. Files of the same names in the folder are replaced.
+/// payloads are saved as they are, and PCM sound also as a WAV. Files of the same names in the folder are replaced.
+/// Of a damaged file the sound parts are saved, and the status is 1.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  formwork extract hero.px -o hero/")]
 pub struct Args {

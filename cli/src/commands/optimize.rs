@@ -5,7 +5,7 @@ use formwork_media::FileFormat;
 use crate::console::{self, Failure, Outcome};
 use crate::input::ReadArgs;
 use crate::progress::Progress;
-use crate::{c_files, documents};
+use crate::{c_files, documents, usable};
 
 /// Make a Pixquare, voidsprite, QGF or PXNT file smaller without changing what it holds
 ///
@@ -46,6 +46,7 @@ pub fn run(args: &Args) -> Outcome {
     } else {
         console::write_to(&args.output, |out| Ok(out.write_all(&bytes)?))?;
     }
+    usable::warn_about_name(&args.output);
     let gain = match before - after {
         0 => "nothing to gain".into(),
         saved => format!("{:.1}% smaller", 100.0 * saved as f64 / before as f64),

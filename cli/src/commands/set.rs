@@ -6,11 +6,12 @@ use formwork_runtime::{Options, Result};
 use crate::console::{self, Failure, Outcome};
 use crate::input::{self, ReadArgs};
 use crate::schema::{self, SchemaArgs};
+use crate::usable;
 
 /// Change values in a file
 ///
 /// Lengths, counts, offsets and checksums are worked out anew, and all else keeps its bytes. The changes are made in
-/// order, and nothing is written unless all of them can be.
+/// order, and nothing is written unless all of them can be. The result gets the warnings that `validate` would give.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   formwork set hero.px 'layers[0].name=Outline'
@@ -48,24 +49,31 @@ pub fn run(args: &Args) -> Outcome {
     let label = input::label_within(&args.file, file.symbol.as_deref());
     let edit = || {
         let mut document = file.format.interpreter()?.0.open(&file.bytes, &options)?;
-        document.warnings().iter().for_each(|warning| console::warning(format!("{label}: {warning}")));
         args.changes.iter().zip(&values).try_for_each(|((path, _), value)| document.set(path, value))?;
         document.to_bytes()
     };
     let bytes = edit().map_err(|error| input::named(&label, &error))?;
 
     let output = args.output.as_ref().unwrap_or(&args.file);
+    write(&args.file, file.symbol.as_deref(), output, &bytes)?;
+    usable::warn_about(output, file.format, schemas.is_none(), &bytes.into(), &options);
+    Ok(())
+}
+
+/// Saves the changed file, which was the array `symbol` of `input` if that is C source.
+#[cfg_attr(not(feature = "formats"), allow(unused_variables))]
+fn write(input: &std::path::Path, symbol: Option<&str>, output: &std::path::Path, bytes: &[u8]) -> Outcome {
     #[cfg(feature = "formats")]
     {
         use crate::c_files::{Array, is_c_name, write_pair};
         use crate::documents::is_same_file;
         // A file that is changed in place keeps its form, whatever its name.
-        let is_c = if is_same_file(&args.file, output) { file.symbol.is_some() } else { is_c_name(output) };
+        let is_c = if is_same_file(input, output) { symbol.is_some() } else { is_c_name(output) };
         if is_c {
-            return write_pair(output, Array::like(file.symbol.as_deref(), &args.file, output), &bytes);
+            return write_pair(output, Array::like(symbol, input, output), bytes);
         }
     }
-    Ok(console::write_to(output, |out| Ok(out.write_all(&bytes)?))?)
+    Ok(console::write_to(output, |out| Ok(out.write_all(bytes)?))?)
 }
 
 fn given<'a>(value: &'a str, options: &Options) -> Result<Given<'a>> {

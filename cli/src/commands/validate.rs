@@ -6,10 +6,12 @@ use crate::console::{self, Failure, Outcome, count};
 use crate::input::{self, ReadArgs};
 use crate::progress::Progress;
 use crate::schema::{self, SchemaArgs};
+use crate::usable;
 
 /// Read and decode everything in files, and say whether each is sound
 ///
-/// Prints one line a file. Each fault and warning, with its offset and field, goes to standard error.
+/// Prints one line a file. Each fault and warning, with its offset and field, goes to standard error. A file of
+/// a built-in format also gets a warning for whatever `convert`, `extract` or its own application could not use.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  formwork validate art/*.px")]
 pub struct Args {
@@ -50,7 +52,7 @@ fn validate(path: &Path, read: &ReadArgs, schemas: Option<&Schemas>) -> Outcome<
     let (mut sound, mut warned) = (true, 0);
     for input in inputs {
         let label = input::label_within(path, input.symbol.as_deref());
-        match input.format.validate(input.bytes, &read.limits.options()) {
+        match usable::validate(input.format, schemas.is_none(), &input.bytes, &read.limits.options()) {
             Ok(warnings) => {
                 warnings.iter().for_each(|warning| console::warning(format!("{label}: {warning}")));
                 warned += warnings.len();

@@ -62,9 +62,13 @@ impl Upgrade {
 }
 
 /// Calls `visit` on each object that has one of these tags, parents first. `metadata` is the user's, and is left alone.
-fn each(root: &mut Object, tags: &[&str], mut visit: impl FnMut(&mut Object)) {
+fn each(root: &mut Object, tags: &[&str], visit: impl FnMut(&mut Object)) {
     let content = root.iter_mut().filter(|(key, _)| ["animation", "defs", "assets"].contains(&key.as_str()));
-    let mut pending: Vec<&mut Value> = content.map(|(_, value)| value).rev().collect();
+    each_within(content.map(|(_, value)| value).rev().collect(), tags, visit);
+}
+
+/// The same for what is in `pending`, from its end.
+fn each_within(mut pending: Vec<&mut Value>, tags: &[&str], mut visit: impl FnMut(&mut Object)) {
     while let Some(value) = pending.pop() {
         match value {
             Value::Array(items) => pending.extend(items.iter_mut().rev()),
@@ -185,6 +189,23 @@ fn last_frame_loses_its_default(_: &mut Upgrade, root: &mut Object) {
         if let Some(animation) = child(node, "animation", || json!({ TAG: "AnimationContainer", "first_frame": 0 })) {
             animation.entry("last_frame").or_insert(180.into());
         }
+    });
+}
+
+/// From version 7 on, a layer without a `last_frame` is never drawn. It is given that of its composition.
+pub(super) fn layers_get_frames(upgrade: &mut Upgrade, root: &mut Object) {
+    fn frames(node: &mut Object) -> Option<&mut Object> {
+        child(node, "animation", || json!({ TAG: "AnimationContainer", "first_frame": 0 }))
+    }
+    each(root, &["Composition"], |composition| {
+        let last = frames(composition).map(|frames| frames.entry("last_frame").or_insert(180.into()).clone());
+        let last = last.filter(|last| last.as_f64() > Some(0.0)).unwrap_or(180.into());
+        each_within(composition.get_mut("shapes").into_iter().collect(), &["Layer"], |layer| {
+            if let Some(frames) = frames(layer).filter(|frames| !frames.contains_key("last_frame")) {
+                frames.insert("last_frame".into(), last.clone());
+                upgrade.warn(layer, &format!("it had no `last_frame` and was never drawn; it now ends at {last}"));
+            }
+        });
     });
 }
 

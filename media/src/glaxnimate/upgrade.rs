@@ -4,7 +4,7 @@ use formwork_formats::glaxnimate::Document;
 use formwork_runtime::json::{Typed, Value};
 use formwork_runtime::{Error, Options, Result};
 
-use super::steps::{STEPS, Upgrade};
+use super::steps::{STEPS, Upgrade, layers_get_frames};
 
 /// The newest version that a document can be upgraded to.
 pub const LATEST_VERSION: u32 = STEPS.len() as u32 + 1;
@@ -44,6 +44,9 @@ pub fn upgrade_with(document: Document, to_version: u32, options: &Options) -> R
     let mut upgrade = Upgrade::new(&value);
     if let Value::Object(root) = &mut value {
         STEPS[from as usize - 1..to_version as usize - 1].iter().for_each(|step| step(&mut upgrade, root));
+        if from >= 7 {
+            layers_get_frames(&mut upgrade, root);
+        }
     }
     value["format"]["format_version"] = to_version.into();
     let upgraded = Document::from_value_with(&value, options);

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::budget::{batch_size, check_total, picture_bytes};
 use crate::loss::count;
-use crate::pictures::picture::over;
+use crate::pictures::picture::{enlarge, over};
 use crate::{LossKind, Losses, Picture, Rgb};
 
 /// Takes frames one by one.
@@ -16,6 +16,9 @@ pub(crate) type Show<'a> = &'a mut dyn FnMut(&Picture) -> Result<()>;
 
 /// Draws a range of frames in order.
 type Source<'a> = Box<dyn Fn(Range<usize>, Show) -> Result<()> + Sync + 'a>;
+
+/// Gives the pixels of a still as 16-bit RGBA, little-endian.
+pub(crate) type Deep<'a> = Box<dyn Fn() -> Result<Vec<u8>> + Sync + 'a>;
 
 /// The order in which a tag's frames play.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,6 +69,10 @@ pub struct Animation<'a> {
     durations: Option<Vec<u32>>,
     source: Source<'a>,
     limits: Limits,
+    /// For a still whose source has 16 bits a channel.
+    pub(crate) deep: Option<Deep<'a>>,
+    /// Why the durations differ from those that the source states.
+    pub(crate) timing_note: Option<String>,
     /// How often the whole animation plays; 0 is for ever.
     pub plays: u32,
     /// The named runs of frames.
@@ -116,6 +123,8 @@ impl<'a> Animation<'a> {
             durations,
             source,
             limits: *limits,
+            deep: None,
+            timing_note: None,
             plays: 0,
             tags: Vec::new(),
             losses: Losses::default(),
@@ -142,6 +151,11 @@ impl<'a> Animation<'a> {
         self.durations.as_deref()
     }
 
+    /// Why the durations differ from those that the file states, if they do.
+    pub fn timing_note(&self) -> Option<&str> {
+        self.timing_note.as_deref()
+    }
+
     /// The durations, with a target's usual one for a still that has none.
     pub(crate) fn durations_or(&self, usual: u32) -> Vec<u32> {
         self.durations.clone().unwrap_or_else(|| vec![usual])
@@ -151,7 +165,7 @@ impl<'a> Animation<'a> {
         &self.limits
     }
 
-    fn frame_bytes(&self) -> u64 {
+    pub(crate) fn frame_bytes(&self) -> u64 {
         u64::from(self.width) * u64::from(self.height) * Picture::PIXEL_BYTES as u64
     }
 
@@ -187,30 +201,6 @@ impl<'a> Animation<'a> {
         frame.ok_or_else(no_frames)
     }
 
-    /// Gives `work` each frame's number, the frame before it and the frame itself, on all cores, and gives `take` the
-    /// results in order.
-    pub(crate) fn map_frames<T: Send>(
-        &self,
-        work: impl Fn(usize, Option<&Picture>, &Picture) -> Result<T> + Sync,
-        mut take: impl FnMut(T) -> Result<()>,
-    ) -> Result<()> {
-        let size = batch_size(self.frame_bytes());
-        let (mut before, mut batch) = (None, Vec::new());
-        self.for_each_frame(|index, picture| {
-            if batch.len() + 1 < size && index + 1 < self.frame_count() {
-                batch.push(picture.clone());
-                return Ok(());
-            }
-            let first = index - batch.len();
-            let frame = |i: usize| batch.get(i).unwrap_or(picture);
-            let job = |i: usize| work(first + i, i.checked_sub(1).map(frame).or(before.as_ref()), frame(i));
-            let results: Vec<_> = (0..batch.len() + 1).into_par_iter().map(job).collect();
-            batch.clear();
-            before = (index + 1 < self.frame_count()).then(|| picture.clone());
-            results.into_iter().try_for_each(|result| take(result?))
-        })
-    }
-
     /// The animation of one of these frames, counted from 0.
     ///
     /// # Errors
@@ -219,21 +209,30 @@ impl<'a> Animation<'a> {
         check_frame(index, self.frame_count())?;
         let (source, durations) = (self.source, self.durations.map(|all| vec![all[index]]));
         let source = Box::new(move |_, show: Show| source(index..index + 1, show));
-        Ok(Self { source, durations, plays: 0, tags: Vec::new(), ..self })
+        Ok(Self { source, durations, timing_note: None, plays: 0, tags: Vec::new(), ..self })
     }
 
     /// The same animation with each pixel made `across` wide and `down` high.
     ///
     /// # Errors
     /// A factor is 0, or a frame would be larger than [`Limits::max_block`].
-    pub fn scaled(self, across: u32, down: u32) -> Result<Self> {
+    pub fn scaled(mut self, across: u32, down: u32) -> Result<Self> {
         if (across, down) == (1, 1) {
             return Ok(self);
         }
         let (width, height, limits) =
             (self.width.saturating_mul(across), self.height.saturating_mul(down), self.limits);
         picture_bytes(width, height, &limits)?;
-        Ok(Self { width, height, ..self.redrawn(move |picture| picture.scaled(across, down, &limits)) })
+        let (columns, factors) = (self.width as usize, (across as usize, down as usize));
+        let deep = self.deep.take().map(|small| -> Deep {
+            Box::new(move || {
+                let small = small()?;
+                let mut large = vec![0; small.len() * factors.0 * factors.1];
+                enlarge(&small, columns, 2 * Picture::PIXEL_BYTES, factors, &mut large);
+                Ok(large)
+            })
+        });
+        Ok(Self { width, height, deep, ..self.redrawn(move |picture| picture.scaled(across, down, &limits)) })
     }
 
     /// The same animation drawn on a solid colour.
@@ -249,7 +248,7 @@ impl<'a> Animation<'a> {
     /// The same animation with every frame shown for `milliseconds`.
     #[must_use]
     pub fn with_duration(self, milliseconds: u32) -> Self {
-        Self { durations: Some(vec![milliseconds; self.frame_count()]), ..self }
+        Self { durations: Some(vec![milliseconds; self.frame_count()]), timing_note: None, ..self }
     }
 
     /// The same animation, telling `watch` after each frame how many are done and how many there are. A target that
@@ -269,7 +268,8 @@ impl<'a> Animation<'a> {
 
     fn redrawn(self, redraw: impl Fn(&Picture) -> Result<Picture> + Sync + 'a) -> Self {
         let source = self.source;
-        Self { source: Box::new(move |range, show| source(range, &mut |picture| show(&redraw(picture)?))), ..self }
+        let redrawn = move |range, show: Show| source(range, &mut |picture| show(&redraw(picture)?));
+        Self { source: Box::new(redrawn), deep: None, ..self }
     }
 
     /// The size, for a `target` that stores each side in 16 bits.

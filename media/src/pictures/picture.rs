@@ -83,6 +83,13 @@ impl Picture {
         Ok(Self { width, height, bytes })
     }
 
+    /// An opaque picture of the given red, green and blue bytes.
+    pub(crate) fn from_rgb(width: u32, height: u32, rgb: &[u8]) -> Result<Self> {
+        let mut picture = Self::from_rgba(width, height, vec![0; rgb.len() / 3 * Self::PIXEL_BYTES])?;
+        widen_888(rgb, picture.pixels_mut());
+        Ok(picture)
+    }
+
     /// The number of columns.
     pub fn width(&self) -> u32 {
         self.width

@@ -4,12 +4,13 @@ use std::io::{Cursor, Write};
 use std::ops::Range;
 
 use formwork_runtime::{Error, ErrorKind, Limit, Limits, Result};
-use png::{BitDepth, BlendOp, ColorType, Compression, DisposeOp, FrameControl, Transformations};
+use png::{BitDepth, BlendOp, ColorType, Compression, DisposeOp, FrameControl, InterlaceInfo, Transformations};
 
 use crate::budget::{Budget, picture_bytes};
 use crate::pictures::animation::Show;
+use crate::pictures::flat::{Front, slow_down};
 use crate::pictures::picture::{narrow, over};
-use crate::{Animation, LossKind, Losses, Picture, Rect, Rgba};
+use crate::{Animation, LossKind, Losses, Picture, Rect};
 
 type Reader<'a> = png::Reader<Cursor<&'a [u8]>>;
 
@@ -24,33 +25,41 @@ pub(crate) fn is_8_bit_rgba(bytes: &[u8]) -> bool {
     decoder.read_header_info().is_ok_and(|info| (info.color_type, info.bit_depth) == (ColorType::Rgba, BitDepth::Eight))
 }
 
-/// Opens a PNG or an APNG of any colour type and depth.
+/// Opens a PNG or an APNG of any colour type and depth. As in a browser, a frame of 0 ms lasts 100.
 ///
 /// # Errors
 /// The file is damaged, or its pictures pass the limits.
 pub fn read<'a>(bytes: &'a [u8], limits: &Limits) -> Result<Animation<'a>> {
+    read_front(bytes, limits)?.whole()
+}
+
+pub(crate) fn read_front<'a>(bytes: &'a [u8], limits: &Limits) -> Result<Front<'a>> {
     let limits = *limits;
     let mut reader = open(bytes, &limits)?;
     let (size, deep) = (reader.info().size(), reader.info().bit_depth == BitDepth::Sixteen);
     let control = reader.info().animation_control;
-    let mut durations = None;
-    if let Some(control) = control {
+    let (mut durations, mut fault) = (control.map(|_| Vec::new()), None);
+    if let Some((control, durations)) = control.zip(durations.as_mut()) {
         Budget::new(&limits).spend_pictures(size.0, size.1, control.num_frames as usize)?;
-        let duration = |index| Ok(milliseconds(&frame_control(&mut reader, index, &limits)?));
-        durations = Some((0..control.num_frames as usize).map(duration).collect::<Result<_>>()?);
+        let add = |index| frame_control(&mut reader, index, &limits).map(|frame| durations.push(milliseconds(&frame)));
+        fault = (0..control.num_frames as usize).try_for_each(add).err();
     }
-    let mut animation = Animation::sequential(size, durations, &limits, move |range, show| {
+    let note = durations.as_mut().and_then(|durations| slow_down(durations, 1));
+    let animation = Animation::sequential(size, durations, &limits, move |range, show| {
         let mut reader = open(bytes, &limits)?;
         match control {
             Some(_) => play(reader, range, &limits, show),
             None => show(&next_picture(&mut reader, &limits)?),
         }
-    })?;
-    animation.plays = control.map_or(0, |control| control.num_plays);
+    });
+    let mut front = Front::new(animation, control.map_or(0, |control| control.num_plays), note, fault)?;
     if deep {
-        animation.losses.add(LossKind::Colors, "16 bits a channel are rounded to 8");
+        front.animation.losses.add(LossKind::Colors, "16 bits a channel are rounded to 8");
     }
-    Ok(animation)
+    if deep && control.is_none() {
+        front.animation.deep = Some(Box::new(move || deep_pixels(&mut open(bytes, &limits)?, &limits)));
+    }
+    Ok(front)
 }
 
 fn open<'a>(bytes: &'a [u8], limits: &Limits) -> Result<Reader<'a>> {
@@ -93,7 +102,8 @@ fn play(mut reader: Reader, range: Range<usize>, limits: &Limits, show: Show) ->
             return Err(Error::invalid(format!("frame {index} is {area}, which leaves the picture")));
         }
         let covered = (control.dispose_op == DisposeOp::Previous).then(|| canvas.crop(area));
-        match control.blend_op {
+        // The first frame has nothing to blend with, and so its clear pixels keep their colours.
+        match if index == 0 { BlendOp::Source } else { control.blend_op } {
             BlendOp::Source => canvas.paste(&part, area.x, area.y),
             BlendOp::Over => {
                 canvas.rows_mut(area).flatten().zip(part.pixels()).for_each(|(to, from)| *to = over(*from, *to));
@@ -111,29 +121,51 @@ fn play(mut reader: Reader, range: Range<usize>, limits: &Limits, show: Show) ->
     Ok(())
 }
 
-fn next_picture(reader: &mut Reader, limits: &Limits) -> Result<Picture> {
+/// The size of the next frame, and its samples with no gaps between the rows.
+fn next_samples(reader: &mut Reader, limits: &Limits) -> Result<((u32, u32), Vec<u8>)> {
     let too_large = || damaged(png::DecodingError::LimitsExceeded, limits);
+    let (width, height) = reader.info().frame_control.map_or(reader.info().size(), |frame| (frame.width, frame.height));
+    let stride = reader.output_line_size(width).ok_or_else(too_large)?;
     let mut samples = vec![0; reader.output_buffer_size().ok_or_else(too_large)?];
-    let frame = reader.next_frame(&mut samples).map_err(|error| damaged(error, limits))?;
     if reader.info().interlaced {
-        // The decoder spaces an interlaced frame's rows by the width of the whole picture.
-        let stride = reader.output_line_size(reader.info().width).ok_or_else(too_large)?;
-        for y in 1..frame.height as usize {
-            samples.copy_within(y * stride..y * stride + frame.line_size, y * frame.line_size);
+        // Releases of `png` differ in how `next_frame` spaces the rows of an interlaced frame, so they are placed here.
+        let (color, depth) = reader.output_color_type();
+        while let Some(row) = reader.next_interlaced_row().map_err(|error| damaged(error, limits))? {
+            if let InterlaceInfo::Adam7(pass) = row.interlace() {
+                png::expand_interlaced_row(&mut samples, stride, row.data(), pass, color.samples() as u8 * depth as u8);
+            }
         }
+    } else {
+        reader.next_frame(&mut samples).map_err(|error| damaged(error, limits))?;
     }
-    samples.truncate(frame.buffer_size());
-    if frame.bit_depth == BitDepth::Sixteen {
+    samples.truncate(stride * height as usize);
+    Ok(((width, height), samples))
+}
+
+fn next_picture(reader: &mut Reader, limits: &Limits) -> Result<Picture> {
+    let ((width, height), mut samples) = next_samples(reader, limits)?;
+    let (color, depth) = reader.output_color_type();
+    if depth == BitDepth::Sixteen {
         samples = samples.as_chunks().0.iter().map(|&pair| narrow(u16::from_be_bytes(pair))).collect();
     }
-    let widened = |widen: fn(&[u8]) -> Rgba| samples.chunks_exact(frame.color_type.samples()).flat_map(widen).collect();
-    let bytes = match frame.color_type {
+    Picture::from_rgba(width, height, to_rgba(samples, color, u8::MAX))
+}
+
+/// The next frame, which has 16 bits a channel, as little-endian RGBA.
+fn deep_pixels(reader: &mut Reader, limits: &Limits) -> Result<Vec<u8>> {
+    let (_, samples) = next_samples(reader, limits)?;
+    let swapped = samples.as_chunks().0.iter().map(|&[high, low]| [low, high]).collect();
+    Ok(to_rgba(swapped, reader.output_color_type().0, [u8::MAX; 2]).into_flattened())
+}
+
+fn to_rgba<T: Copy>(samples: Vec<T>, color: ColorType, opaque: T) -> Vec<T> {
+    let pixels = samples.chunks_exact(color.samples());
+    match color {
         ColorType::Rgba => samples,
-        ColorType::Rgb => widened(|s| [s[0], s[1], s[2], 255]),
-        ColorType::GrayscaleAlpha => widened(|s| [s[0], s[0], s[0], s[1]]),
-        ColorType::Grayscale | ColorType::Indexed => widened(|s| [s[0], s[0], s[0], 255]),
-    };
-    Picture::from_rgba(frame.width, frame.height, bytes)
+        ColorType::Rgb => pixels.flat_map(|s| [s[0], s[1], s[2], opaque]).collect(),
+        ColorType::GrayscaleAlpha => pixels.flat_map(|s| [s[0], s[0], s[0], s[1]]).collect(),
+        ColorType::Grayscale | ColorType::Indexed => pixels.flat_map(|s| [s[0], s[0], s[0], opaque]).collect(),
+    }
 }
 
 fn damaged(error: png::DecodingError, limits: &Limits) -> Error {

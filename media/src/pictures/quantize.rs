@@ -1,8 +1,9 @@
 //! Choosing a palette for a picture.
 //!
 //! The colours are cut into boxes along their widest spread, and the boxes' means are then improved by k-means.
-//! There is no dithering: it would flicker between frames and defeat run-length coding.
+//! `docs/performance.md` compares the result with that of other crates.
 
+use super::dither::dither;
 use crate::{Rgb, Rgba};
 
 /// More colours than this are pooled in a coarse grid while the palette is chosen.
@@ -80,6 +81,12 @@ impl Census {
         }
         all.collect()
     }
+}
+
+/// Gives the pixels that `shows` colours of `palette`, with dithering.
+pub(crate) fn dither_to_palette(pixels: &mut [Rgba], width: usize, shows: impl Fn(&Rgba) -> bool, palette: &[Rgb]) {
+    let search = Search::new(palette);
+    dither(pixels, width, shows, |color| palette[search.nearest(color)]);
 }
 
 /// The largest difference between two colours in any channel.

@@ -47,7 +47,7 @@ pub(super) fn stored_cel(artwork: &Artwork, index: usize, limits: &Limits) -> Re
         .map_err(|error| error.in_item(index).in_field("frame_contents"))
 }
 
-fn stored_tile(artwork: &Artwork, tileset: usize, index: usize, limits: &Limits) -> Result<Picture> {
+pub(super) fn stored_tile(artwork: &Artwork, tileset: usize, index: usize, limits: &Limits) -> Result<Picture> {
     let found = artwork.tilesets.get(tileset).and_then(|set| Some((set.tiles.get(index)?, &set.tile_size)));
     found
         .ok_or_else(|| Error::invalid("there is no such tile"))
@@ -96,7 +96,11 @@ pub(super) fn stored_tilemap(artwork: &Artwork, index: usize, tileset: usize, li
 }
 
 /// The number of columns, and the tile and position of each cell that has one.
-fn placed_cells(content: &TilemapFrameContent, set: &Tileset, canvas: &Size) -> Result<(usize, Vec<(u16, usize)>)> {
+pub(super) fn placed_cells(
+    content: &TilemapFrameContent,
+    set: &Tileset,
+    canvas: &Size,
+) -> Result<(usize, Vec<(u16, usize)>)> {
     let cells: Vec<_> = content.cells.iter().copied().zip(0..).filter(|&(tile, _)| tile != NO_TILE).collect();
     let whole = |length: u32, tile: u32| u64::from(length.checked_div(tile).unwrap_or(0));
     let (columns, rows) = (whole(canvas.width, set.tile_size.width), whole(canvas.height, set.tile_size.height));

@@ -30,6 +30,12 @@ pub fn animation<'a>(artwork: &'a Artwork, limits: &Limits) -> Result<Animation<
     let tags = artwork.tags.iter().map(tag).filter(|tag| tag.first <= tag.last.min(last_frame));
     animation.tags = tags.map(|tag| Tag { last: tag.last.min(last_frame), ..tag }).collect();
     animation.losses = losses;
+    let stray = artwork.tags.iter().filter(|tag| tag.start > tag.end || usize::from(tag.end) > last_frame);
+    if let Some(tag) = stray.clone().next() {
+        let (tags, name) = (count(stray.count(), "tag"), &tag.name);
+        let detail = format!("the frames of {tags}, such as {name:?}, are not all there, so it is cut or left out");
+        animation.losses.add(LossKind::Tags, detail);
+    }
     Ok(animation)
 }
 

@@ -1,36 +1,15 @@
-//! New pages, and changes to old ones.
+//! Changes to pages.
 
-use formwork_formats::pxnt::{Compression, Flags, Page, Plane, Tail};
+use formwork_formats::pxnt::{Compression, Page, PixelFormat, Plane, Tail};
 use formwork_runtime::{Codec, Error, ErrorKind, Limits, Options, Packed, Result};
 
+use super::create::{plane_of, set_compression};
+use super::pixels::picture;
 use super::tail::Payloads;
+use super::thumbnail::set_thumbnail;
 use crate::budget::Budget;
 use crate::pictures::animation::check_frame;
-use crate::{Animation, Conversion, LossKind, Losses, Picture, blocks};
-
-/// An RGBA8 page with no text and no categories, compressed with zlib.
-///
-/// # Errors
-/// A side is over 65,535.
-pub fn from_picture(picture: &Picture) -> Result<Page> {
-    from_animation(&Animation::still(picture.clone())).map(|(page, _)| page)
-}
-
-/// The first frame as a page, as [`from_picture`] makes it.
-///
-/// # Errors
-/// The frame cannot be drawn, or a side is over 65,535.
-pub fn from_animation(animation: &Animation) -> Result<(Page, Losses)> {
-    let (width, height) = animation.size_in_16_bits("PXNT")?;
-    let mut losses = animation.losses_with_tags("PXNT");
-    animation.lose_later_frames("a PXNT page", &mut losses);
-    let plane = |bytes: Vec<u8>| blocks::compressed(Codec::Zlib, bytes).map(Plane::new);
-    let (pixels, map) =
-        (plane(animation.frame(0)?.into_bytes())?, plane(vec![0; usize::from(width) * usize::from(height) * 2])?);
-    let page =
-        Page { flags: Flags::COMPRESSED, compression: Compression::Zlib, ..Page::new(width, height, pixels, map) };
-    Ok((page, losses))
-}
+use crate::{Conversion, LossKind, Losses, blocks};
 
 /// The smallest of the page as it is, with zlib at its tightest, and raw. LZ4 is never newly chosen, because the PIXNET
 /// server does not read it. `progress` is told how many blocks are done out of how many.
@@ -62,8 +41,8 @@ pub fn optimize(page: &Page, options: &Options, progress: impl Fn(usize, usize) 
 fn stored_with(page: &Page, compression: Compression, progress: impl Fn(usize, usize) + Sync) -> Result<Page> {
     let (pixels, category_map) =
         (Plane::new(page.pixels.content.clone()), Plane::new(page.category_map.content.clone()));
-    let mut page = Page { compression, pixels, category_map, wire: Default::default(), ..page.clone() };
-    page.flags.set(Flags::COMPRESSED, compression == Compression::Zlib);
+    let mut page = Page { pixels, category_map, wire: Default::default(), ..page.clone() };
+    set_compression(&mut page, compression);
     let mut all: Vec<&mut Packed> = vec![&mut page.pixels.content, &mut page.category_map.content];
     if let Tail::Inline(tail) = &mut page.tail {
         all.extend(
@@ -102,6 +81,20 @@ pub(crate) fn changed(page: &Page, conversion: &Conversion, limits: &Limits) -> 
         if !Payloads::of(&page).frames.is_empty() {
             losses.add(LossKind::Frames, "PXNT defines no encoding for animation frames, so they are not scaled");
         }
+    }
+    let settings = &conversion.pxnt;
+    if let Some(format) = settings.format.filter(|&format| format != page.pixel_format) {
+        if page.pixel_format == PixelFormat::Rgba16 {
+            losses.add(LossKind::Colors, "16 bits a channel are rounded to 8");
+        }
+        page.pixels = Plane::new(plane_of(picture(&page, limits)?, format, limits, &mut losses)?);
+        page.pixel_format = format;
+    }
+    if let Some(compression) = settings.compression {
+        set_compression(&mut page, compression);
+    }
+    if let Some(side) = settings.thumbnail {
+        set_thumbnail(&mut page, side, limits)?;
     }
     Ok((page, losses))
 }

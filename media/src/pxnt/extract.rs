@@ -5,11 +5,12 @@ use formwork_runtime::{Limits, Result};
 
 use super::legend::CategoryMap;
 use super::pixels::picture;
+use super::sound::Pcm;
 use super::tail::{Payloads, categories};
 use crate::extract::extension_of;
 use crate::names::numbered;
 use crate::summary::name_of;
-use crate::{Extraction, png};
+use crate::{Extraction, LossKind, png};
 
 pub(crate) fn extraction<'a>(page: &'a Page, limits: &Limits) -> Result<Extraction<'a>> {
     let (mut extraction, limits) = (Extraction::new(limits), *limits);
@@ -31,14 +32,21 @@ pub(crate) fn extraction<'a>(page: &'a Page, limits: &Limits) -> Result<Extracti
     for (index, (_, data)) in frames.into_iter().enumerate() {
         extraction.file(numbered("animation-frame", index, frame_count, ""), "bin", move || data.decode())?;
     }
-    for (index, sound) in sounds.iter().enumerate() {
+    for (index, &sound) in sounds.iter().enumerate() {
+        let (stem, pcm) = (numbered("audio", index, sounds.len(), ""), Pcm::of(sound));
         let extension = match (extension_of(sound.data), sound.format) {
-            ("bin", AudioFormat::Pcm) => "pcm",
+            // Samples can begin like any signature.
+            _ if pcm.is_some() => "pcm",
             ("bin", AudioFormat::Ogg) => "ogg",
             ("bin", AudioFormat::Mp3) => "mp3",
             (by_content, _) => by_content,
         };
-        extraction.embedded(numbered("audio", index, sounds.len(), ""), extension, sound.data.clone())?;
+        extraction.file(stem.clone(), extension, move || Ok(sound.data.clone()))?;
+        match pcm {
+            Some(Ok(pcm)) => extraction.file(stem, "wav", move || Ok(pcm.to_wav()))?,
+            Some(Err(error)) => extraction.losses.add(LossKind::Data, format!("{error}, so it is not saved as a WAV")),
+            None => {}
+        }
     }
     for (index, &(kind, data)) in sections.iter().enumerate() {
         extraction.embedded(

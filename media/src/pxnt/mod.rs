@@ -13,6 +13,8 @@
 //! ```
 
 #[cfg(feature = "full")]
+mod create;
+#[cfg(feature = "full")]
 mod edit;
 #[cfg(feature = "full")]
 mod extract;
@@ -22,16 +24,29 @@ mod font;
 mod legend;
 mod pixels;
 #[cfg(feature = "full")]
+mod problems;
+#[cfg(feature = "full")]
+mod sound;
+#[cfg(feature = "full")]
 mod summary;
 mod tail;
+#[cfg(feature = "full")]
+mod thumbnail;
 
+#[cfg(feature = "full")]
+pub(crate) use create::advice;
+#[cfg(feature = "full")]
+pub use create::{Settings, from_animation, from_animation_with, from_picture};
 #[cfg(feature = "full")]
 pub(crate) use edit::changed;
 #[cfg(feature = "full")]
-pub use edit::{from_animation, from_picture, optimize};
+pub use edit::optimize;
 #[cfg(feature = "full")]
 pub(crate) use extract::extraction;
+pub use formwork_formats::pxnt::{Compression, PixelFormat};
 pub use pixels::{animation, category_ids, picture, region};
+#[cfg(feature = "full")]
+pub(crate) use problems::problems;
 #[cfg(feature = "full")]
 pub(crate) use summary::summary;
 pub use tail::categories;

@@ -1,9 +1,10 @@
 //! What `info` says about a page. The planes are not touched.
 
-use formwork_formats::pxnt::{Category, Page, Plane, Property, Tail, ValueType};
+use formwork_formats::pxnt::{Category, LoopType, Page, Plane, Property, Tail, ValueType};
 use serde_json::{Value, json};
 
-use super::tail::{Payloads, categories};
+use super::problems::problems;
+use super::tail::{Payloads, categories, indexed};
 use crate::Summary;
 use crate::loss::count;
 use crate::summary::{name_of, remarked};
@@ -40,6 +41,7 @@ pub(crate) fn summary(page: &Page, checksums_compared: bool) -> Summary {
         false => ("skipped", "skipped; `formwork validate` compares them"),
     };
     summary.fact("checksums", state).row("Checksums", text);
+    problems(page).into_iter().for_each(|problem| summary.warn(problem));
     summary
 }
 
@@ -72,15 +74,49 @@ fn describe_payloads(page: &Page, summary: &mut Summary) {
         none if none.is_empty() => _ = summary.fact("frame_count", 0),
         durations => summary.timing(&durations),
     }
+    let tail = indexed(page);
+    if let Some(animation) = tail.and_then(|tail| tail.animation.as_ref()) {
+        summary.fact("fps", animation.fps).row("Frame rate", format!("{} a second", animation.fps));
+        let repeats = match animation.loop_type {
+            LoopType::Infinite => "for ever".into(),
+            LoopType::Count => count(animation.loop_count.into(), "time"),
+            other => name_of(other),
+        };
+        summary
+            .fact("loop", name_of(animation.loop_type))
+            .fact("loop_count", animation.loop_count)
+            .row("Loop", repeats);
+    }
     let facts = sounds.iter().map(|sound| {
-        let format = name_of(sound.format);
-        json!({ "format": format, "sample_rate": sound.sample_rate, "channels": sound.channels, "size": sound.data.len() })
+        json!({
+            "format": name_of(sound.format),
+            "sample_rate": sound.sample_rate,
+            "channels": sound.channels,
+            "bit_depth": sound.bit_depth,
+            "trigger": sound.trigger.map(name_of),
+            "size": sound.data.len(),
+        })
     });
     let lines = sounds.iter().map(|sound| {
-        let (channels, size) = (count(sound.channels.into(), "channel"), count(sound.data.len(), "byte"));
-        remarked(&name_of(sound.format), [format!("{} Hz", sound.sample_rate), channels, size].map(Some))
+        let remarks = [
+            Some(format!("{} Hz", sound.sample_rate)),
+            Some(count(sound.channels.into(), "channel")),
+            sound.bit_depth.map(|depth| count(depth.into(), "bit")),
+            Some(count(sound.data.len(), "byte")),
+            sound.trigger.map(|trigger| format!("trigger {}", name_of(trigger))),
+        ];
+        remarked(&name_of(sound.format), remarks)
     });
     summary.fact("audio", facts.collect::<Value>()).list("Audio", lines);
+    if let Some(audio) = tail.and_then(|tail| tail.audio.as_ref()) {
+        let (total, start, end) = (audio.total_samples, audio.loop_start, audio.loop_end);
+        let repeated =
+            if (start, end) == (0, 0) { String::new() } else { format!(", with a loop from {start} to {end}") };
+        summary
+            .fact("audio_samples", total)
+            .fact("audio_loop", [start, end])
+            .row("Samples", format!("{total}{repeated}"));
+    }
     let facts = sections.iter().map(|(kind, data)| json!({ "type": name_of(kind), "size": data.len() }));
     let lines = sections.iter().map(|(kind, data)| remarked(&name_of(kind), [Some(count(data.len(), "byte"))]));
     summary.fact("metadata", facts.collect::<Value>()).list("Metadata", lines);

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use formwork_formats::pxnt::{AudioFormat, Category, IndexedTail, Page, SectionType, Tail, TailInline};
+use formwork_formats::pxnt::{AudioFormat, Category, IndexedTail, Page, SectionType, Tail, TailInline, Trigger};
 use formwork_runtime::{Bytes, Packed};
 
 /// The page's category definitions.
@@ -13,10 +13,22 @@ pub fn categories(page: &Page) -> &[Category] {
     }
 }
 
+/// The tail, if it has one of the layouts of the specification.
+pub(super) fn indexed(page: &Page) -> Option<&IndexedTail> {
+    match &page.tail {
+        Tail::Inline(_) => None,
+        Tail::Indexed(tail) | Tail::IndexedProperties(tail) => Some(tail),
+    }
+}
+
+#[derive(Clone, Copy)]
 pub(super) struct Sound<'a> {
     pub format: AudioFormat,
     pub sample_rate: u32,
     pub channels: u16,
+    /// The inline layout states neither this nor the trigger.
+    pub bit_depth: Option<u16>,
+    pub trigger: Option<Trigger>,
     pub data: &'a Bytes,
 }
 
@@ -46,6 +58,8 @@ impl<'a> Payloads<'a> {
             format: audio.format,
             sample_rate: audio.sample_rate,
             channels: audio.channels.into(),
+            bit_depth: None,
+            trigger: None,
             data: &audio.data,
         }));
         payloads.sections.extend(tail.metadata.iter().flatten().map(|section| (section.section_type, &section.data)));
@@ -66,6 +80,8 @@ impl<'a> Payloads<'a> {
                 format,
                 sample_rate,
                 channels,
+                bit_depth: Some(audio.bit_depth),
+                trigger: Some(s.trigger),
                 data: &s.data,
             }));
         }

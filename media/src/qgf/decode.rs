@@ -52,7 +52,7 @@ pub fn delta_edges(image: &Image) -> Result<Option<DeltaEdges>> {
 }
 
 pub(super) fn in_frame(index: usize) -> impl Fn(Error) -> Error {
-    move |error| error.in_item(index).in_field("frames")
+    move |error| error.in_field("value").in_item(index).in_field("frames")
 }
 
 /// The image as the firmware draws it. Every drawn pixel is opaque.
@@ -63,7 +63,12 @@ pub fn animation<'a>(image: &'a Image, limits: &Limits) -> Result<Animation<'a>>
     let (edges, limits) = (delta_edges(image)?.unwrap_or(DeltaEdges::Inclusive), *limits);
     let delays = image.frames.iter().map(|frame| frame.delay.into()).collect();
     let size = (image.width.into(), image.height.into());
-    Animation::sequential(size, Some(delays), &limits, move |range, show| play(image, edges, range, &limits, show))
+    let mut animation = Animation::sequential(size, Some(delays), &limits, move |range, show| {
+        play(image, edges, range, &limits, show)
+    })?;
+    // The firmware stops at a delay of 0.
+    animation.plays = (image.frames.len() > 1 && image.frames.last().is_some_and(|last| last.delay == 0)).into();
+    Ok(animation)
 }
 
 fn play(image: &Image, edges: DeltaEdges, range: Range<usize>, limits: &Limits, show: Show) -> Result<()> {

@@ -5,7 +5,8 @@ use formwork_runtime::Result;
 
 use super::color::{exact_hsv, hsv_to_rgb, rgb_to_hsv};
 use super::pixels::{Family, PIXEL_FORMATS, PixelFacts, grey_level, nearest, pack, packed_length, to_565};
-use crate::pictures::quantize::{Census, ColorSet, channel_error};
+use crate::pictures::dither::dither;
+use crate::pictures::quantize::{Census, ColorSet, channel_error, dither_to_palette};
 use crate::{Animation, Picture, Rect, Rgb, Rgba};
 
 /// The bytes of a delta block, with its header.
@@ -26,11 +27,13 @@ pub(super) struct Draft {
 
 /// The drafts of `picture` that are worth comparing in size; there is at least one. With `before`, the frame on show,
 /// deltas are among them.
-pub(super) fn drafts(format: PixelFormat, before: Option<&Picture>, picture: &Picture) -> Vec<Draft> {
-    let Some(before) = before else { return vec![draft(format, picture, picture.bounds())] };
+pub(super) fn drafts(format: PixelFormat, dithered: bool, before: Option<&Picture>, picture: &Picture) -> Vec<Draft> {
+    let draft = |area| draft(format, dithered, picture, area);
+    let Some(before) = before else { return vec![draft(picture.bounds())] };
     let outer = picture.changed_since(before);
-    let changed = narrowed(format, before, picture, outer);
-    let mut drafts = vec![draft(format, picture, changed)];
+    // Dithering shows changes that are smaller than the format's steps.
+    let changed = if dithered { outer } else { narrowed(format, before, picture, outer) };
+    let mut drafts = vec![draft(changed)];
     // A palette that is short of entries does best with the fewest pixels. Otherwise any area that still fits will do.
     if !drafts[0].quantised {
         let mut areas = vec![changed];
@@ -41,7 +44,7 @@ pub(super) fn drafts(format: PixelFormat, before: Option<&Picture>, picture: &Pi
             let fits = || format.family() != Family::Palette || colors_up_to(format.colors(), picture, area).is_some();
             if !areas.contains(&area) && area.lies_within(picture.width(), picture.height()) && fits() {
                 areas.push(area);
-                drafts.push(draft(format, picture, area));
+                drafts.push(draft(area));
             }
         }
     }
@@ -90,34 +93,58 @@ fn colors_up_to(most: usize, picture: &Picture, area: Rect) -> Option<ColorSet> 
     picture.rows(area).all(|row| row.iter().all(|&pixel| colors.number(rgb(pixel)) < most)).then_some(colors)
 }
 
-fn draft(format: PixelFormat, picture: &Picture, area: Rect) -> Draft {
+fn draft(format: PixelFormat, dithered: bool, picture: &Picture, area: Rect) -> Draft {
     let delta = Some(area).filter(|&area| area != picture.bounds());
     let part = delta.map(|area| picture.crop(area));
-    let pixels = part.as_ref().unwrap_or(picture).pixels();
-    let colors = pixels.iter().copied().map(rgb);
+    let part = part.as_ref().unwrap_or(picture);
+    if format.family() == Family::Palette {
+        return paletted(format, dithered, part, delta);
+    }
+    let scattered = dithered.then(|| dithered_to(format, part));
+    let colors = scattered.as_ref().unwrap_or(part).pixels().iter().copied().map(rgb);
     let packed = match format {
         PixelFormat::Rgb888 => colors.clone().collect::<Vec<_>>().into_flattened(),
         PixelFormat::Rgb565 => colors.clone().map(|c| to_565(c).to_be_bytes()).collect::<Vec<_>>().into_flattened(),
-        _ if format.family() == Family::Grey => {
-            pack(colors.clone().map(|c| grey_level(format, c)).collect(), format.bits())
-        }
-        _ => return paletted(format, pixels, delta),
+        _ => pack(colors.clone().map(|c| grey_level(format, c)).collect(), format.bits()),
     };
-    let error = colors.map(|color| channel_error(color, nearest(format, color))).max().unwrap_or(0);
+    let error = largest_error(part, colors.map(|color| nearest(format, color)));
     Draft { delta, palette: Vec::new(), packed, quantised: false, error }
 }
 
-fn paletted(format: PixelFormat, pixels: &[Rgba], delta: Option<Rect>) -> Draft {
-    let census = Census::of(pixels);
+fn largest_error(picture: &Picture, shown: impl Iterator<Item = Rgb>) -> u8 {
+    picture.pixels().iter().zip(shown).map(|(&pixel, shown)| channel_error(rgb(pixel), shown)).max().unwrap_or(0)
+}
+
+/// The picture in the colours of a grey or native format.
+fn dithered_to(format: PixelFormat, picture: &Picture) -> Picture {
+    let mut result = picture.clone();
+    if format.family() == Family::Grey {
+        // No pattern of greys makes up for a hue, so it goes first.
+        let grey = |pixel: &mut Rgba| *pixel = [grey_level(PixelFormat::Mono256, rgb(*pixel)); 4];
+        result.pixels_mut().iter_mut().for_each(grey);
+    }
+    dither(result.pixels_mut(), picture.width() as usize, |_| true, |color| nearest(format, color));
+    result
+}
+
+fn paletted(format: PixelFormat, dithered: bool, picture: &Picture, delta: Option<Rect>) -> Draft {
+    let census = Census::of(picture.pixels());
+    let quantised = census.colors().len() > format.colors();
     let mut palette: Vec<_> = census.palette(format.colors()).into_iter().map(rgb_to_hsv).collect();
-    let (mut indices, error) = census.indices(&palette.iter().copied().map(hsv_to_rgb).collect::<Vec<_>>());
+    let shown: Vec<_> = palette.iter().copied().map(hsv_to_rgb).collect();
+    let (mut indices, error) = if dithered && quantised {
+        let mut pixels = picture.pixels().to_vec();
+        dither_to_palette(&mut pixels, picture.width() as usize, |_| true, &shown);
+        (Census::of(&pixels).indices(&shown).0, largest_error(picture, pixels.into_iter().map(rgb)))
+    } else {
+        census.indices(&shown)
+    };
     // The spare bits of the last byte are zero, so with entry 0 for the last pixel they do not break its run.
     if let Some(last) = indices.last().copied().filter(|_| format.bits() < 8) {
         palette.swap(0, last.into());
         indices.iter_mut().filter(|index| **index == 0 || **index == last).for_each(|index| *index ^= last);
     }
     palette.resize(format.colors(), [0; 3]);
-    let quantised = census.colors().len() > format.colors();
     Draft { delta, palette, packed: pack(indices, format.bits()), quantised, error }
 }
 

@@ -17,13 +17,16 @@ mod draft;
 mod encode;
 mod optimize;
 mod pixels;
+mod problems;
 mod store;
 mod summary;
 
 pub use color::{hsv_to_rgb, rgb_to_hsv};
 pub use decode::{DeltaEdges, animation, delta_edges};
+pub(crate) use encode::advice;
 pub use encode::{Choice, Settings, from_animation, from_picture};
 pub use formwork_formats::qgf::PixelFormat;
 pub use optimize::optimize;
 pub use pixels::{Family, PIXEL_FORMATS, PixelFacts};
+pub(crate) use problems::problems;
 pub(crate) use summary::summary;

@@ -4,8 +4,9 @@ use formwork_formats::qgf::{Compression, Frame, Image};
 use serde_json::{Value, json};
 
 use super::color::hsv_to_rgb;
-use super::decode::{DeltaEdges, delta_edges};
+use super::decode::delta_edges;
 use super::pixels::{PIXEL_FORMATS, PixelFacts};
+use super::problems::problems;
 use crate::Summary;
 use crate::loss::count;
 use crate::summary::{name_of, remarked};
@@ -30,17 +31,12 @@ pub(crate) fn summary(image: &Image) -> Summary {
     };
     let compressed = share(|frame| frame.compression == Compression::Rle);
     summary.row("Compression", compressed.map_or("none".into(), |share| format!("RLE in {share}")));
-    let edges = delta_edges(image).unwrap_or_else(|error| {
-        summary.warn(error);
-        None
-    });
+    let edges = delta_edges(image).unwrap_or_default();
     let edges_name = edges.map(|edges| name_of(format_args!("{edges:?}")));
     if let Some((share, edges)) = share(|frame| frame.delta.is_some()).zip(edges_name.as_ref()) {
         summary.row("Deltas", format!("{share}, with {edges} edges"));
     }
-    if edges == Some(DeltaEdges::Exclusive) {
-        summary.warn("QMK 0.23 and later draw exclusive deltas wrongly; converting with a pixel format rewrites them");
-    }
+    problems(image).into_iter().for_each(|problem| summary.warn(problem));
     summary.fact("delta_edges", edges_name).fact("frames", frames().map(frame_facts).collect::<Value>());
     summary
 }

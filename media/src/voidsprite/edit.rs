@@ -61,7 +61,7 @@ pub(crate) fn changed(session: &Session, conversion: &Conversion, limits: &Limit
         None => {}
     }
     if let Some(factor) = conversion.scale.filter(|&factor| factor != 1) {
-        scale(&mut session, factor, limits)?;
+        scale(&mut session, factor, limits, &mut losses)?;
     }
     Ok((session, losses))
 }
@@ -70,7 +70,7 @@ fn keep_frame(session: &mut Session, index: usize) -> Result<()> {
     check_frame(index, frame_count(session))?;
     let Some(frames) = &mut session.frames else { return Ok(()) };
     let frame = frames.swap_remove(index);
-    let selected = frame.get_or_default(keys::SELECTED_LAYER)?;
+    let selected = frame.get_or_default(keys::SELECTED_LAYER).unwrap_or(0);
     *frames = vec![frame];
     if index > 0 {
         // These described the frame that was first.
@@ -78,11 +78,15 @@ fn keep_frame(session: &mut Session, index: usize) -> Result<()> {
         session.unset(keys::LAYER_VISIBILITY);
         session.unset(keys::LAYER_OPACITY);
     }
-    session.update(keys::ACTIVE_FRAME, |_| 0)?;
-    session.update(keys::SELECTED_LAYER, |_| selected)
+    for (key, value) in [(keys::ACTIVE_FRAME, 0), (keys::SELECTED_LAYER, selected)] {
+        if session.has(key.clone()) {
+            session.set(key, value)?;
+        }
+    }
+    Ok(())
 }
 
-fn scale(session: &mut Session, factor: u32, limits: &Limits) -> Result<()> {
+fn scale(session: &mut Session, factor: u32, limits: &Limits, losses: &mut Losses) -> Result<()> {
     let (size, budget) = ((session.width, session.height), Budget::new(limits));
     planes(session).into_iter().try_for_each(|plane| blocks::scale(plane, size, factor, &budget))?;
     let sizes = [&mut session.width, &mut session.height].into_iter();
@@ -91,17 +95,21 @@ fn scale(session: &mut Session, factor: u32, limits: &Limits) -> Result<()> {
         .chain(&mut session.tile_height)
         .for_each(|size| *size = size.saturating_mul(factor));
 
+    let mut carry_on = |result: Result<()>| {
+        result.unwrap_or_else(|error| losses.add(LossKind::Data, format!("{error}, so it is not scaled")));
+    };
     let grown = |position: i32| position.saturating_mul(factor.try_into().unwrap_or(i32::MAX));
     let tiles = [keys::TILE_WIDTH, keys::TILE_HEIGHT, keys::TILE_PADDING_RIGHT, keys::TILE_PADDING_BOTTOM];
     for key in tiles.into_iter().chain([keys::SYMMETRY_X, keys::SYMMETRY_Y]) {
-        session.update(key, grown)?;
+        carry_on(session.update(key, grown));
     }
     let guideline = |guideline| match guideline {
         Guideline::Vertical(position) => Guideline::Vertical(grown(position)),
         Guideline::Horizontal(position) => Guideline::Horizontal(grown(position)),
     };
-    session.update(keys::GUIDELINES, |all| all.into_iter().map(guideline).collect())?;
+    carry_on(session.update(keys::GUIDELINES, |all| all.into_iter().map(guideline).collect()));
     let comments = |all: Vec<Comment>| all.into_iter().map(|c| Comment { x: grown(c.x), y: grown(c.y), ..c }).collect();
-    session.update(keys::COMMENTS, comments)?;
-    session.frames.iter_mut().flatten().try_for_each(|frame| frame.update(keys::COMMENTS, comments))
+    carry_on(session.update(keys::COMMENTS, comments));
+    session.frames.iter_mut().flatten().for_each(|frame| carry_on(frame.update(keys::COMMENTS, comments)));
+    Ok(())
 }

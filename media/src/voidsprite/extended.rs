@@ -24,7 +24,7 @@ impl<T> Key<T> {
         &self.name
     }
 
-    fn place(&self, error: Error) -> Error {
+    pub(super) fn place(&self, error: Error) -> Error {
         error.in_field(self.name()).in_field("extended_data")
     }
 }

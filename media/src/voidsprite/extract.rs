@@ -3,21 +3,26 @@
 use std::sync::Arc;
 
 use formwork_formats::voidsprite::Session;
-use formwork_runtime::{Limits, Result};
+use formwork_runtime::{ErrorKind, Limits, Result};
 
 use super::extended::ExtendedData;
 use super::keys;
-use super::layers::{frame_count, layers};
+use super::layers::{frame_count, stored_layers};
 use super::render::{Painter, animation, in_frame, in_layer};
 use crate::extract::extension_of;
 use crate::names::numbered;
 use crate::{Extraction, LossKind};
 
 pub(crate) fn extraction<'a>(session: &'a Session, limits: &Limits) -> Result<Extraction<'a>> {
-    let mut extraction = Extraction::of_frames(animation(session, limits)?)?;
+    // The planes can be saved even if the settings that flatten them are malformed.
+    let mut extraction = match animation(session, limits) {
+        Ok(frames) => Extraction::of_frames(frames)?,
+        Err(error) if error.kind() == ErrorKind::Invalid => Extraction::new(limits).lacking(Some(error)),
+        Err(error) => return Err(error),
+    };
     let painter = Arc::new(Painter::of(session, limits)?);
     for frame in 0..frame_count(session) {
-        let layers = layers(session, frame)?;
+        let layers = stored_layers(session, frame);
         let layer_count = layers.len();
         for (index, layer) in layers.into_iter().enumerate() {
             let name = numbered("layer", index, layer_count, layer.name.as_deref().unwrap_or_default());

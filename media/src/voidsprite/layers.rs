@@ -10,7 +10,7 @@ use formwork_runtime::{Codec, Error, Packed, Result, Text};
 
 use super::extended::{ExtendedData, palette};
 use super::keys;
-use super::values::{from_argb, to_argb};
+use super::values::{from_argb, opacities, to_argb};
 use crate::pictures::animation::check_frame;
 use crate::summary::hex_color;
 use crate::{Picture, Rgba, blocks};
@@ -203,25 +203,36 @@ pub fn frame_count(session: &Session) -> usize {
 /// frame's.
 ///
 /// # Errors
-/// There is no such frame, or `layer.opacity` is malformed.
+/// There is no such frame, or an opacity that counts is malformed.
 pub fn layers<'a>(session: &'a Session, frame: usize) -> Result<Vec<Layer<'a>>> {
     check_frame(frame, frame_count(session))?;
+    let mut layers = stored_layers(session, frame);
+    if frame == 0 {
+        for (layer, visible) in layers.iter_mut().zip(session.get_or_default(keys::LAYER_VISIBILITY)?) {
+            layer.hidden = !visible;
+        }
+        let list = session.pairs().iter().rfind(|pair| pair.key == *keys::LAYER_OPACITY.name());
+        for (layer, opacity) in layers.iter_mut().zip(opacities(list.map_or("", |pair| &pair.value))) {
+            match opacity {
+                Ok(opacity) => layer.opacity = opacity,
+                // An indexed session ignores opacity.
+                Err(_) if matches!(palette(session), Ok(Some(_))) => {}
+                Err(error) => return Err(keys::LAYER_OPACITY.place(error)),
+            }
+        }
+    }
+    Ok(layers)
+}
+
+/// The layers of a frame that exists, without what the session's lists say about them.
+pub(super) fn stored_layers<'a>(session: &'a Session, frame: usize) -> Vec<Layer<'a>> {
     let from_entries = |entries| Layer::from_entries(entries, plane_size(session));
     let from_either = |layer: &'a stored::Layer| match layer {
         stored::Layer::Entries(entries) => from_entries(entries),
         stored::Layer::Flat(flat) => Layer::from_flat(flat),
     };
-    let mut layers: Vec<_> = match &session.frames {
+    match &session.frames {
         Some(frames) => frames[frame].layers.iter().map(from_entries).collect(),
         None => session.layers.iter().flatten().map(from_either).collect(),
-    };
-    if frame == 0 {
-        for (layer, visible) in layers.iter_mut().zip(session.get_or_default(keys::LAYER_VISIBILITY)?) {
-            layer.hidden = !visible;
-        }
-        for (layer, opacity) in layers.iter_mut().zip(session.get_or_default(keys::LAYER_OPACITY)?) {
-            layer.opacity = opacity;
-        }
     }
-    Ok(layers)
 }

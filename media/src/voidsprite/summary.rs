@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::extended::{ExtendedData, comments, palette};
 use super::keys;
 use super::layers::{Layer, frame_count, layers};
+use super::problems::outward_problems;
 use super::render::frame_ms;
 use crate::Summary;
 use crate::loss::count;
@@ -14,10 +15,7 @@ use crate::summary::remarked;
 /// Malformed keys are warnings, and count as absent in the rest of the summary.
 pub(crate) fn summary(session: &Session) -> Summary {
     let mut summary = Summary::new("voidsprite", session.version, session.width, session.height);
-    keys::faults(session).into_iter().for_each(|fault| summary.warn(fault));
-    for (index, frame) in session.frames.iter().flatten().enumerate() {
-        keys::faults(frame).into_iter().for_each(|fault| summary.warn(fault.in_item(index).in_field("frames")));
-    }
+    outward_problems(session).into_iter().for_each(|problem| summary.warn(problem));
 
     let palette = palette(session).unwrap_or_default();
     let depth = if palette.is_some() { "indexed" } else { "rgb" };
@@ -52,12 +50,6 @@ fn describe_frames(session: &Session, summary: &mut Summary) {
     for frame in 0..frame_count(session) {
         let (layers, comments) =
             (layers(session, frame).unwrap_or_default(), comments(session, frame).unwrap_or_default());
-        for (index, layer) in
-            layers.iter().enumerate().filter(|(_, layer)| layer.current_variant >= layer.variants.len())
-        {
-            summary
-                .warn(format!("layer {index} of frame {frame} lacks its current variant, {}", layer.current_variant));
-        }
         let place = if several { format!("frame {frame}, ") } else { String::new() };
         notes.extend(comments.iter().map(|comment| format!("{place}({}, {}): {}", comment.x, comment.y, comment.text)));
         let comments: Value = comments.iter().map(|c| json!({ "x": c.x, "y": c.y, "text": c.text })).collect();

@@ -183,7 +183,7 @@ impl Text for Vec<bool> {
 /// `AARRGGBB`. Missing digits count as leading zeros, so six give alpha 0.
 impl Text for Rgba {
     fn parse(text: &str) -> Result<Self> {
-        let argb = u32::from_str_radix(text.trim(), 16).map_err(|_| unexpected("a colour as AARRGGBB", text))?;
+        let argb = u32::from_str_radix(hex_digits(text), 16).map_err(|_| unexpected("a colour as AARRGGBB", text))?;
         Ok(from_argb(argb))
     }
 
@@ -285,13 +285,24 @@ pub(super) fn print_counted<T: Text>(list: &[T]) -> Result<String> {
     Ok(format!("{};{}", list.len(), print_list(list)?))
 }
 
-/// Of each opacity the application keeps the low eight bits.
+/// Of each opacity the application keeps the low eight bits. Unlike the items of its other lists, the last needs no `;`.
+pub(super) fn opacities(text: &str) -> impl Iterator<Item = Result<u8>> {
+    let opacity = |(index, item)| i32::parse(item).map(|number| number as u8).map_err(|error| error.in_item(index));
+    text.trim_end().split_terminator(';').enumerate().map(opacity)
+}
+
 pub(super) fn parse_opacities(text: &str) -> Result<Vec<u8>> {
-    Ok(parse_list::<i32>(text)?.into_iter().map(|opacity| opacity as u8).collect())
+    opacities(text).collect()
 }
 
 pub(super) fn parse_hex_byte(text: &str) -> Result<u8> {
-    u8::from_str_radix(text.trim(), 16).map_err(|_| unexpected("two hexadecimal digits", text))
+    u8::from_str_radix(hex_digits(text), 16).map_err(|_| unexpected("two hexadecimal digits", text))
+}
+
+/// The application takes a hexadecimal number with `0x` before it too.
+fn hex_digits(text: &str) -> &str {
+    let text = text.trim();
+    text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text)
 }
 
 #[cfg(test)]

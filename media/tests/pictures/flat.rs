@@ -99,7 +99,7 @@ fn gif_frames_are_disposed_of_and_cut_to_the_canvas() {
 }
 
 #[test]
-fn a_gif_canvas_grows_to_hold_the_first_frame() {
+fn a_gif_canvas_of_no_size_takes_that_of_the_first_frame() {
     assert_eq!(pixels(&gif(0, &[(1, &[2], gif::DisposalMethod::Keep)])), [[CLEAR, BLUE]]);
 }
 
@@ -141,13 +141,13 @@ fn a_gif_keeps_pixels_that_turn_clear_and_the_total_time() {
 fn the_number_of_plays_survives_gif_and_apng() {
     for plays in [0, 1, 3] {
         let mut animation =
-            Animation::from_frames(vec![(picture(1, &[RED]), 70_000), (picture(1, &[BLUE]), 10)]).unwrap();
+            Animation::from_frames(vec![(picture(1, &[RED]), 70_000), (picture(1, &[BLUE]), 20)]).unwrap();
         animation.plays = plays;
         let mut bytes = Vec::new();
         assert!(formwork_media::gif::write(&animation, &mut bytes).unwrap().is_empty());
         let (png, converted) = convert(&open(&bytes), FileFormat::Png, |_| {});
         assert!(converted.losses.is_empty());
         let again = png.animation().unwrap();
-        assert_eq!((again.plays, again.durations()), (plays, Some(&[70_000, 10][..])));
+        assert_eq!((again.plays, again.durations()), (plays, Some(&[70_000, 20][..])));
     }
 }

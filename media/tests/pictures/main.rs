@@ -2,6 +2,7 @@
 
 mod convert;
 mod corpus;
+mod dither;
 mod flat;
 mod mutation;
 mod pixquare;

@@ -4,7 +4,7 @@ use formwork_formats::voidsprite::{Pair, Session};
 use formwork_media::qgf::c_source;
 use formwork_media::voidsprite::keys;
 use formwork_media::{Conversion, Document, FileFormat};
-use formwork_runtime::Options;
+use formwork_runtime::{Decode, ErrorKind, Options};
 use formwork_tests::fixture;
 use formwork_tests::mutate::{Rng, damaged};
 
@@ -21,13 +21,19 @@ fn rounds(usual: usize) -> usize {
     std::env::var("MUTATIONS").map_or(usual, |text| text.parse().expect("MUTATIONS is a number"))
 }
 
-/// Runs every tool, and says whether the file could be drawn. What a tool writes must read again.
+/// Runs every tool, and says whether the file could be drawn. What a tool writes must read again, and what one
+/// refuses must not pass as usable.
 fn exercise(bytes: Vec<u8>, format: FileFormat, rng: &mut Rng) -> bool {
     let mut options = Options::default();
     (options.checksums, options.limits.max_block, options.limits.max_total) = (false, 1 << 16, 1 << 20);
     let Ok(document) = Document::from_bytes(bytes, format, &options) else { return false };
     _ = document.summary().map(|summary| (summary.to_string(), summary.to_json()));
-    _ = document.extraction().and_then(|extraction| extraction.for_each(|_, _| Ok(())));
+    let problems = document.problems();
+    let extracted = document.extraction().and_then(|extraction| extraction.for_each(|_, _| Ok(())));
+    if let Some(refusal) = extracted.err().filter(|error| !matches!(error.kind(), ErrorKind::Limit(_))) {
+        let decodes = Document::from_bytes(document.bytes().clone(), format, &options.decoding(Decode::Check)).is_ok();
+        assert!(!decodes || !problems.is_empty(), "a {format} file passes as usable, and yet: {refusal}");
+    }
     if let Ok(smaller) = document.optimize(|_, _| {}) {
         Document::from_bytes(smaller, format, &options).unwrap();
     }
@@ -46,6 +52,8 @@ fn no_damaged_file_panics_on_the_way_to_pixels() {
     let names =
         ["pixquare/complete.px", "qgf/animation.qgf", "pxnt/inline.pxnt", "pxnt/indexed.pxnt"].map(String::from);
     let names = names.into_iter().chain([3, 5, 7].map(|version| format!("voidsprite/v{version}.voidsn")));
+    let awkward = ["animation.webp", "corners.bmp", "greys.jpg", "interlaced.png", "no-such-colour.px", "sound.pxnt"];
+    let names = names.chain(awkward.map(|name| format!("awkward/{name}")));
     let mut documents: Vec<_> = names.map(|name| open_fixture(&name)).collect();
     documents.extend([FileFormat::Png, FileFormat::Gif].map(|format| convert(&documents[1], format, |_| {}).0));
     let mut rng = Rng::with_seed(1);

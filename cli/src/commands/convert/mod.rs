@@ -1,29 +1,33 @@
+mod storage;
 mod target;
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::PossibleValuesParser;
 use clap::value_parser;
-use formwork_media::qgf::{Choice, PIXEL_FORMATS, PixelFacts, PixelFormat};
-use formwork_media::{Conversion, Converted, Rgb, png, sheet};
+use formwork_media::qgf::{Choice, PixelFacts, PixelFormat};
+use formwork_media::{Conversion, Converted, Rgb, png, pxnt, sheet};
 use formwork_runtime::{Result, file};
 
 use crate::console::{self, Failure, Outcome};
 use crate::documents::{self, Opened};
 use crate::input::ReadArgs;
 use crate::progress::Progress;
+use crate::usable;
+use storage::Pixels;
 use target::Target;
 
 /// Convert a picture or an animation to another format or version
 ///
-/// Reads Pixquare, voidsprite, QGF (also as .qgf.c), PXNT, PNG, APNG and GIF, and writes those and sprite sheets. A
-/// .png is a still for one frame and an APNG for several. Within one format nothing is flattened. Each loss is a
-/// warning. A Glaxnimate document can change its version, but is not drawn.
+/// Reads Pixquare, voidsprite, QGF (also as .qgf.c), PXNT, PNG, APNG and GIF, and writes those and sprite sheets. It
+/// also reads JPEG, BMP and WebP. A .png is a still for one frame and an APNG for several. Within one format nothing is
+/// flattened. Each loss is a warning. A Glaxnimate document can change its version, but is not drawn.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   formwork convert hero.px -o hero.gif --scale 4
   formwork convert hero.px -o hero.json              a sprite sheet: hero.png and its atlas
   formwork convert logo.png -o logo.qgf.c --pixel-format pal16
+  formwork convert photo.jpg -o page.pxnt --pixel-format rgb8 --thumbnail
   formwork convert new.voidsn -o old.voidsn --to-version 5")]
 pub struct Args {
     /// The file, or `-` for standard input
@@ -53,26 +57,31 @@ pub struct Args {
     background: Option<Rgb>,
     #[command(flatten)]
     read: ReadArgs,
-    /// How pixels are stored [default: the smallest that loses nothing]
-    #[arg(long, value_name = "P", help_heading = "QGF", ignore_case = true)]
-    #[arg(value_parser = PossibleValuesParser::new(PIXEL_FORMATS.map(PixelFormat::name)).try_map(pixel_format))]
-    pixel_format: Option<PixelFormat>,
+    /// How pixels are stored [default: the smallest that loses nothing for QGF; rgba8 for PXNT, or rgba16 from 16 bits]
+    #[arg(long, value_name = "P", help_heading = "Pixels", ignore_case = true, value_parser = Pixels::parser())]
+    pixel_format: Option<Pixels>,
+    /// Dither the colours that a GIF's palette or a QGF's pixel format lacks
+    #[arg(long, help_heading = "Pixels")]
+    dither: bool,
     /// Never compress frames
     #[arg(long, help_heading = "QGF")]
     no_rle: bool,
     /// Store every frame whole
     #[arg(long, help_heading = "QGF")]
     no_deltas: bool,
+    /// How the planes are compressed [default: zlib]
+    #[arg(long, value_name = "NAME", help_heading = "PXNT", ignore_case = true, value_parser = storage::compression())]
+    compression: Option<pxnt::Compression>,
+    /// Add a thumbnail, with at most this many pixels a side, or 128
+    #[arg(long, value_name = "SIDE", help_heading = "PXNT", num_args = 0..=1, default_missing_value = "128")]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
+    thumbnail: Option<u32>,
     /// Write a sprite sheet, with its atlas beside it as .json
     #[arg(long, help_heading = "Sprite sheets", conflicts_with = "to")]
     sheet: bool,
     /// The frames in a row [default: a nearly square grid]
     #[arg(long, value_name = "N", help_heading = "Sprite sheets", value_parser = value_parser!(u32).range(1..))]
     columns: Option<u32>,
-}
-
-fn pixel_format(name: String) -> Result<PixelFormat, &'static str> {
-    PIXEL_FORMATS.into_iter().find(|format| format.name().eq_ignore_ascii_case(&name)).ok_or("no such pixel format")
 }
 
 fn color(text: &str) -> Result<Rgb, &'static str> {
@@ -94,7 +103,13 @@ pub fn run(args: &Args) -> Outcome {
     conversion.duration = args.duration;
     conversion.background = args.background;
     conversion.version = target.version(args)?;
-    conversion.qgf.format = args.pixel_format;
+    match args.pixel_format {
+        Some(Pixels::Qgf(format)) => conversion.qgf.format = Some(format),
+        Some(Pixels::Pxnt(format)) => conversion.pxnt.format = Some(format),
+        None => {}
+    }
+    (conversion.qgf.dither, conversion.gif.dither) = (args.dither, args.dither);
+    (conversion.pxnt.compression, conversion.pxnt.thumbnail) = (args.compression, args.thumbnail);
     conversion.qgf.rle = !args.no_rle;
     conversion.qgf.deltas = !args.no_deltas;
 
@@ -103,6 +118,8 @@ pub fn run(args: &Args) -> Outcome {
     let converted = write(&opened, target, &conversion, args)?;
     opened.report(&converted.losses);
     opened.warn(&converted.warnings);
+    usable::warn_about_name(&args.output);
+    converted.timing_note.iter().for_each(|note| console::note(format!("{}: {note}", opened.label)));
     converted.qgf.into_iter().for_each(|choice| explain(choice, args));
     Ok(())
 }
@@ -132,6 +149,7 @@ fn write(opened: &Opened, target: Target, conversion: &Conversion, args: &Args) 
                 let sheet =
                     sheet::lay_out(&animation, args.columns, &image.file_name().unwrap_or_default().to_string_lossy())?;
                 converted.losses = sheet.losses;
+                converted.timing_note = animation.timing_note().map(String::from);
                 // The picture is saved while the atlas is still a temporary file, so that a failure changes neither.
                 file::save_with(&atlas, |out| {
                     writeln!(out, "{:#}", sheet.atlas).and_then(|()| out.flush())?;
@@ -162,7 +180,8 @@ fn explain(choice: Choice, args: &Args) {
     let why = if args.pixel_format.is_none() { ", the smallest that keeps every colour" } else { "" };
     let needs = choice.format.requirement().unwrap_or("no QMK build option");
     console::note(format!("the pixel format is {}{why}; it needs {needs}", choice.format.name()));
-    if let Some(smaller) = choice.nearly_exact.map(PixelFormat::name) {
+    // For rgb888 a warning has said so.
+    if let Some(smaller) = choice.nearly_exact.filter(|_| choice.format != PixelFormat::Rgb888).map(PixelFormat::name) {
         console::note(format!(
             "--pixel-format {smaller} has enough entries, but QGF's palette would shift some colours slightly"
         ));

@@ -5,6 +5,7 @@ use std::path::Path;
 use formwork_media::{FileFormat, voidsprite};
 
 use super::Args;
+use super::storage::Pixels;
 use crate::c_files;
 use crate::console::{Failure, Outcome};
 
@@ -26,6 +27,10 @@ impl Target {
     }
 
     pub fn of(args: &Args) -> Outcome<Self> {
+        // QMK's converter calls the pixel format `--format`.
+        if let Some(name) = args.read.format.as_deref().filter(|name| Pixels::named(name).is_some()) {
+            return Err(Failure::Usage(format!("--format names the format of the input; use --pixel-format {name}")));
+        }
         let (output, named) = (&args.output, args.to.as_deref());
         let is_json = output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
         let target = match named.and_then(FileFormat::named) {
@@ -33,9 +38,24 @@ impl Target {
             None | Some(FileFormat::Qgf) if c_files::is_c_name(output) => Self::QgfSource,
             format => Self::File(format.or_else(|| FileFormat::of_path(output)).ok_or_else(|| unknown(output))?),
         };
+        if let Self::File(format) = target
+            && FileFormat::READ_ONLY.contains(&format)
+        {
+            return Err(Failure::Usage(format!("{format} files are read but not written; a .png loses nothing")));
+        }
         let is_qgf = matches!(target, Self::QgfSource | Self::File(FileFormat::Qgf));
+        let (is_pxnt, is_gif) = (target == Self::File(FileFormat::Pxnt), target == Self::File(FileFormat::Gif));
         let misplaced = [
-            ("--pixel-format", "QGF", args.pixel_format.is_some() && !is_qgf),
+            ("--pixel-format", "QGF or PXNT", args.pixel_format.is_some() && !is_qgf && !is_pxnt),
+            ("this --pixel-format", "PXNT", matches!(args.pixel_format, Some(Pixels::Pxnt(_))) && is_qgf),
+            (
+                "this --pixel-format",
+                "QGF; PXNT has rgb8, rgba8 and rgba16",
+                matches!(args.pixel_format, Some(Pixels::Qgf(_))) && is_pxnt,
+            ),
+            ("--dither", "GIF or QGF", args.dither && !is_qgf && !is_gif),
+            ("--compression", "PXNT", args.compression.is_some() && !is_pxnt),
+            ("--thumbnail", "PXNT", args.thumbnail.is_some() && !is_pxnt),
             ("--no-rle", "QGF", args.no_rle && !is_qgf),
             ("--no-deltas", "QGF", args.no_deltas && !is_qgf),
             ("--columns", "a sprite sheet", args.columns.is_some() && target != Self::Sheet),

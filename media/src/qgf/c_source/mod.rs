@@ -25,9 +25,18 @@ pub struct Image {
 
 /// Whether `source` is C text with a QGF image in it, sound or not.
 pub fn detect(source: &[u8]) -> bool {
-    // Spares a large binary file from being read to its end.
-    let head = &source[..source.len().min(4096)];
-    !head.windows(3).any(|run| run == [0; 3]) && arrays(&text_of(source)).any(|array| array.is_image())
+    could_be_text(source) && arrays(&text_of(source)).any(|array| array.is_image())
+}
+
+/// Whether `source` is a QMK font, or C text with one in it. Fonts are not read, but [`read`] says what they are.
+pub fn is_font(source: &[u8]) -> bool {
+    let is_font = |bytes: &[u8]| bytes.starts_with(b"\x00\xFF") && bytes.get(5..8) == Some(b"QFF");
+    is_font(source) || (could_be_text(source) && arrays(&text_of(source)).any(|array| is_font(&array.bytes)))
+}
+
+/// Spares a large binary file from being read to its end.
+fn could_be_text(source: &[u8]) -> bool {
+    !source[..source.len().min(4096)].windows(3).any(|run| run == [0; 3])
 }
 
 /// The images of a C file, in order. Arrays that hold something else, such as fonts, are passed over.
@@ -39,6 +48,9 @@ pub fn detect(source: &[u8]) -> bool {
 pub fn read(source: &[u8]) -> Result<Vec<Image>> {
     let text = text_of(source);
     let (images, others): (Vec<_>, Vec<_>) = arrays(&text).partition(Array::is_image);
+    if images.is_empty() && is_font(source) {
+        return Err(Error::invalid("this is a QMK font (QFF), not an image (QGF), and fonts are not read"));
+    }
     // A lone array is meant to be the image, and the QGF reader says best what is wrong with it.
     let images = if images.is_empty() && others.len() == 1 { others } else { images };
     if images.is_empty() {

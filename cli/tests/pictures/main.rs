@@ -1,6 +1,10 @@
 //! `info`, `extract`, `convert`, `optimize` and `.qgf.c` files, as a user meets them.
 #![cfg(feature = "formats")]
 
+mod awkward;
+mod pxnt;
+mod usable;
+
 use std::fs;
 use std::process::{Command, Stdio};
 
@@ -19,6 +23,13 @@ impl Folder {
     fn with(fixtures: &[&str]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
         fixtures.iter().for_each(|name| folder.write(name.rsplit('/').next().unwrap(), fixture(name)));
+        folder
+    }
+
+    /// A folder with every awkward fixture.
+    fn awkward() -> Self {
+        let folder = Self::with(&[]);
+        formwork_tests::fixtures("awkward").iter().for_each(|(name, bytes)| folder.write(name, bytes));
         folder
     }
 
@@ -53,6 +64,13 @@ impl Folder {
         let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         assert_eq!(output.status.code(), Some(status), "{line}: {err}");
         (out, err)
+    }
+
+    /// Runs a command that must end with `status` and say `text` on standard error.
+    #[track_caller]
+    fn says(&self, status: i32, line: &str, text: &str) {
+        let (_, err) = self.run(status, line);
+        assert!(err.contains(text), "{line}: {err}");
     }
 
     fn info(&self, name: &str) -> Value {
@@ -157,7 +175,7 @@ fn convert_goes_by_the_extension_and_warns_once_for_each_loss() {
 fn wrong_usage_is_status_2_and_writes_nothing() {
     let folder = Folder::with(&["qgf/still.qgf"]);
     let cases = [
-        ("convert still.qgf -o a.jpg", "cannot tell what to write"),
+        ("convert still.qgf -o a.tga", "cannot tell what to write"),
         ("convert still.qgf -o -", "--to"),
         ("convert still.qgf -o a.png --pixel-format pal4", "--pixel-format is for writing QGF"),
         ("convert still.qgf -o a.png --to-version 2", "--to-version is for"),
