@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import check_gallery
 import check_json_schema
 import check_kaitai
 import check_typescript
@@ -55,6 +56,7 @@ PARTS: dict[str, Callable[[Tally, Sequence[Sample]], None]] = {
     "typescript": check_typescript.check,
     "kaitai": check_kaitai.check,
     "c": check_c,
+    "gallery": check_gallery.check,
     "lint": lint,
 }
 
