@@ -3,6 +3,7 @@
 pub mod differential;
 pub mod mutate;
 pub mod promises;
+pub mod random;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
