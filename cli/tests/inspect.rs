@@ -255,3 +255,17 @@ fn c_source_is_unwrapped_with_a_schema_and_without() {
         assert_eq!(run_with(&files, &format!("{command} a.qgf.c --schema q.form")).ok(), expected);
     }
 }
+
+/// `tests/editor/run` tests what the page does.
+#[test]
+fn a_page_is_written_even_for_a_faulty_file_and_never_over_it() {
+    let schema = b"format t { endian: big, root: R } struct R { text: str[9], more: u8 }";
+    let files: &[(&str, &[u8])] = &[("t.form", schema), ("t.bin", b"</script>")];
+    let ran = run_with(files, "inspect t.bin --schema t.form --html -o -");
+    assert!(ran.status == Some(1) && ran.err.contains("more at offset 9"), "{}", ran.err);
+    assert!(ran.out.starts_with("<!doctype html>") && ran.out.contains(r"\u003c/script>"));
+    assert_eq!(ran.out.matches("</script>").count(), ran.out.matches("<script").count());
+    for flags in ["--html -o ./t.bin", "--html", "-o page.html", "--html --json -o page.html"] {
+        assert_eq!(run_with(files, &format!("inspect t.bin --schema t.form {flags}")).status, Some(2), "{flags}");
+    }
+}

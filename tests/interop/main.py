@@ -48,7 +48,9 @@ def lint(tally: Tally, _: Sequence[Sample]) -> None:
         tally.command(name, python / "mypy", "--strict", "--cache-dir", TOOLS / "mypy", *own)
     options = ["--allowJs", "--checkJs", "--module", "node16", "--types", "node", "--skipLibCheck"]
     roots = ["--typeRoots", str(TOOLS / "node_modules/@types")]
-    tally.command("tsc on the scripts", *check_typescript.TSC, *options, *roots, *sources(".js", ".mjs", ".ts"))
+    # tests/editor/run checks the others, which need other types.
+    own = [path for path in sources(".js", ".mjs", ".ts") if not {"editor", "page"} & set(path.relative_to(ROOT).parts)]
+    tally.command("tsc on the scripts", *check_typescript.TSC, *options, *roots, *own)
 
 
 PARTS: dict[str, Callable[[Tally, Sequence[Sample]], None]] = {

@@ -27,7 +27,9 @@ impl Workspace {
         let after =
             renamed.analyze_widely(analysis.sources.path(FileId::default())).ok_or("the file cannot be read")?;
         let is_old = |message: &String| analysis.mistakes.iter().any(|old| old.message == *message);
-        match after.mistakes.iter().find(|mistake| !is_old(&mistake.message)) {
+        // A clash points at both names, and is the cause of any other new mistake.
+        match after.mistakes.iter().filter(|mistake| !is_old(&mistake.message)).min_by_key(|new| new.related.is_empty())
+        {
             Some(mistake) if after.mistakes.len() > analysis.mistakes.len() => Err(mistake.message.clone()),
             _ if links(&after) != links(analysis) => Err(format!("`{new}` already means something where this is used")),
             _ => Ok(places),

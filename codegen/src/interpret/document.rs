@@ -77,7 +77,7 @@ impl<'a> Open<'a> {
         if error.kind() != ErrorKind::Invalid || !error.path().is_empty() {
             return Err(error);
         }
-        let view = View { path: path.clone(), depth: Some(0), items: usize::MAX };
+        let view = View { path: path.clone(), depth: Some(0), items: usize::MAX, ..View::default() };
         let rows = Pass::new(self.format, &self.codecs, &self.options).inspect(&self.bytes, &view).nodes;
         match rows.into_iter().next().filter(|row| row.origin == Origin::Layout) {
             Some(row) if row.omitted > 0 => Err(Error::invalid(format!(

@@ -30,7 +30,7 @@ pub use tree::{Excerpt, Fault, Inspection, Node, Origin};
 pub(crate) use tree::{counted, quoted};
 pub use view::{Label, Path, View};
 
-use crate::Schema;
+use crate::{Schema, Span};
 use binary::Pass;
 
 /// Reads and writes the files of one format as its generated code would: with the same results, errors and limits.
@@ -59,6 +59,22 @@ impl<'a> Interpreter<'a> {
     /// The name in the schema's `format` line.
     pub fn name(&self) -> &'a str {
         &self.schema.header().name
+    }
+
+    /// The doc comment of the field or property that is declared at a node's [`span`](Node::span).
+    pub fn docs(&self, span: Span) -> &'a str {
+        let docs = match self.schema {
+            Schema::Binary(format) => {
+                let mut fields = format.decls.iter().flat_map(|decl| decl.fields());
+                fields.find(|field| field.span == span).map(|field| &*field.docs)
+            }
+            Schema::Json(format) => {
+                let mut properties =
+                    format.decls.iter().filter_map(|decl| decl.object()).flat_map(|object| &object.properties);
+                properties.find(|property| property.span == span).map(|property| &*property.docs)
+            }
+        };
+        docs.unwrap_or_default()
     }
 
     /// Whether the content has the format's signature.

@@ -101,6 +101,13 @@ impl<'a, T> Outline<'a, T> {
         }
     }
 
+    /// The items of the kept values directly inside the innermost open one, the latest first.
+    pub fn siblings(&mut self) -> impl Iterator<Item = &mut T> {
+        let level = self.open.len();
+        let inside = self.rows.iter_mut().rev().take_while(move |row| row.level >= level);
+        inside.filter(move |row| row.level == level).map(|row| &mut row.item)
+    }
+
     pub fn len(&self) -> usize {
         self.rows.len()
     }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use formwork_runtime::Error;
 use formwork_runtime::encoding::printable;
+use formwork_runtime::{Bytes, Error};
 
 use super::Label;
 use crate::Span;
@@ -24,6 +24,8 @@ pub struct Inspection {
     pub warnings: Vec<Error>,
     /// What is wrong with it. A binary format has at most one.
     pub faults: Vec<Fault>,
+    /// What the offsets count in, if that is not the file itself: a JSON file in UTF-16, as UTF-8.
+    pub data: Option<Bytes>,
 }
 
 /// One value of a file.
@@ -57,6 +59,12 @@ pub struct Node {
     pub omitted: usize,
     /// How many of those that are not listed in the value around it come before it.
     pub omitted_before: usize,
+    /// Where the schema declares it, if it is a field or a property.
+    pub span: Option<Span>,
+    /// The offset that it leads to, if it is one.
+    pub target: Option<u64>,
+    /// For the content of a packed block, all the decoded data, while [`View::block_bytes`](super::View) lasts.
+    pub data: Option<Bytes>,
 }
 
 /// What part a value plays in a file.
@@ -115,6 +123,9 @@ impl Node {
             summary,
             omitted,
             omitted_before,
+            span: None,
+            target: None,
+            data: None,
         }
     }
 }

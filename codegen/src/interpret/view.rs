@@ -15,18 +15,22 @@ pub struct View {
     pub depth: Option<usize>,
     /// Only this many items of each array, and sixteen bytes for each of them of any one value. Default: 8.
     pub items: usize,
+    /// At most this many bytes of any one value, however many `items` allows. Default: no further limit.
+    pub value_bytes: usize,
+    /// Keep the decoded data of packed blocks, up to this many bytes in all. Default: 0.
+    pub block_bytes: usize,
 }
 
 impl Default for View {
     fn default() -> Self {
-        Self { path: Path::default(), depth: None, items: 8 }
+        Self { path: Path::default(), depth: None, items: 8, value_bytes: usize::MAX, block_bytes: 0 }
     }
 }
 
 impl View {
     /// The most bytes that a node holds.
     pub(crate) fn most_bytes(&self) -> usize {
-        self.items.max(1).saturating_mul(16)
+        self.items.max(1).saturating_mul(16).min(self.value_bytes)
     }
 }
 

@@ -48,12 +48,18 @@ impl Report {
         flags.iter().any(|flag| flag == "--bench").then(|| Self { program, unit, filters, rows: Vec::new() })
     }
 
+    /// Whether the filters let a row through.
+    pub fn wants(&self, name: &str) -> bool {
+        let name = format!("{}/{name}", self.program);
+        self.filters.is_empty() || self.filters.iter().any(|filter| name.contains(filter))
+    }
+
     /// Measures and prints a row, unless the filters leave it out.
     pub fn row(&mut self, name: &str, beside: &str, goal: Goal, measure: impl FnOnce() -> Sides) {
-        let name = format!("{}/{name}", self.program);
-        if !self.filters.is_empty() && !self.filters.iter().any(|filter| name.contains(filter)) {
+        if !self.wants(name) {
             return;
         }
+        let name = format!("{}/{name}", self.program);
         if self.rows.is_empty() {
             println!("\n| Row | Beside | Ours ({0}) | Other ({0}) | Ratio | Goal | Met |", self.unit);
             println!("|---|---|--:|--:|--:|--:|---|");

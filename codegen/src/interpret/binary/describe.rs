@@ -12,9 +12,11 @@ use crate::model::binary::{EnumStyle, Format, Shape};
 impl<'m> Pass<'m> {
     /// Fills in `node`, with at most `most_bytes` of the value's bytes.
     pub(super) fn describe(&self, seen: Seen<'m>, most_bytes: usize, node: &mut Node) {
+        (node.span, node.target, node.data) = (seen.field.map(|field| field.span), seen.target, seen.data);
         let (bytes, value) = match (seen.bytes, seen.value) {
             (None, Value::Block(block)) => {
                 let data = block.packed().decode().ok();
+                node.data.clone_from(&data);
                 (data.clone(), data.map_or(Value::Absent, Value::Bytes))
             }
             other => other,

@@ -22,6 +22,11 @@ pub(super) struct Seen<'m> {
     /// It is inside a packed block.
     pub decoded: bool,
     pub value: Value<'m>,
+    pub field: Option<&'m Field>,
+    /// The offset that it leads to.
+    pub target: Option<u64>,
+    /// For a struct that is the content of a block, the block's decoded data.
+    pub data: Option<Bytes>,
 }
 
 impl<'m> Seen<'m> {
@@ -35,7 +40,18 @@ impl<'m> Seen<'m> {
     }
 
     fn begun(origin: Origin, shape: Option<&'m Shape>, offset: usize) -> Self {
-        Self { origin, shape, offset, bytes: None, bits: None, decoded: false, value: Value::Absent }
+        Self {
+            origin,
+            shape,
+            offset,
+            bytes: None,
+            bits: None,
+            decoded: false,
+            value: Value::Absent,
+            field: None,
+            target: None,
+            data: None,
+        }
     }
 }
 
@@ -64,7 +80,12 @@ impl<'m> Trace<'m> {
 
     pub fn finish(self, pass: &Pass<'m>, outcome: Result<Vec<Error>>) -> Inspection {
         let most_bytes = self.outline.view().most_bytes();
-        let mut inspection = self.outline.finish(|seen, node| pass.describe(seen, most_bytes, node));
+        let mut room = self.outline.view().block_bytes;
+        let mut inspection = self.outline.finish(|seen, node| {
+            pass.describe(seen, most_bytes, node);
+            node.data = node.data.take().filter(|data| room > 0 && data.len() <= room);
+            room -= node.data.as_ref().map_or(0, Bytes::len);
+        });
         match (outcome, self.blamed) {
             (Ok(warnings), _) => inspection.warnings = warnings,
             (Err(error), Some(Blamed { span, data, offset, decoded })) => {
@@ -136,6 +157,14 @@ impl<'m> Pass<'m> {
         self.tracing(|trace| trace.outline.omit(count));
     }
 
+    /// Notes that the latest field of the struct in hand which `is_offset` leads to `target`.
+    pub(super) fn lead_to(&self, target: usize, is_offset: impl Fn(&Field) -> bool) {
+        self.tracing(|trace| {
+            let offset = trace.outline.siblings().find(|seen| seen.field.is_some_and(&is_offset));
+            offset.into_iter().for_each(|seen| seen.target = Some(target as u64));
+        });
+    }
+
     /// Notes the part of the schema that `error` comes from, unless a more exact one is known.
     pub(super) fn blame(&self, span: Span, data: &Bytes, error: &Error) {
         self.tracing(|trace| {
@@ -176,6 +205,13 @@ impl<'m> Scope<'_, 'm> {
         self.show_from(label, Seen::begun(origin, Some(shape), self.cx.pos()), read)
     }
 
+    /// The same for the content of a packed block, which is what this scope reads.
+    pub fn show_content(&self, shape: &'m Shape, read: impl FnOnce() -> Result<Value<'m>>) -> Result<Value<'m>> {
+        let data = self.pass.tracing(|trace| trace.outline.view().block_bytes > 0).filter(|is_kept| *is_kept);
+        let seen = Seen::begun(Origin::Stored, Some(shape), self.cx.pos());
+        self.show_from(Label::Field("data"), Seen { data: data.map(|_| self.cx.data().clone()), ..seen }, read)
+    }
+
     /// The same for a field, which may be part of the word before it.
     pub fn show_field(
         &self,
@@ -186,7 +222,7 @@ impl<'m> Scope<'_, 'm> {
         if !self.pass.is_traced.get() {
             return read();
         }
-        let mut seen = Seen::begun(origin, Some(&field.shape), self.cx.pos());
+        let mut seen = Seen { field: Some(field), ..Seen::begun(origin, Some(&field.shape), self.cx.pos()) };
         if let Type::Bits { shift, width, .. } = field.ty {
             (seen.offset, seen.bits) = (self.word.range().start, Some(shift..shift + width));
         }

@@ -2,6 +2,7 @@
 
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+use formwork_runtime::encoding::decode_text;
 use formwork_runtime::json::{Field, Kind};
 use formwork_runtime::{Bytes, Error, Options};
 
@@ -33,18 +34,22 @@ pub(in crate::interpret) fn inspect(format: &Format, bytes: &Bytes, options: &Op
         }
         if let Some(field) = found.get(index) {
             lengths[open.last().copied().unwrap_or(0)] += 1;
-            outline.begin(field.key.as_deref().map_or(Label::Item(field.index), Label::Field), index);
+            let parent = open.last().copied().unwrap_or(0);
+            outline.begin(field.key.as_deref().map_or(Label::Item(field.index), Label::Field), (index, parent));
             open.push(index);
         }
     }
-    let mut inspection = outline.finish(|index, node| {
+    let mut inspection = outline.finish(|(index, parent), node| {
         let field = &found[index];
+        let holder = found[parent].ty.filter(|_| field.key.is_some() && field.ty.is_some());
+        node.span = holder.and_then(|holder| format.member_at(holder, field.key.as_deref()));
         let stored = data.get(field.offset as usize..(field.offset + field.size) as usize).unwrap_or_default();
         node.bytes = stored[..stored.len().min(view.most_bytes())].to_vec();
         node.type_name = field.ty.map(|ty| format.type_name(ty).into()).unwrap_or_default();
         describe(field, lengths[index], node);
     });
     inspection.warnings = warnings;
+    inspection.data = (!is_utf8).then(|| Some(decode_text(bytes).ok()?.into_owned().into())).flatten();
     let fault = |error: Error| {
         let offset = error.offset().filter(|_| is_utf8);
         Fault::new(error, offset.and_then(|offset| declaration(format, &found, offset)), data, offset, false)

@@ -243,13 +243,16 @@ impl Format {
 
     /// Where the schema declares a type of that table or, if it has one with this key, its property or alternative.
     pub fn declared_at(&self, id: TypeId, key: Option<&str>) -> Span {
-        let decl = &self.decls[self.table.origin(id)];
-        let member = match &decl.kind {
+        self.member_at(id, key).unwrap_or(self.decls[self.table.origin(id)].span)
+    }
+
+    /// Where the schema declares the member of a row's type that has this key.
+    pub(crate) fn member_at(&self, id: TypeId, key: Option<&str>) -> Option<Span> {
+        match &self.decls[self.table.origin(id)].kind {
             DeclKind::Object(object) => object.properties.iter().find(|p| Some(&*p.key) == key).map(|p| p.span),
             DeclKind::OneOf(cases) => cases.iter().find(|case| Some(&*case.key) == key).map(|case| case.span),
             DeclKind::Alias(_) | DeclKind::Enum(_) | DeclKind::Union(_) => None,
-        };
-        member.unwrap_or(decl.span)
+        }
     }
 
     pub(crate) fn patterns(&self) -> &[String] {

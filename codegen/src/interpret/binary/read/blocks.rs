@@ -22,7 +22,7 @@ impl<'m> Compressed<'m> {
             Some(plan) if cx.decoding() != Decode::Lazy => {
                 let form = reading(0, |cx| {
                     let inside = Scope::new(pass, cx);
-                    inside.shown(Label::Field("data"), Origin::Stored, self.shape, || inside.read(plan))
+                    inside.show_content(self.shape, || inside.read(plan))
                 });
                 pass.in_block(|| packed.read_as(&form, cx))?.into()
             }
@@ -52,7 +52,8 @@ impl<'m> Table<'m> {
         let offset_of = |index: usize| self.base + cx.peek(self.offset, int(first + index * size));
         let entry = |index: usize, origin| {
             let start = first + index * size;
-            Seen::new(origin, None, cx, start..start + size, Value::Int(offset_of(index)))
+            let target = offset_of(index).get().and_then(|offset| offset.try_into().ok());
+            Seen { target, ..Seen::new(origin, None, cx, start..start + size, Value::Int(offset_of(index))) }
         };
         // The runtime reads each target once, and says nothing of the entries between, which repeat an offset.
         let next = Cell::new(0);

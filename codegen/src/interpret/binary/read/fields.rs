@@ -148,7 +148,8 @@ impl<'m> Scope<'_, 'm> {
     /// Shows a field that takes up no bytes.
     fn show_unstored(&self, field: &'m Field, origin: Origin, value: &Value<'m>) {
         let here = self.cx.pos()..self.cx.pos();
-        let seen = || Seen::new(origin, Some(&field.shape), self.cx, here, value.clone());
+        let seen =
+            || Seen { field: Some(field), ..Seen::new(origin, Some(&field.shape), self.cx, here, value.clone()) };
         self.pass.show(Label::Field(&field.label), seen);
     }
 }

@@ -138,8 +138,17 @@ impl<'m> Frame<'_, 'm> {
             }
             BlockKind::Footer(size) => Handle::Footer(cx.open_footer(label, scope.number(size)?)?),
             BlockKind::FoundFooter { signature, within } => Handle::Footer(cx.find_footer(label, signature, *within)?),
-            BlockKind::At { offset, .. } => Handle::Jump(cx.jump_to(label, scope.number(offset)?)?),
-            BlockKind::Later => Handle::Later(cx.open_later()),
+            BlockKind::At { offset, .. } => {
+                let jump = cx.jump_to(label, scope.number(offset)?)?;
+                let named = || offset.nodes().into_iter().filter_map(Expr::field).map(|id| self.model[id].span);
+                scope.pass.lead_to(cx.pos(), |field| named().any(|span| span == field.span));
+                Handle::Jump(jump)
+            }
+            BlockKind::Later => {
+                let resume = cx.open_later();
+                scope.pass.lead_to(cx.pos(), |field| field.formula() == Some(&Formula::LaterOffset));
+                Handle::Later(resume)
+            }
         })
     }
 
