@@ -86,8 +86,12 @@ impl<'m> Items<'m> {
     /// The items from the one at `index` on.
     pub fn from<'a>(&'a self, pass: &'a Pass<'m>, index: usize) -> impl Iterator<Item = Result<Value<'m>>> {
         let mut reader = None;
+        let mut at = self.stretches.partition_point(|(first, _)| *first <= index).saturating_sub(1);
         (index..self.len).map(move |index| {
-            let (first, stretch) = &self.stretches[self.stretches.partition_point(|(first, _)| *first <= index) - 1];
+            while self.stretches.get(at + 1).is_some_and(|(next, _)| *next <= index) {
+                at += 1;
+            }
+            let (first, stretch) = &self.stretches[at];
             match (stretch, &self.source) {
                 (Stretch::Held(item), _) => Ok(item.clone()),
                 (Stretch::Stored { start, size }, Some(source)) => {

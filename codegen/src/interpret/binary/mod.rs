@@ -12,6 +12,7 @@ mod items;
 mod load;
 mod plan;
 mod read;
+mod simple;
 mod trace;
 mod value;
 mod write;

@@ -164,6 +164,9 @@ impl<'m> Value<'m> {
         let same = |a: Result<Self>, b: Result<Self>| matches!((a, b), (Ok(a), Ok(b)) if a.is_same(&b, pass));
         match (self, other) {
             (Self::Absent, _) | (_, Self::Absent) => self.is_absent() && other.is_absent(),
+            (Self::Block(a), Self::Block(b)) if Arc::ptr_eq(a, b) => true,
+            (Self::Array(a), Self::Array(b)) if Arc::ptr_eq(a, b) => true,
+            (Self::Record(a), Self::Record(b)) if Arc::ptr_eq(a, b) => true,
             (Self::F16(a), Self::F16(b)) => a.to_bits() == b.to_bits(),
             (Self::F32(a), Self::F32(b)) => a.to_bits() == b.to_bits(),
             (Self::F64(a), Self::F64(b)) => a.to_bits() == b.to_bits(),

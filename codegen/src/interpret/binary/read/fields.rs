@@ -6,13 +6,32 @@ use rt::{AsBytes, AsInt, Kept, Let, Odd, Result};
 use super::steps::Frame;
 use crate::interpret::binary::eval::{Scope, verdict};
 use crate::interpret::binary::plan::Plan;
+use crate::interpret::binary::simple::Simple;
 use crate::interpret::binary::trace::Seen;
 use crate::interpret::binary::value::Value;
 use crate::interpret::{Label, Origin};
 use crate::model::binary::*;
 
 impl<'m> Frame<'_, 'm> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn field(&mut self, id: FieldId) -> Result<()> {
+        let (field, Scope { pass, cx, .. }) = (&self.model[id], self.outer);
+        let is_there =
+            matches!(field.role, Role::Stored) || (matches!(field.role, Role::Trailing { .. }) && cx.has_more());
+        if is_there
+            && self.holds(field.when)
+            && !pass.is_traced.get()
+            && let Some(simple) = Simple::of(pass.format, field)
+        {
+            pass.spend(1);
+            self.fields[id.0] = self.outer.in_field(&field.name, || simple.read(pass.format, &field.shape, cx))?;
+            return Ok(());
+        }
+        self.any_field(id)
+    }
+
+    #[inline(never)]
+    fn any_field(&mut self, id: FieldId) -> Result<()> {
         let (field, scope) = (&self.model[id], self.scope());
         self.fields[id.0] = match &field.role {
             Role::Trailing { index, .. } if !scope.cx.has_more() => self.default(field, *index)?,
@@ -86,6 +105,7 @@ impl<'m> Frame<'_, 'm> {
 
 impl<'m> Scope<'_, 'm> {
     /// Runs `read`, and puts `name` in the path of its error and of its warnings.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn in_field<T>(&self, name: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
         self.cx.placing_warnings(read, |warning| warning.in_field(name)).map_err(|error| error.in_field(name))
     }

@@ -9,7 +9,7 @@ mod unions;
 use std::sync::Arc;
 
 use formwork_runtime as rt;
-use rt::{Bytes, Fixed, Form, Int, Reader, Result, Text};
+use rt::{Bytes, Fixed, Form, Int, IntForm, Reader, Result, Text};
 
 use super::eval::Scope;
 use super::plan::Plan;
@@ -22,18 +22,13 @@ impl<'m> Scope<'_, 'm> {
         let (pass, cx) = (self.pass, self.cx);
         pass.spend(1);
         match plan {
-            Plan::Number(form, shape) => {
-                let start = cx.pos();
-                Value::numbered(pass.format, shape, form.read(cx)?).map_err(|error| error.at(start as u64))
-            }
+            Plan::Number(form, shape) => numbered(*form, pass.format, shape, cx),
             Plan::Varint(form, shape) => Value::numbered(pass.format, shape, form.read(cx)?),
             Plan::Bits(bits, shape) => {
                 let number: Int = bits.read(cx)?;
                 Value::numbered(pass.format, shape, number).map_err(|error| error.at(self.word.range().start as u64))
             }
-            Plan::Float(16, endian) => fixed(*endian, cx).map(Value::F16),
-            Plan::Float(32, endian) => fixed(*endian, cx).map(Value::F32),
-            Plan::Float(_, endian) => fixed(*endian, cx).map(Value::F64),
+            Plan::Float(bits, endian) => float(*bits, *endian, cx),
             Plan::Sized(length, shape) => string(length, shape, cx),
             Plan::Padded(form, shape) => string(form, shape, cx),
             Plan::Terminated(terminator, shape) => string(&rt::terminated(terminator), shape, cx),
@@ -56,14 +51,31 @@ impl<'m> Scope<'_, 'm> {
     }
 }
 
+pub(super) fn numbered<'m>(form: IntForm, format: &'m Format, shape: &Shape, cx: &Reader) -> Result<Value<'m>> {
+    let start = cx.pos();
+    Value::numbered(format, shape, form.read(cx)?).map_err(|error| error.at(start as u64))
+}
+
+pub(super) fn float<'m>(bits: u32, endian: Endian, cx: &Reader) -> Result<Value<'m>> {
+    match bits {
+        16 => fixed(endian, cx).map(Value::F16),
+        32 => fixed(endian, cx).map(Value::F32),
+        _ => fixed(endian, cx).map(Value::F64),
+    }
+}
+
 fn fixed<T: Fixed>(endian: Endian, cx: &Reader) -> Result<T> {
     if endian == Endian::Big { rt::BE.read(cx) } else { rt::LE.read(cx) }
 }
 
-fn string<'m, F: Form<Bytes> + Form<String> + Form<Text>>(form: &F, shape: &Shape, cx: &Reader) -> Result<Value<'m>> {
-    if *shape == Shape::Str {
+pub(super) fn string<'m, F: Form<Bytes> + Form<String> + Form<Text>>(
+    form: &F,
+    shape: &Shape,
+    cx: &Reader,
+) -> Result<Value<'m>> {
+    if matches!(shape, Shape::Str) {
         Form::<String>::read(form, cx).map(Value::text)
-    } else if *shape == Shape::Text {
+    } else if matches!(shape, Shape::Text) {
         Form::<Text>::read(form, cx).map(|text| Value::Text(Arc::new(text)))
     } else {
         form.read(cx).map(Value::Bytes)

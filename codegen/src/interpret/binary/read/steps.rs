@@ -33,7 +33,7 @@ impl<'m> Scope<'_, 'm> {
         let mut frame = Frame {
             outer: self,
             model,
-            fields: vec![Value::Absent; model.fields.len()],
+            fields: model.fields.iter().map(|_| Value::Absent).collect(),
             lets: Vec::new(),
             wire: Wire::default(),
             conditions: vec![false; model.conditions.len()],
@@ -74,6 +74,7 @@ impl<'m> Frame<'_, 'm> {
         }
     }
 
+    #[inline(never)]
     fn step(&mut self, index: usize) -> Result<()> {
         let (Step { kind, when, .. }, cx) = (&self.model.steps[index], self.outer.cx);
         let (scope, start) = (self.scope(), cx.pos());

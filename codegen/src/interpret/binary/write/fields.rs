@@ -6,11 +6,26 @@ use rt::{AsBytes, AsInt, Int, Let, Result, Tolerated, int};
 use super::Writing;
 use super::steps::Frame;
 use crate::interpret::binary::eval::verdict;
+use crate::interpret::binary::simple::Simple;
 use crate::interpret::binary::value::Value;
 use crate::model::binary::*;
 
 impl<'a, 'm> Frame<'a, 'm> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn field(&mut self, id: FieldId) -> Result<()> {
+        let field = &self.model[id];
+        if matches!(field.role, Role::Stored)
+            && field.when.is_none()
+            && let Some(simple) = Simple::of(self.outer.pass.format, field)
+        {
+            let written = simple.write(&field.shape, &self.fields[id.0], self.outer.cx);
+            return written.map_err(|error| error.in_field(&field.name));
+        }
+        self.any_field(id)
+    }
+
+    #[inline(never)]
+    fn any_field(&mut self, id: FieldId) -> Result<()> {
         let (field, cx) = (&self.model[id], self.outer.cx);
         match &field.role {
             Role::Stored => self.stored(id),
@@ -22,9 +37,9 @@ impl<'a, 'm> Frame<'a, 'm> {
             }
             _ if !self.holds(field.when) => Ok(()),
             Role::Tag => self.tag(id),
-            Role::Derived(formula, _) => self.derived(id, formula).map(|value| self.fields[id.0] = value),
+            Role::Derived(formula, _) => self.derived(id, formula).map(|value| self.fields.to_mut()[id.0] = value),
             Role::Quirk { possible, .. } => {
-                self.quirk(id, possible).map(|chosen| self.fields[id.0] = Value::Bool(chosen))
+                self.quirk(id, possible).map(|chosen| self.fields.to_mut()[id.0] = Value::Bool(chosen))
             }
         }
     }

@@ -64,9 +64,7 @@ impl<'m> Scope<'_, 'm, Writer> {
             (Plan::Number(form, _), _) => form.write(&value.int(), cx),
             (Plan::Varint(form, _), _) => form.write(&value.int(), cx),
             (Plan::Bits(form, _), _) => form.write(&value.int(), cx),
-            (Plan::Float(_, endian), Value::F16(number)) => fixed(number, *endian, cx),
-            (Plan::Float(_, endian), Value::F32(number)) => fixed(number, *endian, cx),
-            (Plan::Float(_, endian), Value::F64(number)) => fixed(number, *endian, cx),
+            (Plan::Float(_, endian), _) => float(value, *endian, cx),
             (Plan::Sized(length, shape), _) => string(length, shape, value, cx),
             (Plan::Padded(form, shape), _) => string(form, shape, value, cx),
             (Plan::Terminated(terminator, shape), _) => string(&rt::terminated(terminator), shape, value, cx),
@@ -79,7 +77,7 @@ impl<'m> Scope<'_, 'm, Writer> {
             (Plan::Named(decl, params), _) if decl.facts.plain => pass.nested(0, || self.named(decl, params, value)),
             (Plan::Named(decl, params), _) => cx.deeper(|| pass.nested(0, || self.named(decl, params, value))),
             (Plan::Coded(_, inner), _) => self.write(inner, value),
-            (Plan::Float(..) | Plan::Table(_), _) => Err(misshapen()),
+            (Plan::Table(_), _) => Err(misshapen()),
         }
     }
 
@@ -159,12 +157,26 @@ impl<'m> super::value::Block<'m> {
     }
 }
 
+pub(super) fn float(value: &Value<'_>, endian: Endian, cx: &Writer) -> Result<()> {
+    match value {
+        Value::F16(number) => fixed(number, endian, cx),
+        Value::F32(number) => fixed(number, endian, cx),
+        Value::F64(number) => fixed(number, endian, cx),
+        _ => Err(misshapen()),
+    }
+}
+
 fn fixed<T: Fixed>(number: &T, endian: Endian, cx: &Writer) -> Result<()> {
     if endian == Endian::Big { rt::BE.write(number, cx) } else { rt::LE.write(number, cx) }
 }
 
-fn string<F: Form<Bytes> + Form<Text>>(form: &F, shape: &Shape, value: &Value<'_>, cx: &Writer) -> Result<()> {
-    if let (Value::Text(text), Shape::Text) = (value, shape) {
+pub(super) fn string<F: Form<Bytes> + Form<Text>>(
+    form: &F,
+    shape: &Shape,
+    value: &Value<'_>,
+    cx: &Writer,
+) -> Result<()> {
+    if let (Value::Text(text), Shape::Str | Shape::Text) = (value, shape) {
         form.write(&**text, cx)
     } else {
         form.write(&value.to_stored(), cx)

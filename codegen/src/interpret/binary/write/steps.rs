@@ -1,5 +1,7 @@
 //! The steps of a struct.
 
+use std::borrow::Cow;
+
 use formwork_runtime as rt;
 use rt::{AsInt, Int, Kept, Result, Writer};
 
@@ -14,7 +16,7 @@ pub(super) struct Frame<'a, 'm> {
     pub record: &'a Record<'m>,
     pub model: &'m Struct,
     /// The stored fields, and the others as far as they have been worked out.
-    pub fields: Vec<Value<'m>>,
+    pub fields: Cow<'a, [Value<'m>]>,
     /// Where each checksum is.
     pub lets: Vec<(FieldId, std::ops::Range<usize>)>,
     /// The index of the first of the current trailing fields that is not written.
@@ -42,7 +44,10 @@ impl<'m> Scope<'_, 'm, Writer> {
             outer: self,
             record,
             model,
-            fields: model.fields.iter().zip(&record.fields).map(stored).collect(),
+            fields: match model.fields.iter().all(Field::is_stored) {
+                true => Cow::Borrowed(&record.fields),
+                false => model.fields.iter().zip(&record.fields).map(stored).collect(),
+            },
             lets: Vec::new(),
             written: 0,
             conditions: vec![false; model.conditions.len()],
@@ -73,6 +78,7 @@ impl<'a, 'm> Frame<'a, 'm> {
         self.record.wire.get(key)
     }
 
+    #[inline(never)]
     fn step(&mut self, Step { kind, when, .. }: &'m Step) -> Result<()> {
         let (scope, cx) = (self.scope(), self.outer.cx);
         match kind {
