@@ -29,12 +29,24 @@ impl Span {
 #[derive(Debug, Clone, Default)]
 pub struct Sources {
     files: Vec<(PathBuf, String)>,
+    /// Each file that was asked for, followed by all that it imports.
+    units: Vec<Vec<FileId>>,
 }
 
 impl Sources {
     pub(crate) fn add(&mut self, path: PathBuf, text: &str) -> FileId {
         self.files.push((path, text.replace("\r\n", "\n").replace('\r', "\n")));
         FileId(self.files.len() - 1)
+    }
+
+    pub(crate) fn add_unit(&mut self, files: Vec<FileId>) {
+        self.units.push(files);
+    }
+
+    /// The files that would have been loaded for `file` alone.
+    pub(crate) fn used_by(&self, file: FileId) -> Self {
+        let unit = self.units.iter().find(|unit| unit.first() == Some(&file)).into_iter().flatten();
+        Self { files: unit.map(|id| self.files[id.0].clone()).collect(), units: Vec::new() }
     }
 
     /// The path that a file was loaded from.

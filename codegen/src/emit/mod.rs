@@ -13,6 +13,8 @@ mod kaitai;
 #[cfg(feature = "exports")]
 pub(crate) mod markdown;
 mod output;
+#[cfg(feature = "exports")]
+mod python;
 pub(crate) mod rust;
 #[cfg(feature = "exports")]
 mod typescript;
@@ -42,6 +44,9 @@ pub enum Target {
     /// Reference pages.
     #[cfg(feature = "exports")]
     Markdown,
+    /// Typed Python modules, for the `formwork` package.
+    #[cfg(feature = "exports")]
+    Python,
 }
 
 impl Target {
@@ -50,7 +55,8 @@ impl Target {
     pub const ALL: &[Self] = &[Self::Rust];
     /// Every target.
     #[cfg(feature = "exports")]
-    pub const ALL: &[Self] = &[Self::Rust, Self::JsonSchema, Self::TypeScript, Self::Kaitai, Self::Markdown];
+    pub const ALL: &[Self] =
+        &[Self::Rust, Self::JsonSchema, Self::TypeScript, Self::Kaitai, Self::Markdown, Self::Python];
 
     /// The name that `--target` takes.
     pub fn name(self) -> &'static str {
@@ -64,6 +70,8 @@ impl Target {
             Self::Kaitai => "kaitai",
             #[cfg(feature = "exports")]
             Self::Markdown => "markdown",
+            #[cfg(feature = "exports")]
+            Self::Python => "python",
         }
     }
 
@@ -82,8 +90,8 @@ impl Schemas {
                 match target {
                     Target::Rust => output.add(target, &format!("{}.rs", schema.header().name), rust::module(schema)),
                     #[cfg(feature = "exports")]
-                    Target::JsonSchema | Target::TypeScript | Target::Kaitai | Target::Markdown => {
-                        export(schema, target, &mut output);
+                    Target::JsonSchema | Target::TypeScript | Target::Kaitai | Target::Markdown | Target::Python => {
+                        export(schema, &self.sources, target, &mut output);
                     }
                 }
             }
@@ -96,10 +104,11 @@ impl Schemas {
 }
 
 #[cfg(feature = "exports")]
-fn export(schema: &crate::Schema, target: Target, output: &mut Output) {
+fn export(schema: &crate::Schema, sources: &crate::Sources, target: Target, output: &mut Output) {
     use crate::Schema::{Binary, Json};
 
     let mut add = |extension: &str, text| output.add(target, &format!("{}.{extension}", schema.header().name), text);
+    let text = || crate::joined(&sources.used_by(schema.header().span.file));
     match (target, schema) {
         (Target::JsonSchema, Binary(format)) => add("schema.json", json_schema::binary::document(format)),
         (Target::JsonSchema, Json(format)) => {
@@ -112,6 +121,8 @@ fn export(schema: &crate::Schema, target: Target, output: &mut Output) {
         (Target::TypeScript, Json(format)) => add("ts", typescript::json::module(format)),
         (Target::Markdown, Binary(format)) => add("md", markdown::binary::page(format)),
         (Target::Markdown, Json(format)) => add("md", markdown::json::page(format)),
+        (Target::Python, Binary(format)) => add("py", python::binary::module(format, &text())),
+        (Target::Python, Json(format)) => add("py", python::json::module(format, &text())),
         (Target::Kaitai, Binary(format)) => add("ksy", kaitai::description(format)),
         (Target::Kaitai, Json(_)) | (Target::Rust, _) => {}
     }

@@ -18,6 +18,7 @@ mod document;
 mod json;
 mod outline;
 mod tree;
+pub mod values;
 mod view;
 
 use std::io::Write;

@@ -125,7 +125,9 @@ impl Loader {
     /// `None` if a file could not be read, which has then been reported.
     pub fn unit(&mut self, path: &Path) -> Option<Unit> {
         let mut files = Vec::new();
-        self.visit(path, None, &mut Vec::new(), &mut files).then_some(Unit { files })
+        let is_whole = self.visit(path, None, &mut Vec::new(), &mut files);
+        self.sources.add_unit(files.iter().filter_map(|tokens| Some(tokens.last()?.span.file)).collect());
+        is_whole.then_some(Unit { files })
     }
 
     fn visit(

@@ -84,15 +84,20 @@ impl<'m> Defaults<'m> {
                 };
                 Block::holding(rt::Packed::new(bytes), content)
             }
-            Shape::Named(decl) => match &self.format[*decl].kind {
-                DeclKind::Enum(model) => {
-                    let first = model.values.first().filter(|_| model.style != EnumStyle::Flags);
-                    Value::Named(model, number.or(first.map(|value| int(value.number))).unwrap_or_default())
-                }
-                DeclKind::Struct(model) => self.record(given, model)?,
-                DeclKind::Union(model) => self.variant(given, model, self.format[*decl].facts.default_variant)?,
-            },
+            Shape::Named(decl) => self.declared(given, *decl)?,
         })
+    }
+
+    /// The same for an enum, a struct or a union.
+    pub fn declared(&self, given: Option<&'m Const>, id: DeclId) -> Result<Value<'m>> {
+        match &self.format[id].kind {
+            DeclKind::Enum(model) => {
+                let first = model.values.first().filter(|_| model.style != EnumStyle::Flags).map(|value| value.number);
+                Ok(Value::Named(model, int(given.and_then(Const::number).or(first))))
+            }
+            DeclKind::Struct(model) => self.record(given, model),
+            DeclKind::Union(model) => self.variant(given, model, self.format[id].facts.default_variant),
+        }
     }
 
     fn bytes(&self, given: Option<&Const>, ty: Option<&Type>) -> Result<Bytes> {

@@ -2,6 +2,7 @@
 //!
 //! For each step it makes the call that generated code would make, so both find the same faults at the same places.
 
+pub(super) mod access;
 mod defaults;
 mod describe;
 mod dump;
@@ -10,6 +11,7 @@ mod eval;
 mod given;
 mod items;
 mod load;
+mod make;
 mod plan;
 mod read;
 mod simple;
