@@ -11,6 +11,7 @@ rt::requires!("pxnt": checksums, lz4, zlib, dump, schemars);
 rt::binary_format!(Page {
     name: "pxnt",
     extensions: ["pxnt"],
+    mime: "application/vnd.pixnet.pxnt",
     form: rt::coded(1004, rt::nested(())),
     detect: |cx| { cx.peek_is(b"PXNT", rt::int(0)) },
 });

@@ -30,6 +30,8 @@ pub trait Format: Sized {
     const NAME: &'static str;
     /// The file extensions, in lower case and without the dot.
     const EXTENSIONS: &'static [&'static str];
+    /// The MIME type, if the schema states one.
+    const MIME_TYPE: Option<&'static str> = None;
 
     /// Whether the content has this format's signature.
     fn detect(bytes: &Bytes) -> bool;
@@ -81,6 +83,8 @@ pub struct FormatInfo {
     pub name: &'static str,
     /// [`Format::EXTENSIONS`].
     pub extensions: &'static [&'static str],
+    /// [`Format::MIME_TYPE`].
+    pub mime_type: Option<&'static str>,
     /// [`Format::detect`].
     pub detect: fn(&Bytes) -> bool,
     /// [`Format::validate`].
@@ -99,6 +103,7 @@ impl FormatInfo {
         Self {
             name: F::NAME,
             extensions: F::EXTENSIONS,
+            mime_type: F::MIME_TYPE,
             detect: F::detect,
             validate: F::validate,
             dump: |bytes, options, out| {

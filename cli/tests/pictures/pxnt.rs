@@ -89,6 +89,7 @@ Samples      2, with a loop from 0 to 2
 ";
     assert!(table.contains(expected), "{table}");
     let info = folder.info("indexed.pxnt");
+    assert_eq!(info["mime_type"], "application/vnd.pixnet.pxnt");
     assert_eq!(json!([info["fps"], info["loop"], info["loop_count"]]), json!([10, "count", 3]));
     assert_eq!(json!([info["audio"][0]["bit_depth"], info["audio"][0]["trigger"]]), json!([8, "hover"]));
 }

@@ -16,6 +16,8 @@ pub struct Header {
     pub span: Span,
     /// The file extensions, in lower case and without the dot.
     pub extensions: Vec<String>,
+    /// The MIME type, such as `image/png`.
+    pub mime: Option<String>,
     /// The cargo feature that the generated `lib.rs` puts the format behind.
     pub feature: Option<String>,
     /// The name of the root type.
@@ -36,7 +38,7 @@ pub(crate) fn format_header(
     let mut header = Header { name: name.text, docs, span: name.span, ..Header::default() };
     let mut root = None;
     let mut seen: Vec<Name> = Vec::new();
-    let keys = [own_keys, &["root", "extensions", "feature"]].concat();
+    let keys = [own_keys, &["root", "extensions", "mime", "feature"]].concat();
     let mistakes = cursor.diagnostics.count();
     cursor.list("{", "}", |cursor| {
         cursor.docs();
@@ -55,6 +57,7 @@ pub(crate) fn format_header(
         match key.text.as_str() {
             "root" => root = Some(cursor.name("the root type")?),
             "feature" => header.feature = Some(plain_string(cursor, "a cargo feature")?),
+            "mime" => header.mime = Some(mime_type(cursor)?),
             "extensions" => {
                 header.extensions = cursor.list("[", "]", |c| Ok(plain_string(c, "an extension")?.to_lowercase()))?;
             }
@@ -73,6 +76,22 @@ pub(crate) fn format_header(
         }
     }
     Ok((header, root))
+}
+
+/// A type and a subtype, with the characters that RFC 6838 allows.
+fn mime_type(cursor: &mut Cursor<'_>) -> Parse<String> {
+    let Name { text, span } = cursor.string()?;
+    let is_name = |name: &str| {
+        name.starts_with(|c: char| c.is_ascii_alphanumeric())
+            && name.chars().all(|c| c.is_ascii_alphanumeric() || "!#$&-^_.+".contains(c))
+    };
+    if !text.split_once('/').is_some_and(|(kind, subtype)| is_name(kind) && is_name(subtype)) {
+        cursor
+            .diagnostics
+            .error(span, "this is not a MIME type")
+            .help("give a type and a subtype, as in \"image/png\"");
+    }
+    Ok(text)
 }
 
 fn plain_string(cursor: &mut Cursor<'_>, what: &str) -> Parse<String> {

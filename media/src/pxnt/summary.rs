@@ -1,6 +1,7 @@
 //! What `info` says about a page. The planes are not touched.
 
 use formwork_formats::pxnt::{Category, LoopType, Page, Plane, Property, Tail, ValueType};
+use formwork_runtime::Format;
 use serde_json::{Value, json};
 
 use super::problems::problems;
@@ -11,6 +12,7 @@ use crate::summary::{name_of, remarked};
 
 pub(crate) fn summary(page: &Page, checksums_compared: bool) -> Summary {
     let mut summary = Summary::new("pxnt", page.version, page.width, page.height);
+    summary.fact("mime_type", Page::MIME_TYPE).list("MIME type", Page::MIME_TYPE.map(String::from));
     summary.fact("pixel_format", name_of(page.pixel_format)).row("Pixels", name_of(page.pixel_format));
     let codec = |plane: &Plane| plane.content.stored().map_or("none", |(codec, _)| codec.name());
     let (pixels, map) = (codec(&page.pixels), codec(&page.category_map));

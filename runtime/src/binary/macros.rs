@@ -190,12 +190,13 @@ macro_rules! variants {
 #[macro_export]
 macro_rules! binary_format {
     ($root:ident {
-        name: $name:literal, extensions: $extensions:expr, form: $form:expr, detect: $detect:expr,
+        name: $name:literal, extensions: $extensions:expr, $(mime: $mime:literal,)? form: $form:expr, detect: $detect:expr,
         $(dump: $dump:ident,)?
     }) => {
         impl $crate::Format for $root {
             const NAME: &'static str = $name;
             const EXTENSIONS: &'static [&'static str] = &$extensions;
+            $(const MIME_TYPE: ::core::option::Option<&'static str> = ::core::option::Option::Some($mime);)?
 
             fn detect(bytes: &$crate::Bytes) -> bool {
                 let detect: fn(&$crate::Reader) -> bool = $detect;

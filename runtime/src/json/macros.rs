@@ -261,10 +261,11 @@ macro_rules! json_typed {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! json_format {
-    ($root:ident, $schema:ident, $name:literal, $extensions:expr) => {
+    ($root:ident, $schema:ident, $name:literal, $extensions:expr $(, $mime:literal)?) => {
         impl $crate::Format for $root {
             const NAME: &'static str = $name;
             const EXTENSIONS: &'static [&'static str] = &$extensions;
+            $(const MIME_TYPE: ::core::option::Option<&'static str> = ::core::option::Option::Some($mime);)?
 
             fn detect(bytes: &$crate::Bytes) -> bool {
                 $schema.detect(bytes)

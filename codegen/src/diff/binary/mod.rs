@@ -197,6 +197,9 @@ impl<'m> Comparison<'m> {
         if old.header.feature != new.header.feature {
             self.add(subject, Aspect::Condition, Breaks::CODE, "its cargo feature changes");
         }
+        if old.header.mime != new.header.mime {
+            self.add(subject, Aspect::Role, Breaks::NOTHING, "its MIME type changes");
+        }
         self.error_code(subject, [old.default_code, new.default_code]);
         if let Some(lost) = old.header.extensions.iter().find(|extension| !new.header.extensions.contains(extension)) {
             let breaks = Breaks::from(Files::Unknown).when(new.signature.is_none());

@@ -83,6 +83,7 @@ fn compare_settings(old: &Format, new: &Format, found: &mut Differences) {
         (was.closed && !is.closed, Breaks::NOTHING, "unknown keys and tags are now kept"),
         (is.null_is_nan && !was.null_is_nan, Breaks::NOTHING, "`null` is now read as a number"),
         (old.header.extensions != new.header.extensions, Breaks::NOTHING, "the extensions change"),
+        (old.header.mime != new.header.mime, Breaks::NOTHING, "the MIME type changes"),
         (
             (&was.indent, was.sorted, was.split_empty) != (&is.indent, is.sorted, is.split_empty),
             Breaks::NOTHING,

@@ -101,6 +101,7 @@ impl Page<'_> {
         let rows = [
             ("Content", Some(format!("One JSON object in UTF-8: {}", self.link(*root)))),
             ("Extensions", (!extensions.is_empty()).then(|| extensions.join(", "))),
+            ("MIME type", header.mime.as_deref().map(code_span)),
             ("Versions", version),
             ("Layout", Some(format!("{indent}; keys {order}{empty}"))),
             ("Unknown keys and tags", Some(if settings.closed { "An error" } else { "Kept, with a warning" }.into())),

@@ -8,6 +8,11 @@ use serde_json::json;
 use crate::{findings, written};
 
 #[test]
+fn the_mime_type_is_that_of_the_schema() {
+    assert_eq!(formwork_runtime::FormatInfo::of::<Manifest>().mime_type, Some("application/manifest+json"));
+}
+
+#[test]
 fn absent_properties_read_as_their_defaults_and_stay_absent() {
     let manifest = Manifest::from_bytes(r#"{"name": "a"}"#).unwrap();
     assert_eq!((manifest.content_type.as_str(), manifest.port, manifest.level), ("text/plain", 8080, Level::Loud));

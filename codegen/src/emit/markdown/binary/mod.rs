@@ -89,6 +89,7 @@ impl<'m> Page<'m> {
         let rows = [
             ("Content", Some(format!("One {}", self.link(*root)))),
             ("Extensions", (!extensions.is_empty()).then(|| extensions.join(", "))),
+            ("MIME type", header.mime.as_deref().map(code_span)),
             ("Byte order", Some(format!("{endian:?}-endian"))),
             ("Recognised by", signature),
             ("Error code", default_code.map(|code| format!("{code}, where no other is given"))),

@@ -71,6 +71,9 @@ fn entry_points(code: &mut Code, format: &Format) {
     code.indented(|code| {
         code.line(format!("name: {:?},", format.header.name));
         code.line(format!("extensions: {:?},", format.header.extensions));
+        if let Some(mime) = &format.header.mime {
+            code.line(format!("mime: {mime:?},"));
+        }
         code.line(format!("form: {},", forms::coded(format.default_code, form)));
         code.wrapped(format!("detect: |{}| {{ {detect} }},", binding("cx", &detect)));
         if format.derives == Derives::None {

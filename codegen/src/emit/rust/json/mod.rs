@@ -30,7 +30,8 @@ pub(crate) fn module(format: &Format) -> String {
     }
     code.gap();
     let (header, root) = (&format.header, &emitter.names[format.root].own);
-    code.line(format!("json::format!({root}, SCHEMA, {:?}, {:?});\n", header.name, header.extensions));
+    let mime = header.mime.as_ref().map(|mime| format!(", {mime:?}")).unwrap_or_default();
+    code.line(format!("json::format!({root}, SCHEMA, {:?}, {:?}{mime});\n", header.name, header.extensions));
     listed(&mut code, "json::typed!(SCHEMA {", emitter.typed(), "});");
     code.gap();
     table::table(&mut code, format);
