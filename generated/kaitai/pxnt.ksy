@@ -522,14 +522,14 @@ types:
         type: u4
       - id: num_frames
         type: u4
-      - id: frames_start
+      - id: frames_start_2
         type: offset(_io.pos)
       - id: frames
-        type: 'indexed_frame(_index == 0 ? frames_start.value + num_frames * 12 : frames[_index - 1].payload.block_end.value)'
+        type: 'indexed_frame(_index == 0 ? frames_start_2.value + num_frames * 12 : frames[_index - 1].payload.block_end.value)'
         repeat: expr
         repeat-expr: num_frames
       - id: frames_payloads
-        size: '(num_frames == 0 ? frames_start.value + num_frames * 12 : frames[num_frames - 1].payload.block_end.value) - _io.pos'
+        size: '(num_frames == 0 ? frames_start_2.value + num_frames * 12 : frames[num_frames - 1].payload.block_end.value) - _io.pos'
 
   indexed_frame:
     doc: No encoding is defined for a frame's data.

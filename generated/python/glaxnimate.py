@@ -52,17 +52,17 @@ struct FormatInfo {
     /// The version of the format.
     format_version: i32,
     /// The name of the program.
-    generator: str default \"",
+    generator: str default "",
     /// The program's own version, as free text. It does not tell the version of the format.
-    generator_version: str default \"",
+    generator_version: str default "",
 }
 
 /// Who made the animation, and what it shows.
 struct DocumentInfo {
     /// Who made it.
-    author: str default \"",
+    author: str default "",
     /// What it shows.
-    description: str default \"",
+    description: str default "",
     /// Words to find it by.
     keywords: [str] default [],
 }
@@ -209,7 +209,7 @@ abstract object DocumentNode {
     /// What references know it by. The application makes one up if there is none.
     id uuid?: uuid,
     /// The name that the editor shows.
-    name: str default \"",
+    name: str default "",
 }
 
 /// A node that appears in the editor's tree of layers.
@@ -378,13 +378,13 @@ object GradientColors: DocumentNode since 2 {
 /// A picture, embedded or linked.
 object Bitmap: DocumentNode since 2 {
     /// A whole image file. Empty if the picture is linked.
-    data: bytes default \"",
+    data: bytes default "",
     /// The path of a linked file, relative to the document.
-    filename: str default \"",
+    filename: str default "",
     /// The address of a linked file. The application downloads it when it opens the document.
-    url: str default \"" since 8,
+    url: str default "" since 8,
     /// The kind of image file, such as `png`.
-    format: str default \"",
+    format: str default "",
     /// The width, or -1 if it is not known.
     width: i32 default -1,
     /// The height, or -1 if it is not known.
@@ -394,11 +394,11 @@ object Bitmap: DocumentNode since 2 {
 /// A font that travels with the document.
 object EmbeddedFont: DocumentNode since 4 {
     /// A whole font file.
-    data: bytes default \"",
+    data: bytes default "",
     /// Where the font file came from.
-    source_url: str default \"",
+    source_url: str default "",
     /// Where the style sheet that named it came from.
-    css_url: str default \"",
+    css_url: str default "",
 }
 
 // ---- Shapes ----
@@ -469,7 +469,7 @@ object Path: Shape {
 /// The outlines of some text.
 object TextShape: ShapeElement since 3 {
     /// The text.
-    text: str default \"",
+    text: str default "",
     /// Where the first line's baseline begins.
     position: Animated<Point> default (0, 0),
     /// The typeface.
@@ -483,9 +483,9 @@ object TextShape: ShapeElement since 3 {
 /// A typeface at a size.
 object Font since 3 {
     /// The family's name. If it is empty, the application picks an installed one.
-    family: str default \"",
+    family: str default "",
     /// The style within the family, such as `Bold`.
-    style: str default \"",
+    style: str default "",
     /// The size.
     size: f32 default 32,
     /// The distance between lines, as a factor of the font's own.
@@ -806,12 +806,12 @@ class FormatInfo(formwork.Typed, format=FORMAT, name="FormatInfo"):
     generator: str = _new
     """The name of the program.
 
-    Default: `\""`.
+    Default: `""`.
     """
     generator_version: str = _new
     """The program's own version, as free text. It does not tell the version of the format.
 
-    Default: `\""`.
+    Default: `""`.
     """
 
 
@@ -821,12 +821,12 @@ class DocumentInfo(formwork.Typed, format=FORMAT, name="DocumentInfo"):
     author: str = _new
     """Who made it.
 
-    Default: `\""`.
+    Default: `""`.
     """
     description: str = _new
     """What it shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     keywords: list[str] = _new
     """Words to find it by.
@@ -1035,7 +1035,7 @@ class Composition(formwork.Typed, format=FORMAT, name="Composition"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -1088,7 +1088,7 @@ class MainComposition(formwork.Typed, format=FORMAT, name="MainComposition"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -1156,7 +1156,7 @@ class Precomposition(formwork.Typed, format=FORMAT, name="Precomposition"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -1220,7 +1220,7 @@ class Assets(formwork.Typed, format=FORMAT, name="Assets"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     colors: NamedColorList = _new
     """Colours that stylers share.
@@ -1268,7 +1268,7 @@ class NamedColorList(formwork.Typed, format=FORMAT, name="NamedColorList"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     values: list[NamedColor] = _new  # type: ignore[assignment, unused-ignore]
     """The colours.
@@ -1286,7 +1286,7 @@ class BitmapList(formwork.Typed, format=FORMAT, name="BitmapList"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     values: list[Bitmap] = _new  # type: ignore[assignment, unused-ignore]
     """The pictures.
@@ -1304,7 +1304,7 @@ class GradientColorsList(formwork.Typed, format=FORMAT, name="GradientColorsList
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     values: list[GradientColors] = _new  # type: ignore[assignment, unused-ignore]
     """The lists of stops.
@@ -1322,7 +1322,7 @@ class GradientList(formwork.Typed, format=FORMAT, name="GradientList"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     values: list[Gradient] = _new  # type: ignore[assignment, unused-ignore]
     """The gradients.
@@ -1340,7 +1340,7 @@ class PrecompositionList(formwork.Typed, format=FORMAT, name="PrecompositionList
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     values: list[Precomposition] = _new  # type: ignore[assignment, unused-ignore]
     """The precompositions.
@@ -1358,7 +1358,7 @@ class FontList(formwork.Typed, format=FORMAT, name="FontList"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     values: list[EmbeddedFont] = _new  # type: ignore[assignment, unused-ignore]
     """The fonts.
@@ -1376,7 +1376,7 @@ class CompositionList(formwork.Typed, format=FORMAT, name="CompositionList"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     values: list[Composition] = _new  # type: ignore[assignment, unused-ignore]
     """The compositions, the main one first.
@@ -1398,7 +1398,7 @@ class NamedColor(formwork.Typed, format=FORMAT, name="NamedColor"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     color: Animated[Color] = _new
     """The colour.
@@ -1416,7 +1416,7 @@ class Gradient(formwork.Typed, format=FORMAT, name="Gradient"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     colors: str | None = _new
     """The stops.
@@ -1463,7 +1463,7 @@ class GradientColors(formwork.Typed, format=FORMAT, name="GradientColors"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     colors: Animated[list[GradientStop]] = _new
     """The stops.
@@ -1481,27 +1481,27 @@ class Bitmap(formwork.Typed, format=FORMAT, name="Bitmap"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     data: bytes = _new
     """A whole image file. Empty if the picture is linked.
 
-    Default: `\""`.
+    Default: `""`.
     """
     filename: str = _new
     """The path of a linked file, relative to the document.
 
-    Default: `\""`.
+    Default: `""`.
     """
     url: str = _new
     """The address of a linked file. The application downloads it when it opens the document.
 
-    Default: `\""`. In version 8 and later.
+    Default: `""`. In version 8 and later.
     """
     format: str = _new
     """The kind of image file, such as `png`.
 
-    Default: `\""`.
+    Default: `""`.
     """
     width: int = _new
     """The width, or -1 if it is not known.
@@ -1524,22 +1524,22 @@ class EmbeddedFont(formwork.Typed, format=FORMAT, name="EmbeddedFont"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     data: bytes = _new
     """A whole font file.
 
-    Default: `\""`.
+    Default: `""`.
     """
     source_url: str = _new
     """Where the font file came from.
 
-    Default: `\""`.
+    Default: `""`.
     """
     css_url: str = _new
     """Where the style sheet that named it came from.
 
-    Default: `\""`.
+    Default: `""`.
     """
 
 
@@ -1574,7 +1574,7 @@ class Rect(formwork.Typed, format=FORMAT, name="Rect"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -1622,7 +1622,7 @@ class Ellipse(formwork.Typed, format=FORMAT, name="Ellipse"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -1665,7 +1665,7 @@ class PolyStar(formwork.Typed, format=FORMAT, name="PolyStar"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -1742,7 +1742,7 @@ class Path(formwork.Typed, format=FORMAT, name="Path"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -1785,7 +1785,7 @@ class TextShape(formwork.Typed, format=FORMAT, name="TextShape"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -1805,7 +1805,7 @@ class TextShape(formwork.Typed, format=FORMAT, name="TextShape"):
     text: str = _new
     """The text.
 
-    Default: `\""`.
+    Default: `""`.
     """
     position: Animated[Point] = _new
     """Where the first line's baseline begins.
@@ -1836,12 +1836,12 @@ class Font(formwork.Typed, format=FORMAT, name="Font"):
     family: str = _new
     """The family's name. If it is empty, the application picks an installed one.
 
-    Default: `\""`.
+    Default: `""`.
     """
     style: str = _new
     """The style within the family, such as `Bold`.
 
-    Default: `\""`.
+    Default: `""`.
     """
     size: float = _new
     """The size.
@@ -1864,7 +1864,7 @@ class Fill(formwork.Typed, format=FORMAT, name="Fill"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -1916,7 +1916,7 @@ class Stroke(formwork.Typed, format=FORMAT, name="Stroke"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -1991,7 +1991,7 @@ class Group(formwork.Typed, format=FORMAT, name="Group"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2044,7 +2044,7 @@ class Layer(formwork.Typed, format=FORMAT, name="Layer"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2146,7 +2146,7 @@ class PreCompLayer(formwork.Typed, format=FORMAT, name="PreCompLayer"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2214,7 +2214,7 @@ class Image(formwork.Typed, format=FORMAT, name="Image"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2267,7 +2267,7 @@ class Repeater(formwork.Typed, format=FORMAT, name="Repeater"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2315,7 +2315,7 @@ class Trim(formwork.Typed, format=FORMAT, name="Trim"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2367,7 +2367,7 @@ class InflateDeflate(formwork.Typed, format=FORMAT, name="InflateDeflate"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2400,7 +2400,7 @@ class RoundCorners(formwork.Typed, format=FORMAT, name="RoundCorners"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2433,7 +2433,7 @@ class OffsetPath(formwork.Typed, format=FORMAT, name="OffsetPath"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2476,7 +2476,7 @@ class ZigZag(formwork.Typed, format=FORMAT, name="ZigZag"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2527,7 +2527,7 @@ class ShapeLayer(formwork.Typed, format=FORMAT, name="ShapeLayer"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2590,7 +2590,7 @@ class EmptyLayer(formwork.Typed, format=FORMAT, name="EmptyLayer"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.
@@ -2648,7 +2648,7 @@ class SolidColorLayer(formwork.Typed, format=FORMAT, name="SolidColorLayer"):
     name: str = _new
     """The name that the editor shows.
 
-    Default: `\""`.
+    Default: `""`.
     """
     group_color: Color = _new
     """The colour of its label in the editor.

@@ -15,7 +15,14 @@ _SCHEMA = """/// PXNT, the page template of PIXNET: pixels, a map of what each p
 ///
 /// The error codes are 1000 invalid magic, 1001 unsupported version, 1002 checksum mismatch, 1003 invalid dimensions,
 /// 1004 truncated file, 1005 invalid compression and 1006 section overflow.
-format pxnt { endian: little, extensions: ["pxnt"], feature: "pxnt", root: Page, default_code: 1004 }
+format pxnt {
+    endian: little,
+    extensions: ["pxnt"],
+    mime: "application/vnd.pixnet.pxnt",
+    feature: "pxnt",
+    root: Page,
+    default_code: 1004,
+}
 
 type Str8 = str[prefix u8];
 type Str16 = str[prefix u16];
@@ -86,10 +93,10 @@ fn map_compression(flags: Flags, pixels: Compression) =
 
 struct PageText {
     title: Str16,
-    author: Str8 initial \"",
-    description: Str16 initial \"",
+    author: Str8 initial "",
+    description: Str16 initial "",
     /// The canonical `pixnet://` address.
-    url: Str16 initial \"",
+    url: Str16 initial "",
     keywords: [Str8; prefix u8] initial [],
     /// Keys may repeat.
     custom_fields: [CustomField; prefix u8] initial [],
@@ -146,7 +153,7 @@ struct Category(with_properties: bool) {
     let data_len: u16,
     name: str[name_len],
     /// The behaviour's settings. No layout for them is agreed.
-    data: bytes[data_len] initial \"",
+    data: bytes[data_len] initial "",
     if with_properties { properties: [Property; prefix u8] }
 }
 
@@ -167,11 +174,15 @@ struct InlineAnimation(compression: Compression) {
     let count: u32,
     default_delay_ms: u32,
     frames: [InlineFrame(compression); count],
+    check count <= 16777215 else warning "an animation has at most 16,777,215 frames",
+    check default_delay_ms >= 4 || all(frame in frames: frame.delay_ms != 0)
+        else warning "the default delay gives more than 250 frames a second",
 }
 
 struct InlineFrame(compression: Compression) {
     /// 0 stands for the default delay.
     delay_ms: u32,
+    check delay_ms == 0 || delay_ms >= 4 else warning "this gives more than 250 frames a second",
     /// No encoding is defined for a frame.
     content: packed(if compression == Zlib { zlib } else { none })[prefix u32],
 }
@@ -195,6 +206,8 @@ layout Payload {
 struct IndexedAnimation {
     duration_ms: u32,
     fps: u16,
+    // The specification asks for limits on the frame rate and on the length of sound, and leaves the numbers open.
+    check fps <= 250 else warning "this is more than 250 frames a second",
     loop_type: LoopType,
     /// For the loop type `Count`.
     loop_count: u8 initial 0,
@@ -202,6 +215,7 @@ struct IndexedAnimation {
     reserved: u32 initial 0,
     check reserved == 0 else warning "this should be 0",
     frames: [IndexedFrame; prefix u32],
+    check len(frames) <= 16777215 else warning "an animation has at most 16,777,215 frames",
 }
 
 enum LoopType: u8 { None = 0, Infinite = 1, Count = 2, .. }
@@ -215,8 +229,11 @@ struct IndexedAudio {
     channels: u16,
     bit_depth: u16,
     total_samples: u32,
+    check total_samples <= sample_rate * 3600 else warning "the sound lasts more than an hour",
     loop_start: u32 initial 0,
     loop_end: u32 initial 0,
+    check loop_start <= loop_end else warning "the loop starts after its end",
+    check loop_end <= total_samples else warning "the loop ends after the sound",
     streams: [Stream; prefix u32],
 }
 

@@ -690,8 +690,19 @@ rt::steps! {
     InlineAnimation(cx, compression: Int) at least 8;
     fields [default_delay_ms] [frames];
     {
-        fixed(LE, count: u32 = cx.fit(int(frames.len()), "count", "frames")?, default_delay_ms);
+        spot(count_start);
+        let(count: u32, U32LE, int(frames.len()), "frames");
+        spot(default_delay_ms_start);
+        default_delay_ms: LE;
         frames: list(exactly(count), nested((compression,)));
+        warn(
+            count <= 16777215, "count", count_start, ["count": count],
+            warn("an animation has at most 16,777,215 frames")
+        );
+        warn(
+            Self::check_default_delay_ms(default_delay_ms, &frames)?, "default_delay_ms", default_delay_ms_start,
+            ["default_delay_ms": default_delay_ms], warn("the default delay gives more than 250 frames a second")
+        );
     }
 }
 
@@ -700,6 +711,14 @@ impl InlineAnimation {
     #[allow(dead_code)]
     pub fn new(default_delay_ms: u32, frames: Vec<InlineFrame>) -> Self {
         Self { default_delay_ms, frames }
+    }
+
+    #[inline]
+    fn check_default_delay_ms(
+        default_delay_ms: u32,
+        frames: &[InlineFrame],
+    ) -> rt::Result<bool> {
+        Ok(default_delay_ms >= 4 || rt::all(&frames[..], |item| Ok(item.delay_ms != 0))?)
     }
 }
 
@@ -723,7 +742,12 @@ rt::steps! {
     small InlineFrame(cx, compression: Int) at least 8;
     fields [delay_ms] [content];
     {
+        spot(delay_ms_start);
         delay_ms: LE;
+        warn(
+            delay_ms == 0 || delay_ms.int() >= 4, "delay_ms", delay_ms_start, ["delay_ms": delay_ms],
+            warn("this gives more than 250 frames a second")
+        );
         content: packed(
             if compression == Compression::Zlib { rt::Codec::Zlib } else { rt::Codec::None }, prefix(U32LE)
         );
@@ -892,11 +916,20 @@ rt::steps! {
     IndexedAnimation(cx) at least 20;
     fields [duration_ms, fps, loop_type, loop_count, easing, reserved] [frames];
     {
-        fixed(LE, duration_ms, fps, loop_type, loop_count, easing);
+        duration_ms: LE;
+        spot(fps_start);
+        fps: LE;
+        warn(fps <= 250, "fps", fps_start, ["fps": fps], warn("this is more than 250 frames a second"));
+        fixed(LE, loop_type, loop_count, easing);
         spot(reserved_start);
         reserved: LE;
         warn(reserved == 0, "reserved", reserved_start, ["reserved": reserved], warn("this should be 0"));
+        spot(frames_start);
         frames: indexed(prefix(U32LE), 12, nested(()));
+        warn(
+            int(frames.len()) <= 16777215, "frames", frames_start, ["len(frames)": int(frames.len())],
+            warn("an animation has at most 16,777,215 frames")
+        );
     }
 }
 
@@ -1008,7 +1041,25 @@ rt::steps! {
     IndexedAudio(cx) at least 28;
     fields [format, sample_rate, channels, bit_depth, total_samples, loop_start, loop_end] [streams];
     {
-        fixed(LE, format, sample_rate, channels, bit_depth, total_samples, loop_start, loop_end);
+        fixed(LE, format, sample_rate, channels, bit_depth);
+        spot(total_samples_start);
+        total_samples: LE;
+        warn(
+            total_samples.int() <= i64::from(sample_rate) * 3600, "total_samples", total_samples_start,
+            ["total_samples": total_samples, "sample_rate": sample_rate], warn("the sound lasts more than an hour")
+        );
+        spot(loop_start_start);
+        loop_start: LE;
+        spot(loop_end_start);
+        loop_end: LE;
+        warn(
+            loop_start.int() <= loop_end, "loop_start", loop_start_start,
+            ["loop_start": loop_start, "loop_end": loop_end], warn("the loop starts after its end")
+        );
+        warn(
+            loop_end.int() <= total_samples, "loop_end", loop_end_start,
+            ["loop_end": loop_end, "total_samples": total_samples], warn("the loop ends after the sound")
+        );
         streams: indexed(prefix(U32LE), 16, nested(()));
     }
 }

@@ -12,7 +12,15 @@ const WARNINGS: [(&str, &[&str]); 14] = [
     ("no-layers.voidsn", &["layers: there are no layers"]),
     ("opacity-short.voidsn", &["extended_data.layer.opacity: the app cannot open a file with fewer opacities"]),
     ("opacity-not-a-number.voidsn", &["extended_data.layer.opacity[0]: the text is malformed"]),
-    ("odd-media.pxnt", &["tail.value.audio.total_samples: the streams hold 4 bytes, too few for 4294967295 samples"]),
+    (
+        "odd-media.pxnt",
+        &[
+            "tail.value.animation.fps at offset 71 (0x47): this is more than 250 frames a second",
+            "tail.value.audio.total_samples at offset 112 (0x70): the sound lasts more than an hour",
+            "tail.value.audio.loop_start at offset 116 (0x74): the loop starts after its end",
+            "tail.value.audio.total_samples: the streams hold 4 bytes, too few for 4294967295 samples",
+        ],
+    ),
     (
         "parent-cycle.rawr",
         &[
@@ -63,6 +71,30 @@ fn set_warns_about_its_result() {
     let folder = Folder::with(&["pixquare/complete.px"]);
     folder.says(0, "set complete.px tags[0].end=9", "warning: complete.px: tags[0]: the tag \"walk\" runs from");
     assert_eq!(folder.run(0, "set complete.px tags[0].end=1").1, "");
+}
+
+#[test]
+fn the_limits_of_a_page_hold_in_both_layouts() {
+    let folder = Folder::with(&["pxnt/inline.pxnt", "pxnt/indexed.pxnt"]);
+    // At 1 Hz, these bytes last a second longer than an hour.
+    folder.write("samples", [0; 2 * 3601]);
+    let cases = [
+        ("inline", "animation.default_delay_ms=3", "the default delay gives more than 250 frames a second"),
+        ("inline", "animation.frames[0].delay_ms=3", "this gives more than 250 frames a second"),
+        (
+            "inline",
+            "audio.sample_rate=1 tail.value.audio.data=@samples",
+            "audio.data: the sound lasts more than an hour",
+        ),
+        ("inline", "audio.channels=4", "audio.data: the sound ends with 2 bytes of a sample"),
+        ("indexed", "audio.loop_end=5", "the loop ends after the sound"),
+        ("indexed", "animation.frames[0].timestamp_ms=101", "frames[1].timestamp_ms: the frame begins earlier"),
+        ("indexed", "animation.duration_ms=99", "frames[1].timestamp_ms: the frame begins after the end"),
+    ];
+    for (layout, change, warning) in cases {
+        folder.says(0, &format!("set {layout}.pxnt tail.value.{change} -o x.pxnt"), warning);
+    }
+    assert_eq!(folder.run(0, "set indexed.pxnt tail.value.animation.fps=250").1, "");
 }
 
 #[test]
