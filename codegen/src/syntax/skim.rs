@@ -45,10 +45,12 @@ fn declarations<'t>(tokens: &'t [Token], keyword: &'t str) -> impl Iterator<Item
     })
 }
 
-/// One schema that was loaded alone, and all that it imports, as a text that imports nothing.
+/// One schema that was loaded alone, and all that it imports, as a text that imports nothing. It is the same whether
+/// an editor saved the files with tabs, with spaces at the ends of lines or with no final newline.
 pub fn joined(sources: &Sources) -> String {
     let mut whole = String::new();
     for (index, (path, text)) in sources.files().enumerate() {
+        let text = &text.lines().map(evenly_spaced).collect::<String>();
         let tokens = lex(FileId::default(), text, &mut Diagnostics::default());
         let mut cuts: Vec<_> = declarations(&tokens, "import").collect();
         if index > 0 {
@@ -64,6 +66,13 @@ pub fn joined(sources: &Sources) -> String {
         whole += &text[from..];
     }
     whole
+}
+
+/// A line with its end, and with spaces for the tabs that are sure to be in no string.
+fn evenly_spaced(line: &str) -> String {
+    let (line, code) = (line.trim_end(), line.trim());
+    let (outside, rest) = line.split_at(if code.starts_with("//") { line.len() } else { line.len() - code.len() });
+    format!("{}{rest}\n", outside.replace('\t', "    "))
 }
 
 #[cfg(test)]
