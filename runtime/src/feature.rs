@@ -29,7 +29,7 @@ macro_rules! features {
 }
 
 features! {
-    checksums = "checksums", deflate = "deflate", dump = "dump", f16 = "f16", json = "json", lz4 = "lz4",
+    checksums = "checksums", deflate = "deflate", dump = "dump", f16 = "f16", json = "json", lz4 = "lz4", lzw = "lzw",
     qmk_rle = "qmk_rle", schemars = "schemars", zlib = "zlib"
 }
 

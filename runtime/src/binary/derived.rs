@@ -8,6 +8,9 @@ use super::{AsBytes, AsInt, Form, FromInt, Input, Int, IntForm, Kept, Output, Te
 use super::{Odd, Verdict};
 use crate::{Bytes, Error, ErrorKind, Result};
 
+/// The choice of a quirk that is written, which no count or offset can be.
+pub(super) const QUIRK: u64 = u64::MAX;
+
 /// The value and place of a `let` field. It has been written by the time that it exists.
 #[derive(Debug, Clone, Default)]
 pub struct Let<T> {
@@ -179,7 +182,9 @@ impl Input<'_> {
 
     /// Takes note of a quirk, and gives what to keep for it.
     pub fn quirk(&self, name: &str, found: bool) -> Result<Option<Kept>> {
-        self.confirm("", found.into(), || format!("{} the quirk `{name}`", if found { "with" } else { "without" }));
+        self.confirm("", if found { QUIRK } else { 0 }, || {
+            format!("{} the quirk `{name}`", if found { "with" } else { "without" })
+        });
         Ok(found.then_some(Kept::Flag))
     }
 
@@ -257,7 +262,8 @@ impl Output<'_> {
     /// Takes note of whether a quirk is written, and gives that.
     #[inline]
     pub fn quirk(&self, chosen: bool) -> bool {
-        self.choose(chosen.into());
+        let chosen = chosen && !self.writer.dropped_quirks.borrow().contains(&self.writer.choices.borrow().len());
+        self.choose(if chosen { QUIRK } else { 0 });
         chosen
     }
 }

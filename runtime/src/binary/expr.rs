@@ -77,6 +77,14 @@ pub fn or_zero<T>(field: &Option<T>, number: impl FnOnce(&T) -> Int) -> Int {
     field.as_ref().map_or(Int::ZERO, number)
 }
 
+/// An array as the argument of a record.
+pub type Items<T> = std::sync::Arc<[T]>;
+
+/// A copy of an array that records can pass on cheaply.
+pub fn lend<T: Clone>(items: &[T]) -> Items<T> {
+    items.into()
+}
+
 /// Whether the whole file reads in the format `F`, with no warning.
 pub fn reads_cleanly<F: crate::Format>(cx: &Reader) -> bool {
     F::parse(cx.data().clone(), &cx.options).is_ok_and(|parsed| parsed.warnings.is_empty())

@@ -1,6 +1,9 @@
 //! Where the length of a string, an array or a region comes from.
 
-use super::{AsInt, Input, Int, IntForm, Output, int};
+use std::fmt::Display;
+
+use super::write::Label;
+use super::{AsInt, Input, Int, IntForm, Output, Varint, int};
 use crate::{Error, Result};
 
 /// Where a length comes from. As a [`Form`], it reads that many bytes.
@@ -13,6 +16,9 @@ enum Kind {
     /// A slot's number plus a constant.
     Slot(Slot, i64),
     Prefix(IntForm),
+    Varint(Varint),
+    /// Writing: such a prefix, which has been written from a guess.
+    Guessed(Varint, Label),
     Rest,
 }
 
@@ -28,6 +34,14 @@ pub fn prefix(form: IntForm) -> Length {
     Length(Kind::Prefix(form))
 }
 
+impl Varint {
+    /// The same as [`prefix`] for this integer.
+    #[inline(always)]
+    pub fn prefix(self) -> Length {
+        Length(Kind::Varint(self))
+    }
+}
+
 /// Everything up to the end of the region.
 pub const REST: Length = Length(Kind::Rest);
 
@@ -39,6 +53,7 @@ impl Length {
             Kind::Exactly(length) => length,
             Kind::Slot(slot, bias) => slot.int() + bias,
             Kind::Prefix(form) => form.decode(cx.take(form.size() as u64)?),
+            Kind::Varint(form) | Kind::Guessed(form, _) => form.load_number(cx)?,
             Kind::Rest => return Ok(None),
         };
         match length.to() {
@@ -61,6 +76,9 @@ impl Length {
     /// Stores or checks a length that is known before what it measures is written. `unit` is what it counts.
     #[inline(always)]
     pub(super) fn state(self, cx: &mut Output<'_>, actual: u64, unit: &str) -> Result<()> {
+        if let Kind::Varint(form) = self.0 {
+            return form.store_number(int(form.expect_length(cx, actual, unit)?), cx);
+        }
         let Kind::Prefix(form) = self.0 else {
             return if self.is_rest() { Ok(()) } else { self.finish(cx, actual, unit) };
         };
@@ -75,8 +93,16 @@ impl Length {
     /// Leaves room for a prefix. The result is what [`finish`](Self::finish) is called on.
     #[inline(always)]
     pub(super) fn begin(self, cx: &mut Output<'_>) -> Self {
-        let Kind::Prefix(form) = self.0 else { return self };
-        cx.slot(form).length()
+        match self.0 {
+            Kind::Prefix(form) => cx.slot(form).length(),
+            Kind::Varint(form) => {
+                let (label, guess) = cx.label(0);
+                // A length that does not fit is refused when it is known.
+                _ = form.store_number(int(guess), cx);
+                Self(Kind::Guessed(form, label))
+            }
+            _ => self,
+        }
     }
 
     /// Stores or checks the length of what has been written. `unit` is what it counts.
@@ -87,7 +113,8 @@ impl Length {
             Kind::Exactly(length) => cx.refuse(move || wrong_length(length, actual, unit)),
             Kind::Slot(slot, bias) if slot.fill(cx, int(actual) - bias) => Ok(()),
             Kind::Slot(slot, _) => cx.refuse(move || misfit(slot.form, actual, unit)),
-            Kind::Prefix(_) | Kind::Rest => {
+            Kind::Guessed(form, label) => form.expect_length(cx, actual, unit).map(|fit| cx.writer.set(label, fit)),
+            Kind::Prefix(_) | Kind::Varint(_) | Kind::Rest => {
                 cx.end_open();
                 Ok(())
             }
@@ -105,6 +132,14 @@ impl Length {
     }
 }
 
+impl Varint {
+    /// The length, or else its refusal or a stand-in.
+    #[inline(always)]
+    fn expect_length(self, cx: &Output<'_>, actual: u64, unit: &str) -> Result<u64> {
+        if self.holds(actual.into()) { Ok(actual) } else { cx.refuse(move || misfit(self, actual, unit)).map(|()| 0) }
+    }
+}
+
 #[cold]
 pub(super) fn impossible(length: Int, error: fn(String) -> Error) -> Error {
     error(format!("the length comes out as {length}"))
@@ -116,7 +151,7 @@ pub(super) fn wrong_length(expected: Int, actual: u64, unit: &str) -> Error {
 }
 
 #[cold]
-fn misfit(form: IntForm, actual: u64, unit: &str) -> Error {
+fn misfit(form: impl Display, actual: u64, unit: &str) -> Error {
     Error::unwritable(format!("a length of {actual} {unit} does not fit in its {form} field"))
 }
 

@@ -51,6 +51,12 @@ impl Writer {
 }
 
 impl Look<'_> {
+    /// Itself, so that code can ask this of an input, an output or a look alike.
+    #[inline(always)]
+    pub fn look(self) -> Self {
+        self
+    }
+
     /// The offset of the next byte.
     #[inline(always)]
     pub fn here(self) -> Int {

@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use super::derived::QUIRK;
 use super::packed::Session;
 use super::write::Written;
-use super::{Form, Reader, Writer};
-use crate::{Bytes, Decode, ErrorKind, Options, Parsed, Result};
+use super::{Form, Output, Reader, Writer};
+use crate::{Bytes, Decode, Error, ErrorKind, Options, Parsed, Result};
 
 /// Reads a whole file, with nothing left over.
 ///
@@ -32,7 +33,7 @@ pub fn serialize<T>(value: &T, form: &impl Form<T>, options: &Options) -> Result
     serialize_inside(value, form, options, 0, &Rc::default())
 }
 
-/// The bytes of a file or of a packed block. Wherever a reader must guess, they are read back to see that it would.
+/// The bytes of a file or of a packed block. A quirk that a reader would no longer find is dropped.
 pub(super) fn serialize_inside<T>(
     value: &T,
     form: &(impl Form<T> + ?Sized),
@@ -40,7 +41,38 @@ pub(super) fn serialize_inside<T>(
     depth: u32,
     session: &Rc<Session>,
 ) -> Result<Vec<u8>> {
-    let Written { bytes, choices } = Writer::run(options, depth, session, &|cx| form.store(value, cx))?;
+    /// Each takes a write of its own.
+    const MOST_DROPPED: usize = 16;
+    let (mut dropped, mut first_refusal, mut reached) = (Vec::new(), None, None);
+    loop {
+        let write = |cx: &mut Output<'_>| {
+            cx.writer.dropped_quirks.replace(dropped.clone());
+            form.store(value, cx)
+        };
+        let written =
+            Writer::run(options, depth, session, &write).map_err(|error| first_refusal.take().unwrap_or(error))?;
+        let (refusal, choice) = match read_back(written, form, options, depth) {
+            Ok(bytes) => return Ok(bytes),
+            Err(failure) => failure,
+        };
+        let refusal = first_refusal.take().unwrap_or(refusal);
+        let Some((wrong, quirk)) = choice.filter(|(wrong, _)| dropped.len() < MOST_DROPPED && Some(*wrong) > reached)
+        else {
+            return Err(refusal);
+        };
+        dropped.push(quirk);
+        (first_refusal, reached) = (Some(refusal), Some(wrong));
+    }
+}
+
+/// The bytes, if a reader would guess as the writer chose. Otherwise the refusal, with the index of the
+/// choice that went wrong and that of the first quirk from there on, which may be the cause.
+fn read_back<T>(
+    Written { bytes, choices }: Written,
+    form: &(impl Form<T> + ?Sized),
+    options: &Options,
+    depth: u32,
+) -> Result<Vec<u8>, (Error, Option<(usize, usize)>)> {
     if choices.is_empty() {
         return Ok(bytes);
     }
@@ -53,17 +85,10 @@ pub(super) fn serialize_inside<T>(
         ErrorKind::Limit(_) => error,
         _ => error.context("the bytes would not read back"),
     });
-    let refusal = cx.take_warnings().into_iter().next().or(failure);
+    let mut later = cx.choices.iter().flatten().enumerate().skip(cx.wrong_choice.get());
+    let choice = later.find(|(_, choice)| **choice == QUIRK).map(|(quirk, _)| (cx.wrong_choice.get(), quirk));
+    let refusal = cx.take_warnings().into_iter().next().map(|warning| (warning, choice));
+    let refusal = refusal.or(failure.map(|failure| (failure, None)));
     drop(cx);
     refusal.map_or_else(|| Ok(bytes.into()), Err)
-}
-
-impl Reader {
-    pub(super) fn read_whole<T>(&self, form: &(impl Form<T> + ?Sized)) -> Result<T> {
-        self.input(|cx| {
-            let value = form.load(cx)?;
-            cx.expect_end()?;
-            Ok(value)
-        })
-    }
 }

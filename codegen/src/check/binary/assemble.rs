@@ -48,6 +48,7 @@ impl Checker<'_> {
             checker.settle_lengths(decl);
             checker.order_steps(decl);
             checker.name_kept(decl);
+            checker.name_spellings(decl);
             checker.number_trailing(decl);
             checker.find_shown(decl);
         });
@@ -167,6 +168,7 @@ impl Checker<'_> {
                     (key, "padding", KeptKind::Bytes)
                 }
                 StepKind::Pad(_, Leftover::Tail(key)) => (key, "gap", KeptKind::Bytes),
+                StepKind::Pad(_, Leftover::Pool(key, ..)) => (key, "pool", KeptKind::Bytes),
                 StepKind::CloseHeap(key) => (key, "gaps", KeptKind::Gaps),
                 _ => continue,
             };
@@ -185,6 +187,23 @@ impl Checker<'_> {
             fields.iter().find(|field| field.name == "absent" && field_kind(field).is_some()).map(|field| field.span)
         {
             self.error(span, "`absent` is the key under which `_wire` lists absent fields").help("choose another name");
+        }
+    }
+
+    fn name_spellings(&mut self, decl: DeclId) {
+        let record = self.record(decl);
+        let in_step = |step: &Step| match &step.kind {
+            StepKind::Field(id) => record[*id].ty.has_spellings(),
+            StepKind::Pad(length, _) | StepKind::Heap(length) => length.has_spellings(),
+            StepKind::Open(id) => {
+                matches!(&record.blocks[id.0].kind, BlockKind::Region(length, _) if length.has_spellings())
+            }
+            _ => false,
+        };
+        if record.steps.iter().any(in_step) {
+            let key = unique("spellings", |key| record.kept.iter().any(|(other, _)| other == key));
+            record.kept.push((key.clone(), KeptKind::Gaps));
+            record.spellings_key = Some(key);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use formwork_runtime::Checksum;
+use formwork_runtime::{Checksum, Codec};
 
 use super::Checker;
 use super::expr::{Kind, NUMBER};
@@ -96,11 +96,38 @@ impl<'a> Checker<'a> {
                 };
                 (Expr::PeekIs(bytes, self.number(both[1], scope).into()), Kind::Bool)
             }
+            "lzw" if !self.names.contains_key("lzw") => {
+                let bits = self.plain_arguments(name, arguments, 1)?[0];
+                let bits = self.number(bits, scope);
+                (self.lzw(bits, span), Kind::Codec)
+            }
             other => match checksum_named(other) {
                 Some(algorithm) => (self.digest(algorithm, arguments, span, scope)?, NUMBER),
                 None => self.own_call(name, arguments, scope)?,
             },
         })
+    }
+
+    /// GIF's LZW for values of so many bits. Unless that is a constant, a made-up function chooses.
+    fn lzw(&mut self, bits: Expr, span: Span) -> Expr {
+        const NAME: &str = "lzw";
+        self.features.insert(NAME);
+        if let Expr::Int(bits @ 2..=11) = bits {
+            return Expr::Codec(Codec::Lzw(bits as u8));
+        }
+        let known = self.functions.iter().position(|function| function.name == NAME);
+        let index = known.unwrap_or_else(|| {
+            let param = Param { name: "bits".into(), shape: IntType::U8.shape() };
+            let given = Expr::Get(Place::new(Root::Param(0), param.shape.clone()));
+            let body = (2..=11u8).rfold(Expr::Codec(Codec::Lzw(0)), |others, bits| {
+                let test = Expr::binary(Op::Eq, given.clone(), Expr::Int(bits.into()));
+                Expr::choice(test, Expr::Codec(Codec::Lzw(bits)), others)
+            });
+            let (name, docs) = (NAME.into(), "The LZW of GIF, for values of 2 to 11 bits.".into());
+            self.functions.push(Function { name, docs, span, params: vec![param], result: Outcome::Codec, body });
+            self.functions.len() - 1
+        });
+        Expr::Call(index, vec![bits])
     }
 
     fn about_place(&mut self, function: &str, place: Place, span: Span) -> Option<(Expr, Kind)> {
@@ -161,7 +188,7 @@ impl<'a> Checker<'a> {
         scope: &Rc<Scope<'a>>,
     ) -> Option<Expr> {
         let Some(block) = decoded_argument(arguments) else {
-            self.error(span, "a checksum of stored bytes must be the whole formula of a `let` field")
+            self.error(span, "a checksum of stored bytes can be only the formula of a `let` field")
                 .help("it is filled in after everything else has been written");
             return None;
         };
@@ -176,8 +203,11 @@ impl<'a> Checker<'a> {
 
     fn expect_lookahead(&mut self, span: Span, function: &str) -> Option<()> {
         let (allowed, places) = match function {
-            "fits" => (self.cx.mode == Mode::Quirk, "a `quirk`"),
-            _ => (matches!(self.cx.mode, Mode::Quirk | Mode::Signature), "a `quirk` or a format's `signature`"),
+            "fits" => (self.cx.mode == Mode::Quirk, "a `quirk` or a `while`"),
+            _ => (
+                matches!(self.cx.mode, Mode::Quirk | Mode::Signature),
+                "a `quirk`, a `while` or a format's `signature`",
+            ),
         };
         if !allowed {
             self.error(span, format!("`{function}` can be used only in {places}"))
@@ -261,6 +291,8 @@ impl<'a> Checker<'a> {
         let size = self.expanded_size(&body);
         if kind == Kind::Bytes || params.iter().any(|param| param.shape.is_string()) {
             self.error(decl.name.span, "a function cannot take or give a string");
+        } else if params.iter().any(|param| matches!(param.shape, Shape::Array(..))) {
+            self.error(decl.name.span, "a function cannot take an array");
         } else if size > MAX_FUNCTION_SIZE {
             self.error(decl.name.span, "this function is too large once its calls are spelled out");
         }

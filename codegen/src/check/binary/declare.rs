@@ -7,7 +7,6 @@ use super::Checker;
 use super::draft::{DraftKind, DraftStep, Source};
 use super::names::unique;
 use super::scope::{Binding, Scope};
-use super::shapes::Head;
 use crate::Span;
 use crate::model::binary::*;
 use crate::model::names::value_name;
@@ -16,9 +15,9 @@ use crate::syntax::binary::ast::{self, ItemKind, Placement};
 
 /// Where items are being flattened to.
 #[derive(Clone)]
-struct Site<'a> {
-    decl: DeclId,
-    scope: Rc<Scope<'a>>,
+pub(super) struct Site<'a> {
+    pub decl: DeclId,
+    pub scope: Rc<Scope<'a>>,
     when: Option<ConditionId>,
     /// Inside a layout, what its `..` stands for.
     content: Option<Rc<Content<'a>>>,
@@ -54,7 +53,7 @@ impl<'a> Checker<'a> {
         self.name_fields(id);
     }
 
-    fn push(&mut self, site: &Site<'a>, span: Span, kind: DraftKind<'a>) -> usize {
+    pub(super) fn push(&mut self, site: &Site<'a>, span: Span, kind: DraftKind<'a>) -> usize {
         let steps = &mut self.drafts[site.decl.0].steps;
         steps.push(DraftStep { kind, when: site.when, span, scope: site.scope.clone() });
         steps.len() - 1
@@ -169,7 +168,12 @@ impl<'a> Checker<'a> {
     ) -> BlockId {
         let record = self.record(site.decl);
         let (id, first_field) = (BlockId(record.blocks.len()), record.fields.len());
-        record.blocks.push(Block { label: String::new(), subject: String::new(), kind: BlockKind::Later });
+        record.blocks.push(Block {
+            label: String::new(),
+            subject: String::new(),
+            kind: BlockKind::Later,
+            restriction: None,
+        });
         self.drafts[site.decl.0].block_extents.push((0, 0));
         if let Some(name) = name {
             self.bind_name(name, Binding::Block(id), false, site);
@@ -245,6 +249,7 @@ impl<'a> Checker<'a> {
             expected_key: None,
             recall_key: None,
             shown: None,
+            target: None,
         });
     }
 
@@ -262,7 +267,7 @@ impl<'a> Checker<'a> {
         );
     }
 
-    fn field(&mut self, item: &'a ast::Item, site: &Site<'a>) -> Option<FieldId> {
+    pub(super) fn field(&mut self, item: &'a ast::Item, site: &Site<'a>) -> Option<FieldId> {
         let derived = || Role::Derived(Formula::Patched, Verdict::default());
         let (name, shape, role) = match &item.kind {
             ItemKind::Field { name, ty, .. } => (name, self.shape(ty, &site.scope), Role::Stored),
@@ -297,66 +302,6 @@ impl<'a> Checker<'a> {
             return None;
         }
         Some(if shape.is_string() { Shape::Bytes } else { shape })
-    }
-
-    fn bits(
-        &mut self,
-        word: &'a ast::Type,
-        high_first: Option<bool>,
-        items: &'a [ast::Item],
-        span: Span,
-        site: &Site<'a>,
-    ) {
-        let int = self.int_type(word, &site.scope);
-        let position = self.push(site, span, DraftKind::Done(StepKind::Word(IntType { signed: false, ..int }).into()));
-        let high_first = high_first.unwrap_or(if int.bits > 8 { int.endian } else { self.endian } == Endian::Big);
-        let (mut used, mistakes) = (0, self.diagnostics.count());
-        for item in items {
-            let id = match &item.kind {
-                ItemKind::Field { .. } | ItemKind::Let { .. } => self.field(item, site),
-                _ => {
-                    self.error(item.span, "a `bits` block can hold only fields")
-                        .help("name spare bits, as in `let _: u3 = 0 or any`");
-                    None
-                }
-            };
-            let Some(id) = id else { continue };
-            let stored_as = match &item.kind {
-                ItemKind::Field { ty, .. } | ItemKind::Let { ty: Some(ty), .. } => match self.head(ty, &site.scope) {
-                    Some((Head::Built(ast::TypeKind::As(value, int)), scope)) => self.stored_as(value, int, &scope),
-                    Some((Head::Built(ast::TypeKind::If(..)) | Head::Scalar(Type::Varint(_)), _)) => {
-                        self.error(ty.span, "a bit field has one width");
-                        None
-                    }
-                    _ => None,
-                },
-                _ => None,
-            };
-            let shape =
-                stored_as.map_or_else(|| self.decls[site.decl.0].fields()[id.0].shape.clone(), |(_, int)| int.shape());
-            let Some((width, signed)) = self.bit_width(&shape) else {
-                self.error(item.span, "a bit field must be an integer such as `u3`, a bool, an enum or flags");
-                continue;
-            };
-            let shift = if high_first { int.bits.saturating_sub(used + width) } else { used };
-            self.record(site.decl).fields[id.0].ty = Type::Bits { shift, width, signed };
-            self.drafts[site.decl.0].field_extents[id.0] = (position, position + 1);
-            used += width;
-        }
-        if used != int.bits && self.diagnostics.count() == mistakes && !self.drafts[site.decl.0].incomplete {
-            self.error(span, format!("these fields have {used} bits, but the word has {}", int.bits))
-                .help("every bit must belong to a field, or it could not be written back");
-        }
-    }
-
-    /// How many bits a value has, and whether it is signed.
-    pub(super) fn bit_width(&self, shape: &Shape) -> Option<(u32, bool)> {
-        match *shape {
-            Shape::Bool => Some((1, false)),
-            Shape::Int { bits, signed } => Some((bits, signed)),
-            Shape::Named(decl) => self.decls[decl.0].as_enum().map(|values| (values.int.bits, values.int.signed)),
-            _ => None,
-        }
     }
 
     /// Keeps the names of fields apart, from each other and from the parameters.

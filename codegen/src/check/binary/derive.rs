@@ -25,6 +25,8 @@ enum Measure {
     /// Of a `packed` field.
     Decoded(FieldId),
     Hint,
+    /// Of a part of a field that no mark stands round, so that it can only be patched in.
+    Part,
     /// The bytes between two positions.
     Bytes(usize, usize),
     Offset(usize),
@@ -81,8 +83,15 @@ impl Checker<'_> {
         let record = self.record(decl).clone();
         let draft = &self.drafts[decl.0];
         let verified = draft.stated.iter().map(|id| StepKind::Verify(*id));
-        let exprs: Vec<_> =
-            draft.resolved.iter().flatten().cloned().chain(verified).flat_map(|step| record.exprs(&step)).collect();
+        let exprs: Vec<_> = draft
+            .resolved
+            .iter()
+            .flatten()
+            .cloned()
+            .chain(verified)
+            .flat_map(|step| record.exprs(&step))
+            .chain(record.order.clone())
+            .collect();
         let mut uses = self.uses(decl, &record);
         uses.sort_by_key(|found| found.measure);
         for (index, field) in record.fields.iter().enumerate().filter(|(_, field)| field.formula().is_some()) {
@@ -129,7 +138,16 @@ impl Checker<'_> {
                     {
                         add(arguments.first(), Measure::Tag(*id));
                     }
-                    _ => {}
+                    other => match other.special() {
+                        Some(Special::Pooled { content: Type::Run(Run::Sized(length)), .. })
+                        | Some(Special::Sizes { table: Type::Array(_, Repeat::Count(length)), .. }) => {
+                            add(length.expr(), Measure::Length(*id));
+                        }
+                        Some(Special::Pooled { content: part, .. } | Special::Sizes { table: part, .. }) => {
+                            add(part.given_size(), Measure::Part);
+                        }
+                        _ => add(other.given_size(), own_bytes),
+                    },
                 },
                 Some(StepKind::Open(id)) => {
                     let (start, end) = draft.block_extents[id.0];
@@ -228,7 +246,7 @@ impl Checker<'_> {
             }
             Measure::Decoded(block) if record[block].shape != Shape::Packed(Shape::Bytes.into()) => return None,
             Measure::Length(measured) | Measure::Decoded(measured) => Expr::Len(place(measured)),
-            Measure::Hint => return None,
+            Measure::Hint | Measure::Part => return None,
             Measure::Bytes(start, end) => Expr::binary(
                 Op::Sub,
                 self.mark(decl, end, &format!("{name}_end")),
@@ -254,6 +272,7 @@ impl Checker<'_> {
                 (Type::Packed(packed), Measure::Decoded(_)) => packed.size.as_mut(),
                 (Type::Packed(packed), Measure::Hint) => packed.hint.as_mut(),
                 (Type::Packed(packed), _) => packed.stored.as_mut(),
+                (ty @ Type::Special(_), Measure::Bytes(..) | Measure::Part) => size_in(ty),
                 _ => None,
             },
             (StepKind::Open(id), _) => match &mut record.blocks[id.0].kind {
@@ -277,6 +296,9 @@ impl Checker<'_> {
             }
             (Some(Use { measure: Measure::Hint | Measure::Decoded(_), expr, .. }), _) if bias(expr, id).is_some() => {
                 "this decoded size is known only once the block is written, so nothing else can use the field"
+            }
+            (Some(Use { measure: Measure::Part, .. }), _) => {
+                "this size is known only once it is written, so it must be a plain integer that nothing else uses"
             }
             (Some(Use { expr, .. }), _)
                 if expr.nodes().iter().any(|node| matches!(node, Expr::Binary(op, ..) if LOSSY.contains(op))) =>
@@ -346,6 +368,19 @@ impl Checker<'_> {
                 *write = formula;
             }
         }
+    }
+}
+
+/// The length that gives the stored size of a special type or of its first part.
+fn size_in(ty: &mut Type) -> Option<&mut Length> {
+    match ty {
+        Type::Run(Run::Sized(length)) | Type::Array(_, Repeat::Bytes(length)) => Some(length),
+        Type::Special(special) => match &mut **special {
+            Special::Encoded(_, part) | Special::Joined { pieces: part, .. } => size_in(part),
+            Special::Pooled { content: part, .. } | Special::Sizes { table: part, .. } => size_in(part),
+            _ => None,
+        },
+        _ => None,
     }
 }
 

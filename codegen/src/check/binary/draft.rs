@@ -43,6 +43,12 @@ pub(super) struct Draft<'a> {
     pub renamable: Vec<FieldId>,
     /// The step that each draft step resolved to, if it has one of its own.
     pub resolved: Vec<Option<StepKind>>,
+    /// The structs that its values are cut into, which no shape of it shows.
+    pub pieces: Vec<DeclId>,
+    /// A struct or a union has the byte order as its last parameter. An enum has that of each place where it is used.
+    pub inherits_order: bool,
+    /// How an enum is stored, if not in plain binary.
+    pub varint: Option<formwork_runtime::Varint>,
 }
 
 impl<'a> Draft<'a> {
@@ -67,6 +73,9 @@ impl<'a> Draft<'a> {
             stated: HashSet::new(),
             renamable: Vec::new(),
             resolved: Vec::new(),
+            pieces: Vec::new(),
+            inherits_order: false,
+            varint: None,
         }
     }
 }

@@ -19,11 +19,23 @@ impl<'a> Checker<'a> {
     ) {
         self.decls[id.0].kind = DeclKind::Enum(Enum { int: IntType::U8, style, values: Vec::new() });
         self.within(Context::of(id), |checker| {
-            let int = match checker.head(int, &Rc::default()) {
-                Some((Head::Scalar(Type::Int(int)), _)) if !(int.signed && style == EnumStyle::Flags) => Some(int),
+            let head = match checker.with_open_order(|checker| checker.head(int, &Rc::default())) {
+                Some((Head::Scalar(Type::Varint(varint)), _)) => {
+                    checker.harder("a variable-length integer that is no plain number");
+                    checker.drafts[id.0].varint = Some(varint);
+                    Some(Head::Scalar(Type::Int(IntType { bits: 64, signed: varint.is_signed(), ..IntType::U8 })))
+                }
+                Some((Head::Scalar(Type::Int(int @ IntType { endian: Endian::Inherited, .. })), _)) => {
+                    checker.drafts[id.0].inherits_order = true;
+                    Some(Head::Scalar(Type::Int(IntType { endian: checker.endian, ..int })))
+                }
+                other => other.map(|(head, _)| head),
+            };
+            let int = match head {
+                Some(Head::Scalar(Type::Int(int))) if !(int.signed && style == EnumStyle::Flags) => Some(int),
                 Some(_) => {
                     let needed = if style == EnumStyle::Flags { "an unsigned integer" } else { "an integer" };
-                    checker.error(int.span, format!("this must be {needed} type of a fixed size"));
+                    checker.error(int.span, format!("this must be {needed} type"));
                     None
                 }
                 None => None,
@@ -46,10 +58,8 @@ impl<'a> Checker<'a> {
             return None;
         }
         let append = |number: i128, byte: &u8| number << 8 | i128::from(*byte);
-        let number = match int.endian {
-            Endian::Big => bytes.iter().fold(0, append),
-            Endian::Little => bytes.iter().rfold(0, append),
-        };
+        let number =
+            if int.endian == Endian::Big { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
         Some(if number > int.range().1 { number - (1 << int.bits) } else { number })
     }
 

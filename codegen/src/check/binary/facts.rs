@@ -30,6 +30,10 @@ fn always_held(ty: &Type) -> Option<DeclId> {
         Type::Array(item, Repeat::Count(count)) if count.constant() > Some(0) => always_held(item),
         Type::Packed(packed) => always_held(packed.content.as_ref()?),
         Type::If(_, then, otherwise, _) => always_held(then).or(always_held(otherwise)),
+        Type::Special(special) => match &**special {
+            Special::Running { item: inner, .. } | Special::Joined { content: inner, .. } => always_held(inner),
+            _ => None,
+        },
         _ => None,
     }
 }
@@ -63,9 +67,28 @@ impl Checker<'_> {
         Graph(self.decls.iter().map(|decl| shapes_in(decl).filter_map(held).collect()).collect())
     }
 
+    /// What each declaration contains, with the pieces that its values are cut into.
+    fn whole_graph(&self) -> Graph {
+        let Graph(mut held) = self.graph(Shape::decl);
+        held.iter_mut().zip(&self.drafts).for_each(|(held, draft)| held.extend(&draft.pieces));
+        Graph(held)
+    }
+
+    /// These declarations, and all that they contain.
+    pub(super) fn contained_in(&self, starts: Vec<DeclId>) -> Vec<DeclId> {
+        self.whole_graph().below(starts)
+    }
+
+    /// Whether a value of this type can contain `decl`.
+    pub(super) fn holds(&self, ty: &Type, decl: DeclId) -> bool {
+        let mut named = Vec::new();
+        ty.walk(&mut |ty| named.extend(if let Type::Named(id, _) = ty { Some(*id) } else { None }));
+        self.contained_in(named).contains(&decl)
+    }
+
     /// Every declaration, each after those that it holds unless they hold it too.
     pub(super) fn bottom_up(&self) -> Vec<DeclId> {
-        self.graph(Shape::decl).below((0..self.decls.len()).map(DeclId))
+        self.whole_graph().below((0..self.decls.len()).map(DeclId))
     }
 
     /// Applies `update` to each declaration until it changes none.
@@ -75,7 +98,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn relate(&mut self, root: Option<DeclId>) {
-        let (all, inline) = (self.graph(Shape::decl), self.graph(held_inline));
+        let (all, inline) = (self.whole_graph(), self.graph(held_inline));
         for id in all.below(root) {
             self.decls[id.0].facts.reachable = true;
         }
@@ -248,7 +271,10 @@ impl Checker<'_> {
             DeclKind::Struct(record) => {
                 let is_plain = |step: &Step| matches!(step.kind, StepKind::Field(id) if matches!(record[id].role, Role::Stored) && record[id].is_plain(&self.decls));
                 let size = self.size_of(decl).0;
-                record.params.is_empty() && (1..=LARGEST).contains(&size.least) && record.steps.iter().all(is_plain)
+                record.params.is_empty()
+                    && record.order.is_none()
+                    && (1..=LARGEST).contains(&size.least)
+                    && record.steps.iter().all(is_plain)
             }
         }
     }

@@ -9,7 +9,9 @@
 //! After a mistake a placeholder stands in, so that one run finds the others too.
 
 mod assemble;
+mod bits;
 mod calls;
+mod checksums;
 mod circular;
 mod consts;
 mod declare;
@@ -21,16 +23,19 @@ mod expr;
 mod facts;
 mod memory;
 mod names;
+mod order;
 mod places;
 mod rules;
 mod scope;
 mod shapes;
+mod special;
 mod steps;
 mod types;
 mod unions;
 mod writable;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -51,14 +56,19 @@ const MAX_DECLS: usize = 2000;
 pub(super) fn check(unit: &Unit, sources: &Sources, diagnostics: &mut Diagnostics) -> Option<Format> {
     let files: Vec<_> = unit.files.iter().map(|tokens| parse::file(tokens, diagnostics)).collect();
     let mut format = format(&files, sources, diagnostics)?;
+    let mut hasher = DefaultHasher::new();
     for token in unit.files.iter().flat_map(|tokens| tokens.iter()) {
+        Some(sources.snippet(token.span))
+            .filter(|text| *text != "," && !text.starts_with("//"))
+            .iter()
+            .for_each(|text| text.hash(&mut hasher));
         if let TokenKind::Int(number) = token.kind {
             let digits =
                 sources.snippet(token.span).strip_prefix("0x").map_or(0, |digits| digits.replace('_', "").len());
             format.spellings.entry(number.into()).or_default().push((token.span, digits));
         }
     }
-    Some(format)
+    Some(Format { fingerprint: hasher.finish(), ..format })
 }
 
 struct Checker<'a> {
@@ -82,6 +92,8 @@ struct Checker<'a> {
     open_functions: Vec<&'a str>,
     codecs: Vec<CustomCodec>,
     features: BTreeSet<&'static str>,
+    harder: Option<&'static str>,
+    links: special::Links,
     cx: Context,
     fuel: usize,
     depth: usize,
@@ -111,6 +123,8 @@ fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'
         open_functions: Vec::new(),
         codecs: Vec::new(),
         features: BTreeSet::new(),
+        harder: None,
+        links: special::Links::default(),
         cx: Context::default(),
         fuel: FUEL,
         depth: 0,
@@ -118,7 +132,9 @@ fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'
     checker.collect_names(files.iter().flatten());
     checker.declare_all(files.iter().flatten());
     let head = line.map(|(decl, line)| checker.format_line(decl, line));
+    checker.spread_order(head.as_ref().and_then(|(root, _)| *root));
     checker.resolve_all();
+    checker.link();
     if checker.fuel == 0 {
         return None;
     }
@@ -147,6 +163,8 @@ fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'
         codecs: checker.codecs,
         features: checker.features,
         derives: Derives::default(),
+        harder: checker.harder,
+        fingerprint: 0,
         spellings: BTreeMap::new(),
         shorthands: files.iter().flatten().filter(|decl| is_shorthand(decl)).map(|decl| decl.name.span).collect(),
     })

@@ -126,6 +126,9 @@ impl<'a> Checker<'a> {
             Binding::Field(id) => self.own_field(id, span).map(Operand::Place),
             Binding::Argument(param, value, scope) => {
                 let shape = self.param_shape(param, &Rc::default())?;
+                if let Shape::Array(item, _) = &shape {
+                    return self.array_argument(value, item, &scope).map(Operand::Place);
+                }
                 let kind = self.kind_of(&shape)?;
                 Some(Operand::Value(self.typed(value, &scope, kind), kind))
             }

@@ -106,6 +106,8 @@ pub(super) struct Context {
     pub items: usize,
     /// Whether this is the condition of an `until`.
     pub is_until: bool,
+    /// See [`Checker::with_open_order`](super::Checker::with_open_order).
+    pub order_is_open: bool,
     /// The numbers that the expression has named, each with its source text and its loop depth.
     pub seen: Vec<(String, Expr, usize)>,
 }

@@ -6,6 +6,7 @@ use formwork_runtime::Varint;
 
 use super::draft::{Draft, Source};
 use super::scope::{Binding, Scope};
+use super::special::YIELDING_TYPES;
 use super::{Checker, MAX_DECLS};
 use crate::Span;
 use crate::model::binary::*;
@@ -26,8 +27,10 @@ fn scalar(name: &str, default: Endian) -> Option<Type> {
     if name == "bool" {
         return Some(Type::Bool);
     }
-    if let Some(varint) = Varint::ALL.iter().find(|varint| varint.name() == name) {
-        return Some(Type::Varint(*varint));
+    if let Some(varint) =
+        [Varint::Leb128, Varint::Sleb128, Varint::Vlq].into_iter().find(|varint| varint.name() == name)
+    {
+        return Some(Type::Varint(varint));
     }
     let suffixed = |suffix, endian| Some((name.strip_suffix(suffix)?, endian));
     let (name, endian) = suffixed("le", Endian::Little).or(suffixed("be", Endian::Big)).unwrap_or((name, default));
@@ -65,10 +68,14 @@ impl<'a> Checker<'a> {
                 checker.check_counts(reference, 0, 0)?;
                 return checker.head(bound, &bound_scope);
             }
-            if let Some(scalar) = scalar(&name.text, checker.endian) {
+            if let Some(scalar) = scalar(&name.text, checker.order()) {
                 checker.refer(name.span, None);
                 checker.check_counts(reference, 0, 0)?;
                 return Some((Head::Scalar(scalar), scope.clone()));
+            }
+            if YIELDING_TYPES.contains(&&*name.text) && !checker.names.contains_key(&*name.text) {
+                checker.refer(name.span, None);
+                return Some((Head::Scalar(checker.yielding_type(reference, scope)?), scope.clone()));
             }
             let decl = checker.lookup(name, "type")?;
             if let ast::DeclKind::Alias(target) = &decl.kind {
@@ -81,7 +88,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn check_counts(&mut self, reference: &ast::Reference, types: usize, arguments: usize) -> Option<()> {
+    pub(super) fn check_counts(&mut self, reference: &ast::Reference, types: usize, arguments: usize) -> Option<()> {
         let counts = [("type", types, reference.types.len()), ("argument", arguments, reference.arguments.len())];
         let Some((noun, wanted, given)) = counts.into_iter().find(|(_, wanted, given)| wanted != given) else {
             return Some(());
@@ -189,6 +196,8 @@ impl<'a> Checker<'a> {
                     checker.features.extend((bits == 16).then_some("f16"));
                     Shape::Float { bits }
                 }
+                Head::Scalar(Type::Special(_)) => Shape::Bytes,
+                Head::Built(TypeKind::Indirect(indirect)) => checker.indirect_shape(indirect, &scope)?,
                 Head::Scalar(_) | Head::Built(TypeKind::Named(_)) => Shape::Bool,
                 Head::Decl(id, _) => Shape::Named(id),
                 Head::Built(TypeKind::Run(RunKind::Bytes, _)) => Shape::Bytes,
@@ -222,9 +231,13 @@ impl<'a> Checker<'a> {
         scope: &Rc<Scope<'a>>,
     ) -> Option<(Shape, IntType)> {
         let shape = self.shape(value, scope)?;
-        let Head::Scalar(Type::Int(stored)) = self.head(int, scope)?.0 else {
-            self.error(int.span, "this must be an integer type of a fixed size");
-            return None;
+        let stored = match self.head(int, scope)?.0 {
+            Head::Scalar(Type::Int(stored)) => stored,
+            Head::Scalar(Type::Varint(varint)) => IntType { bits: 64, signed: varint.is_signed(), ..IntType::U8 },
+            _ => {
+                self.error(int.span, "this must be an integer type");
+                return None;
+            }
         };
         let own =
             shape.decl().filter(|decl| shape == Shape::Named(*decl)).and_then(|decl| self.decls[decl.0].as_enum());
@@ -282,11 +295,13 @@ impl<'a> Checker<'a> {
         if let ast::ExprKind::Int(count @ 1..=LONGEST_RUST_ARRAY) = *count.kind { Some(count as usize) } else { None }
     }
 
-    /// The shape of a parameter, which is a number, a bool or a string.
+    /// The shape of a parameter, which is a number, a bool, a string or an array.
     pub(super) fn param_shape(&mut self, param: &'a ast::Param, scope: &Rc<Scope<'a>>) -> Option<Shape> {
         let shape = self.shape(&param.ty, scope)?;
-        if self.kind_of(&shape).is_none() {
-            self.error(param.ty.span, "a parameter must be an integer, a bool, an enum, flags or a string")
+        if matches!(&*param.ty.kind, TypeKind::Array(_, ast::Extent { kind: ExtentKind::Unsaid, .. })) {
+            self.harder("an array as a parameter");
+        } else if self.kind_of(&shape).is_none() {
+            self.error(param.ty.span, "a parameter must be an integer, a bool, an enum, flags, a string or `[Item]`")
                 .help("pass the parts of a struct one by one");
             return None;
         }

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use super::Checker;
-use super::calls::{checksum_named, decoded_argument};
 use super::draft::{DraftKind, DraftStep};
 use super::expr::Kind;
 use super::scope::{Binding, Mode, Scope};
@@ -25,7 +24,12 @@ impl<'a> Checker<'a> {
     fn step(&mut self, decl: DeclId, step: &DraftStep<'a>) -> Option<StepKind> {
         let scope = &step.scope;
         Some(match step.kind {
-            DraftKind::Done(ref kind) => StepKind::clone(kind),
+            DraftKind::Done(ref kind) => match **kind {
+                StepKind::Word(int) if int.endian == Endian::Inherited => {
+                    StepKind::Word(IntType { endian: self.order(), ..int })
+                }
+                _ => StepKind::clone(kind),
+            },
             DraftKind::Field(id, item) => {
                 self.resolve_field(decl, id, item, scope);
                 StepKind::Field(id)
@@ -48,13 +52,38 @@ impl<'a> Checker<'a> {
             }
             DraftKind::Open(id, name, placement) => {
                 self.record(decl).blocks[id.0].kind = self.block_kind(name, placement, scope);
+                if let Placement::At { align, pinned, .. } = placement
+                    && (align.is_some() || pinned.is_some())
+                {
+                    self.harder("pieces that are aligned or pinned");
+                    let align = align.as_ref().map_or(Expr::Int(1), |align| self.amount(align, scope));
+                    let pinned = pinned.as_ref().map_or(Expr::Bool(false), |pinned| self.condition(pinned, scope));
+                    self.record(decl).blocks[id.0].restriction = Some((align, pinned));
+                }
                 StepKind::Open(id)
             }
             DraftKind::Statement(item) => match &item.kind {
                 ItemKind::Pad(size) => {
                     StepKind::Pad(self.length(size, scope, "padding"), Leftover::Padding(String::new()))
                 }
-                ItemKind::Heap(size) => StepKind::Heap(self.length(size, scope, "a heap")),
+                ItemKind::Heap(size, is_stable) => {
+                    self.record(decl).heap_is_stable = *is_stable;
+                    is_stable.then(|| self.harder("a stable heap"));
+                    StepKind::Heap(self.length(size, scope, "a heap"))
+                }
+                ItemKind::Pool(name, number, size) => {
+                    self.harder("pools of strings");
+                    self.links.pools.push(name.text.clone());
+                    let number = number.as_ref().map_or(Expr::Int(0), |number| self.number(number, scope));
+                    StepKind::Pad(
+                        self.length(size, scope, "a pool"),
+                        Leftover::Pool(name.text.clone(), name.text.clone(), number),
+                    )
+                }
+                ItemKind::Endian(order) => {
+                    self.endian_statement(decl, order, step.when.is_some(), scope);
+                    return None;
+                }
                 ItemKind::Align(written, from) => {
                     let to = self.amount(written, scope);
                     if to == Expr::Int(0) {
@@ -85,7 +114,7 @@ impl<'a> Checker<'a> {
                     self.constant_of(within, &Shape::Int { bits: 64, signed: false }, scope).unwrap_or(0) as u64;
                 BlockKind::FoundFooter { signature: signature.clone(), within }
             }
-            Placement::At(offset) => BlockKind::At { offset: self.number(offset, scope), key: String::new() },
+            Placement::At { offset, .. } => BlockKind::At { offset: self.number(offset, scope), key: String::new() },
             Placement::Later => BlockKind::Later,
         }
     }
@@ -95,6 +124,9 @@ impl<'a> Checker<'a> {
         let in_bits = matches!(field.ty, Type::Bits { .. });
         if let (ItemKind::Field { ty, .. } | ItemKind::Let { ty: Some(ty), .. }, false) = (item, in_bits) {
             field.ty = self.ty(ty, scope);
+            if let Some(Special::Unclaimed(_)) = field.ty.special() {
+                field.ty = Special::Unclaimed(format!("{}.{}", self.decls[decl.0].name, field.name)).into();
+            }
         }
         match item {
             ItemKind::Field { value, code, .. } => {
@@ -180,11 +212,7 @@ impl<'a> Checker<'a> {
         let (expr, span) = (&written.expr, written.expr.span);
         let mut formula = match &*expr.kind {
             ExprKind::Name(name) if name == "later_offset" && scope.find(name).is_none() => Formula::LaterOffset,
-            ExprKind::Call(name, arguments)
-                if checksum_named(&name.text).is_some() && decoded_argument(arguments).is_none() =>
-            {
-                self.checksum(name, arguments, field, scope).unwrap_or(Formula::Implied(Expr::Int(0)))
-            }
+            _ if self.is_checksum(expr) => self.checksum(expr, field, scope).unwrap_or(Formula::Implied(Expr::Int(0))),
             _ => {
                 let read =
                     self.typed(expr, scope, self.kind_of(&field.shape).filter(|_| !untyped).unwrap_or(Kind::Unknown));
@@ -255,46 +283,5 @@ impl<'a> Checker<'a> {
             message: written.otherwise.message.clone().unwrap_or(message),
             literals,
         }
-    }
-
-    fn checksum(
-        &mut self,
-        name: &Name,
-        arguments: &'a [ast::Argument],
-        field: &Field,
-        scope: &Rc<Scope<'a>>,
-    ) -> Option<Formula> {
-        let algorithm = checksum_named(&name.text)?;
-        if !matches!(field.ty, Type::Int(int) if int.shape() == field.shape && !int.signed && int.bits >= algorithm.bits())
-        {
-            self.error(
-                field.span,
-                format!("`{}` needs an unsigned field of at least {} bits", name.text, algorithm.bits()),
-            );
-        }
-        let is_zero = |argument: &ast::Argument| argument.label.as_ref().is_some_and(|label| label.text == "zero");
-        let Some((covered, zeroed)) =
-            arguments.split_first().filter(|(first, rest)| first.label.is_none() && rest.iter().all(is_zero))
-        else {
-            self.error(name.span, "a checksum takes what it covers, and then any number of `zero:` arguments")
-                .help(format!("write `{0}(field)`, `{0}(first..last)` or `{0}(0..file_size, zero: field)`", name.text));
-            return None;
-        };
-        let (start, end) = self.byte_range(covered, scope)?;
-        let zeroed = zeroed.iter().map(|argument| self.byte_range(argument, scope)).collect::<Option<_>>()?;
-        self.features.insert("checksums");
-        Some(Formula::Checksum { algorithm, start, end, zeroed })
-    }
-
-    /// A bare name stands for the bytes of a field or a block, both ends included. Anything else is an offset.
-    fn byte_range(&mut self, range: &'a ast::Argument, scope: &Rc<Scope<'a>>) -> Option<(Expr, Expr)> {
-        let mut side = |written: &'a ast::Expr, end| match &*written.kind {
-            ExprKind::Name(name) if matches!(scope.find(name), Some(Binding::Field(_) | Binding::Block(_))) => {
-                self.edge(written, end, scope)
-            }
-            _ if range.end.is_none() => self.edge(written, end, scope),
-            _ => Some(self.number(written, scope)),
-        };
-        side(&range.value, false).zip(side(range.end.as_ref().unwrap_or(&range.value), true))
     }
 }

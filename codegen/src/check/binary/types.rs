@@ -15,7 +15,7 @@ use crate::syntax::Name;
 use crate::syntax::binary::ast::{self, ExtentKind, TypeKind};
 
 /// What `until` calls the item. It is declared nowhere.
-static IT: LazyLock<Name> = LazyLock::new(|| Name { text: "it".into(), span: Span::default() });
+pub(super) static IT: LazyLock<Name> = LazyLock::new(|| Name { text: "it".into(), span: Span::default() });
 
 impl<'a> Checker<'a> {
     pub(super) fn ty(&mut self, ty: &'a ast::Type, scope: &Rc<Scope<'a>>) -> Type {
@@ -45,9 +45,8 @@ impl<'a> Checker<'a> {
     pub(super) fn int_type(&mut self, ty: &'a ast::Type, scope: &Rc<Scope<'a>>) -> IntType {
         match self.ty(ty, scope) {
             Type::Int(int) => int,
-            Type::Varint(varint) => {
-                self.error(ty.span, "this must be an integer type of a fixed size")
-                    .help(format!("a length can be a field of its own, as in `let length: {}`", varint.name()));
+            Type::Varint(_) => {
+                self.error(ty.span, "this must be an integer type in plain binary");
                 IntType::U8
             }
             _ => {
@@ -59,15 +58,64 @@ impl<'a> Checker<'a> {
 
     fn named(&mut self, id: DeclId, reference: &'a ast::Reference, scope: &Rc<Scope<'a>>) -> Option<Type> {
         if let Some(values) = self.decls[id.0].as_enum() {
-            self.whole_bytes(values.int, reference.name.span)?;
+            let int = self.whole_bytes(values.int, reference.name.span)?;
+            if let Some(varint) = self.drafts[id.0].varint {
+                return Some(Type::Varint(varint));
+            }
+            if self.drafts[id.0].inherits_order && self.order() != int.endian {
+                return Some(Type::Int(IntType { endian: self.order(), ..int }));
+            }
+            return Some(Type::Named(id, Vec::new()));
         }
         let params = self.decls[id.0].params().to_vec();
         let sound = !self.drafts[id.0].incomplete;
         let argument = |(param, value): (&Param, &'a ast::Expr)| {
+            if let Shape::Array(item, _) = &param.shape {
+                return self.array_argument(value, item, scope).map_or(Expr::Int(0), Expr::Get);
+            }
             let kind = self.kind_of(&param.shape).filter(|_| sound).unwrap_or(Kind::Unknown);
             self.typed(value, scope, kind)
         };
-        Some(Type::Named(id, params.iter().zip(&reference.arguments).map(argument).collect()))
+        let mut arguments: Vec<_> = params.iter().zip(&reference.arguments).map(argument).collect();
+        arguments.extend(self.drafts[id.0].inherits_order.then(|| self.order_argument()));
+        Some(Type::Named(id, arguments))
+    }
+
+    /// The argument for a parameter that is an array of `item`s.
+    pub(super) fn array_argument(
+        &mut self,
+        value: &'a ast::Expr,
+        item: &Shape,
+        scope: &Rc<Scope<'a>>,
+    ) -> Option<Place> {
+        let place = self.place(value, scope)?;
+        if !matches!(&place.shape, Shape::Array(own, _) if **own == *item) {
+            self.error(value.span, "this must be an array of the items that the parameter names");
+            return None;
+        }
+        Some(place)
+    }
+
+    /// Where an array ends, if it is in one of the usual ways.
+    pub(super) fn repeat(
+        &mut self,
+        item: &'a ast::Type,
+        extent: &'a ast::Extent,
+        scope: &Rc<Scope<'a>>,
+    ) -> Option<Repeat> {
+        Some(match &extent.kind {
+            ExtentKind::Rest => Repeat::Bytes(Length::Rest),
+            ExtentKind::Bytes(size) => Repeat::Bytes(self.length(size, scope, "the size of an array")),
+            ExtentKind::Before(terminator) => Repeat::Before(terminator.clone()),
+            ExtentKind::Until(test) => {
+                let shape = self.shape(item, scope)?;
+                let outer = std::mem::replace(&mut self.cx.is_until, true);
+                let test = self.with_item(&IT, shape, scope, |checker, scope| checker.condition(test, scope));
+                self.cx.is_until = outer;
+                Repeat::Until(test)
+            }
+            _ => Repeat::Count(self.length(extent, scope, "an array")),
+        })
     }
 
     fn built(&mut self, kind: &'a TypeKind, span: Span, scope: &Rc<Scope<'a>>) -> Option<Type> {
@@ -79,34 +127,28 @@ impl<'a> Checker<'a> {
                     .help(format!("write `{name}[length]`, `{name}[prefix u16]`, `{name}[nul]` or `{name}[rest]`"));
                 return None;
             }
+            TypeKind::Run(_, Some(ast::Extent { kind: ExtentKind::Upto(mark), .. })) => {
+                self.harder("a terminator that is only looked at");
+                Special::Upto(mark.clone()).into()
+            }
             TypeKind::Run(_, Some(extent)) => Type::Run(match &extent.kind {
                 ExtentKind::Padded(size) => Run::Padded(self.amount(size, scope)),
                 ExtentKind::Before(terminator) => Run::Terminated(terminator.clone()),
                 _ => Run::Sized(self.length(extent, scope, "a string")),
             }),
-            TypeKind::Array(item, extent) => {
-                let repeat = match &extent.kind {
-                    ExtentKind::Rest => Repeat::Bytes(Length::Rest),
-                    ExtentKind::Bytes(size) => Repeat::Bytes(self.length(size, scope, "the size of an array")),
-                    ExtentKind::Before(terminator) => Repeat::Before(terminator.clone()),
-                    ExtentKind::Until(test) => {
-                        let shape = self.shape(item, scope)?;
-                        let outer = std::mem::replace(&mut self.cx.is_until, true);
-                        let test = self.with_item(&IT, shape, scope, |checker, scope| checker.condition(test, scope));
-                        self.cx.is_until = outer;
-                        Repeat::Until(test)
-                    }
-                    _ => Repeat::Count(self.length(extent, scope, "an array")),
-                };
-                Type::Array(self.ty(item, scope).into(), repeat)
-            }
+            TypeKind::Array(item, extent) => self.array(item, extent, None, scope)?,
+            TypeKind::Indirect(indirect) => self.indirect(indirect, scope)?,
             TypeKind::Shared { target, offset, base, count } => {
-                if matches!(count.kind, ExtentKind::Rest) {
+                let length = self.length(count, scope, "an offset table");
+                if length == Length::Rest {
                     self.error(count.span, "an offset table needs a count");
+                } else if let Length::Varint(varint) = length {
+                    self.error(count.span, "the prefix of an offset table must be in plain binary")
+                        .help(format!("the count can be a field of its own, as in `let count: {varint}`"));
                 }
                 Type::Shared {
                     target: self.ty(target, scope).into(),
-                    count: self.length(count, scope, "an offset table"),
+                    count: length,
                     offset: self.int_type(offset, scope),
                     base: base.as_ref().map_or(Expr::Int(0), |base| self.number(base, scope)),
                 }
@@ -123,7 +165,13 @@ impl<'a> Checker<'a> {
                 self.check_codecs(&packed, codec.span);
                 Type::Packed(packed.into())
             }
-            TypeKind::As(_, int) => Type::Int(self.int_type(int, scope)),
+            TypeKind::As(_, int) => match self.ty(int, scope) {
+                Type::Varint(varint) => {
+                    self.harder("a variable-length integer that is no plain number");
+                    Type::Varint(varint)
+                }
+                int => int,
+            },
             TypeKind::If(test, then, otherwise, codes) => Type::If(
                 self.condition(test, scope),
                 self.ty(then, scope).into(),
@@ -160,9 +208,17 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         }
-        if packed.stored.is_none() && !codecs.iter().all(|codec| matches!(codec, Some(Codec::Zlib | Codec::Deflate))) {
-            self.error(span, "only `zlib` and `deflate` streams end by themselves")
-                .help("give the stored size in brackets");
+        let can_end = |codec: &Option<Codec>| match codec {
+            None | Some(Codec::ZlibNoAdler) => false,
+            Some(codec) => codec.ends_by_itself() || packed.size.is_some(),
+        };
+        if packed.stored.is_none() && !codecs.iter().all(can_end) {
+            self.error(span, "a stream of this codec does not say where it ends")
+                .help("give the stored size in brackets or, for a built-in codec, the decoded `size:`");
+        } else if packed.stored.is_none()
+            && !codecs.iter().all(|codec| matches!(codec, Some(Codec::Zlib | Codec::Deflate)))
+        {
+            self.harder("a stream that ends at its decoded size");
         }
         if packed.size.is_none() && codecs.contains(&Some(Codec::Lz4)) {
             self.error(span, "`lz4` needs the decoded size").help("give it, as in `packed(lz4, size: n)`");
@@ -183,7 +239,22 @@ impl<'a> Checker<'a> {
     pub(super) fn length(&mut self, extent: &'a ast::Extent, scope: &Rc<Scope<'a>>, of: &str) -> Length {
         match &extent.kind {
             ExtentKind::Given(length) => Length::Given(self.amount(length, scope)),
-            ExtentKind::Prefix(int) => Length::Prefix(self.int_type(int, scope)),
+            ExtentKind::Prefix(int) => match self.head(int, scope) {
+                Some((Head::Scalar(Type::Varint(varint)), _)) => {
+                    self.harder("a variable-length prefix");
+                    Length::Varint(varint)
+                }
+                Some(_) => Length::Prefix(self.int_type(int, scope)),
+                None => {
+                    self.taint();
+                    Length::Prefix(IntType::U8)
+                }
+            },
+            ExtentKind::Unsaid => {
+                self.error(extent.span, "expected `;`, found `]`")
+                    .help("say where the array ends, as in `[Item; count]`, `[Item; prefix u32]` or `[Item; rest]`");
+                Length::Given(Expr::Int(1))
+            }
             ExtentKind::Rest => Length::Rest,
             _ => {
                 self.error(extent.span, format!("{of} cannot end in this way"))

@@ -27,6 +27,8 @@ impl<'a> Checker<'a> {
                 decl.name.text
             ));
             params.push(Param { name: "tag".into(), shape: IntType::U8.shape() });
+        } else if !first_fit && matches!(params[0].shape, Shape::Array(..)) {
+            self.error(decl.name.span, "the tag of a union cannot be an array");
         } else if arms.iter().all(|arm| matches!(arm.body, ArmBody::Empty)) && !decl.damaged {
             self.error(decl.name.span, "no variant of this union holds anything")
                 .help("use an enum, whose values are numbers or strings of one length");

@@ -35,6 +35,11 @@ impl Checker<'_> {
             Type::Packed(packed) => packed.stored == Some(Length::Rest),
             Type::Named(decl, _) => self.decls[decl.0].facts.open_ended,
             Type::If(_, then, otherwise, _) => self.is_open_ended(then) || self.is_open_ended(otherwise),
+            Type::Special(special) => match &**special {
+                Special::Encoded(_, inner) | Special::Running { item: inner, .. } => self.is_open_ended(inner),
+                Special::Joined { pieces, .. } => self.is_open_ended(pieces),
+                _ => false,
+            },
             _ => false,
         }
     }
@@ -51,6 +56,7 @@ impl Checker<'_> {
         let homeless = self.homeless_offsets();
         for id in (0..self.decls.len()).map(DeclId).filter(|id| self.drafts[id.0].is_whole()).collect::<Vec<_>>() {
             let decl = self.decls[id.0].clone();
+            self.check_specials(id, &decl);
             if let Some(record) = decl.as_struct() {
                 self.check_order(record);
                 self.check_placement(&decl, record, self.drafts[id.0].damaged);
@@ -77,6 +83,7 @@ impl Checker<'_> {
             match &step.kind {
                 StepKind::Field(id) => match record[*id].role {
                     Role::Tag | Role::Quirk { .. } => continue,
+                    _ if matches!(record[*id].ty.special(), Some(Special::Unclaimed(_))) => continue,
                     ref role => {
                         (opens, trailing) = (self.is_open_ended(&record[*id].ty), matches!(role, Role::Trailing { .. }))
                     }
@@ -242,8 +249,13 @@ impl Checker<'_> {
 
     /// `counted` says that this is the item of an array with a count.
     fn check_type(&mut self, ty: &Type, span: Span, counted: bool, homeless: &[Option<Span>]) {
+        let item = match (ty, ty.special()) {
+            (Type::Array(item, _) | Type::Shared { target: item, .. }, _) => Some(&**item),
+            (_, Some(Special::While(item, _))) => Some(item),
+            _ => None,
+        };
         match ty {
-            Type::Array(item, _) | Type::Shared { target: item, .. } if self.is_open_ended(item) => {
+            _ if item.is_some_and(|item| self.is_open_ended(item)) => {
                 self.error(
                     span,
                     format!("these items {CANNOT}: each reads to the end of its region, and so would take in the next"),
@@ -267,9 +279,17 @@ impl Checker<'_> {
                         .related(offset, "this offset");
                 }
             }
+            Type::Special(special) => {
+                if let Special::Joined { content: Type::Named(content, _), .. } = &**special
+                    && let Some(offset) = homeless[content.0]
+                {
+                    self.error(span, "offsets inside joined pieces need a `heap` inside them too")
+                        .related(offset, "this offset");
+                }
+            }
             _ => {}
         }
-        let counted = matches!(ty, Type::Array(_, Repeat::Count(_)));
+        let counted = matches!(ty, Type::Array(_, Repeat::Count(_))) || (counted && ty.bare_item() != ty);
         ty.children().into_iter().for_each(|child| self.check_type(child, span, counted, homeless));
     }
 

@@ -112,6 +112,9 @@ struct Comparison<'m> {
 
 /// What differs between two schemas of one format. Comments and the order of declarations make no difference.
 pub(crate) fn diff(old: (&Format, &Sources), new: (&Format, &Sources)) -> Vec<Difference> {
+    if old.0.harder.is_some() && old.0.fingerprint == new.0.fingerprint {
+        return Vec::new();
+    }
     let texts = [old, new].map(|(format, sources)| Text::new(format, sources));
     let models = Rc::new(Models { formats: [old.0, new.0], texts, pairings: RefCell::default() });
     let (mut comparison, scope) =
@@ -121,6 +124,10 @@ pub(crate) fn diff(old: (&Format, &Sources), new: (&Format, &Sources)) -> Vec<Di
     comparison.header(&site);
     comparison.other_types();
     comparison.functions();
+    if let Some(what) = old.0.harder.or(new.0.harder) {
+        let message = format!("it uses {what}, so no change to it can be shown to be safe");
+        comparison.add(&models.format_subject(), Aspect::Value, Breaks::DUMPS | Files::Unknown, message);
+    }
     comparison.found.into_differences()
 }
 

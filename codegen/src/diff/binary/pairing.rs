@@ -126,7 +126,7 @@ impl<'m> Pairing<'m> {
         let is_length = match parts[index].length()? {
             Length::Given(length) => matches!(length, Expr::Get(_)) && length.field() == Some(*id),
             Length::Patched(own, more) => (own, *more) == (id, 0),
-            Length::Prefix(_) | Length::Rest => false,
+            Length::Prefix(_) | Length::Varint(_) | Length::Rest => false,
         };
         let together = (parts[before].frame, parts[before].step.when) == (parts[index].frame, parts[index].step.when);
         (is_length && together && *shape == int.shape() && !parts[index].is_trailing()).then_some((before, *int))

@@ -111,7 +111,7 @@ impl<'m> Part<'m> {
     /// The key under which `_wire` may keep something for it.
     pub fn wire_key(&self) -> Option<&'m str> {
         let leftover = |leftover: &'m Leftover| match leftover {
-            Leftover::Padding(key) | Leftover::Tail(key) => Some(&**key),
+            Leftover::Padding(key) | Leftover::Tail(key) | Leftover::Pool(key, ..) => Some(&**key),
             Leftover::Refused => None,
         };
         match &self.step.kind {
@@ -259,7 +259,9 @@ impl<'m> Parts<'m> {
             {
                 Room::Given
             }
-            Some(BlockKind::Region(_, Leftover::Tail(_) | Leftover::Refused) | BlockKind::Footer(_)) => Room::Grows,
+            Some(
+                BlockKind::Region(_, Leftover::Tail(_) | Leftover::Pool(..) | Leftover::Refused) | BlockKind::Footer(_),
+            ) => Room::Grows,
             Some(BlockKind::FoundFooter { .. } | BlockKind::At { .. } | BlockKind::Later) | None => Room::Grows,
         }
     }

@@ -218,7 +218,7 @@ impl Site<'_, '_> {
             }
             Type::Array(_, Repeat::Count(_) | Repeat::Until(_)) | Type::Shared { .. } | Type::If(..) => None,
             Type::Int(_) | Type::Varint(_) | Type::Float { .. } | Type::Bool | Type::Bits { .. } => None,
-            Type::Run(_) | Type::Named(..) => None,
+            Type::Run(_) | Type::Named(..) | Type::Special(_) => None,
         };
         own.or_else(|| ty.children().into_iter().find_map(|inner| self.around(inner)))
     }
@@ -228,6 +228,7 @@ impl Site<'_, '_> {
         let (fields, growth) = (self.extents.decl.fields(), self.rebuild.growth);
         let is_free = match length {
             Length::Rest => true,
+            Length::Varint(varint) => varint.size().is_none(),
             Length::Prefix(int) => holds(&int.shape(), most),
             Length::Patched(id, bias) => {
                 let most = most.map(|most| most - i128::from(*bias));

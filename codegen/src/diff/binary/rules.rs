@@ -103,7 +103,7 @@ fn demands(scope: &Scope<'_>, side: Side) -> Vec<Demand> {
 }
 
 fn checksum_of(formula: &Formula) -> Option<Checksum> {
-    if let Formula::Checksum { algorithm, .. } = formula { Some(*algorithm) } else { None }
+    if let Formula::Checksum { sum, .. } = formula { Some(sum.algorithm) } else { None }
 }
 
 fn of_rule(at: &At<'_, '_>, part: usize, guard: Term, rule: &Rule, found: &mut Vec<Demand>) {

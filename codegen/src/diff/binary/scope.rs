@@ -180,7 +180,7 @@ impl<'m> At<'_, 'm> {
         match length {
             Length::Given(expr) => Some(self.term(expr)),
             Length::Patched(id, bias) => Some(Term::binary(Op::Add, self.field(*id), Term::Int((*bias).into()))),
-            Length::Prefix(_) | Length::Rest => None,
+            Length::Prefix(_) | Length::Varint(_) | Length::Rest => None,
         }
     }
 

@@ -103,7 +103,9 @@ impl Extents<'_> {
             StepKind::Pad(length, _) | StepKind::Heap(length) => times(length, 1),
             StepKind::Open(id) => match &record.blocks[id.0].kind {
                 BlockKind::Region(length, Leftover::Padding(_)) => times(length, 1),
-                BlockKind::Region(length, Leftover::Tail(_) | Leftover::Refused) => Some(length.size().least.into()),
+                BlockKind::Region(length, Leftover::Tail(_) | Leftover::Pool(..) | Leftover::Refused) => {
+                    Some(length.size().least.into())
+                }
                 BlockKind::Footer(_) | BlockKind::FoundFooter { .. } | BlockKind::At { .. } | BlockKind::Later => {
                     Some(0)
                 }
@@ -123,7 +125,9 @@ fn times(length: &Length, unit: i128) -> Option<i128> {
         Length::Given(Expr::Get(Place { shape: Shape::Int { bits, signed }, root: Root::Field(_), .. })) => {
             int_range(*bits, *signed).1.checked_mul(unit)
         }
-        Length::Given(_) | Length::Patched(..) | Length::Rest => i128::from(length.constant()?).checked_mul(unit),
+        Length::Given(_) | Length::Patched(..) | Length::Varint(_) | Length::Rest => {
+            i128::from(length.constant()?).checked_mul(unit)
+        }
     }
 }
 
@@ -144,6 +148,6 @@ fn most_of(format: &Format, ty: &Type, depth: usize) -> Option<i128> {
                 None => bodies.try_fold(0, |most, body| Some(inner(&body.ty)?.max(most))),
             }
         }
-        Type::Int(_) | Type::Float { .. } | Type::Bool | Type::Bits { .. } => None,
+        Type::Int(_) | Type::Float { .. } | Type::Bool | Type::Bits { .. } | Type::Special(_) => None,
     }
 }

@@ -1,5 +1,7 @@
 //! Compares how two values are stored.
 
+use std::mem::discriminant;
+
 use super::calls::{Site, is_same_kind};
 use super::findings::{Aspect, Subject};
 use super::parts::Room;
@@ -93,6 +95,15 @@ impl<'m> Comparison<'m> {
                 let arguments =
                     SIDES.map(|side| [old, new][side].iter().map(|argument| site.at[side].term(argument)).collect());
                 self.enter(site, [*was, *is], arguments);
+            }
+            [Type::Special(was), Type::Special(is)] if discriminant(&**was) == discriminant(&**is) => {
+                // Nothing is called safe in such a format. The records inside are compared for what can be said of them.
+                if let [Some(was), Some(is)] = shapes.map(Shape::decl)
+                    && is_same_kind(self.models.decls([was, is]))
+                    && self.models.decls([was, is]).iter().all(|decl| decl.params().is_empty())
+                {
+                    self.enter(site, [was, is], Default::default());
+                }
             }
             _ => self.unlike(site, types, shapes),
         }

@@ -134,6 +134,6 @@ pub(crate) fn constant_length(ty: &Type) -> Option<u64> {
         Type::Run(Run::Padded(_) | Run::Terminated(_)) => None,
         Type::Array(_, Repeat::Bytes(_) | Repeat::Until(_) | Repeat::Before(_)) => None,
         Type::Int(_) | Type::Varint(_) | Type::Float { .. } | Type::Bool | Type::Bits { .. } => None,
-        Type::Shared { .. } | Type::Named(..) => None,
+        Type::Shared { .. } | Type::Named(..) | Type::Special(_) => None,
     }
 }

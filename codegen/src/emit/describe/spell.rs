@@ -1,6 +1,6 @@
 //! Expressions as a schema spells them, for people to read.
 
-use formwork_runtime::Checksum;
+use formwork_runtime::{Checksum, Codec};
 
 use super::terms::{Term, Terms};
 use crate::model::binary::*;
@@ -28,6 +28,7 @@ pub(crate) fn order(format: &Format, bits: u32, endian: Endian) -> &'static str 
         _ if bits <= 8 || endian == format.endian => "",
         Endian::Big => "be",
         Endian::Little => "le",
+        Endian::Inherited | Endian::Chosen => "",
     }
 }
 
@@ -39,6 +40,8 @@ pub(crate) struct Speller<'m> {
     pub params: &'m [Param],
     /// How many loops are around it.
     loops: usize,
+    /// How many of them stand outside the index and the running value of an array.
+    running_from: Option<usize>,
     /// Where to note the terms that are spelled.
     terms: Option<&'m Terms>,
 }
@@ -50,7 +53,7 @@ impl<'m> Speller<'m> {
 
     /// Outside any type: in a function with these `params`, or in the format's header.
     pub fn outside(format: &'m Format, params: &'m [Param]) -> Self {
-        Self { format, record: None, params, loops: 0, terms: None }
+        Self { format, record: None, params, loops: 0, running_from: None, terms: None }
     }
 
     pub fn noting(self, terms: &'m Terms) -> Self {
@@ -67,7 +70,7 @@ impl<'m> Speller<'m> {
 
     /// The name of the item of a loop that stands here, and the speller for the loop's body.
     pub fn enter_loop(self) -> (String, Self) {
-        (item_name(self.loops), Self { loops: self.loops + 1, ..self })
+        (self.item_name(self.loops), Self { loops: self.loops + 1, ..self })
     }
 
     pub fn expr(self, expr: &Expr) -> String {
@@ -91,7 +94,7 @@ impl<'m> Speller<'m> {
             (Root::Param(index), _) => self.params[index].name.clone(),
             (Root::Field(id), Some(record)) => record[id].name.clone(),
             (Root::Field(_), None) => String::new(),
-            (Root::Item(depth), _) => item_name(depth),
+            (Root::Item(depth), _) => self.item_name(depth),
         };
         for access in &place.path {
             text += &match access {
@@ -169,6 +172,7 @@ impl<'m> Speller<'m> {
             Expr::Bool(truth) => truth.to_string(),
             Expr::Bytes(bytes) => quoted(bytes),
             Expr::Value(id, index) => format[*id].values()[*index].name.clone(),
+            Expr::Codec(Codec::Lzw(bits)) => format!("lzw({bits})"),
             Expr::Codec(codec) => self.using(Term::of_codec(*codec), codec.name()),
             Expr::CustomCodec(index) => format.codecs[*index].name.clone(),
             Expr::Get(place) => self.place(place),
@@ -211,7 +215,45 @@ impl<'m> Speller<'m> {
             Length::Given(expr) => self.expr(expr),
             Length::Patched(id, more) => self.expr(&patched(self.record, *id, *more)),
             Length::Prefix(int) => format!("prefix {}", int_name(self.format, *int)),
+            Length::Varint(varint) => format!("prefix {varint}"),
             Length::Rest => self.using(Term::Rest, "rest"),
+        }
+    }
+
+    /// The names of an item's index and running value, and the speller for where those are in scope.
+    pub fn enter_running(self) -> ([String; 2], Self) {
+        let inside = Self { loops: self.loops + 2, running_from: Some(self.loops), ..self };
+        ([inside.item_name(self.loops), inside.item_name(self.loops + 1)], inside)
+    }
+
+    fn item_name(self, depth: usize) -> String {
+        match self.running_from.and_then(|first| depth.checked_sub(first)) {
+            Some(place @ ..3) => ["index", "running", "item"][place].into(),
+            _ => ITEMS.get(depth).map_or_else(|| format!("item_{}", depth + 1), |name| (*name).into()),
+        }
+    }
+
+    fn special(self, special: &Special, shape: &Shape) -> String {
+        let item = |ty| self.ty(ty, shape.inner().unwrap_or(shape));
+        match special {
+            Special::Upto(mark) => format!("{}[upto {}]", shape.word(self.format), quoted(mark)),
+            Special::Encoded(charset, run) => self.ty(run, shape).replacen('[', &format!("({})[", charset.name()), 1),
+            Special::While(ty, test) => format!("[{}; while {}]", item(ty), self.expr(test)),
+            Special::Sizes { item: ty, table } => format!("[{}; sizes {}]", item(ty), self.ty(table, &Special::SIZE)),
+            Special::Running { item, .. } => self.enter_running().1.ty(item, shape),
+            Special::Joined { content, pieces, piece, most } => {
+                format!("{} across {} of {most}", self.ty(content, shape), self.ty(pieces, piece))
+            }
+            Special::Pointer(int, target) => format!("{} into {target}", int_name(self.format, *int)),
+            Special::Pooled { content, offset, pool, number } => {
+                format!(
+                    "{} at {} in {pool}({})",
+                    self.ty(content, shape),
+                    int_name(self.format, *offset),
+                    self.expr(number)
+                )
+            }
+            Special::Unclaimed(_) => "unclaimed".into(),
         }
     }
 
@@ -220,7 +262,8 @@ impl<'m> Speller<'m> {
         let inner = |ty: &Type| self.ty(ty, shape.inner().unwrap_or(shape));
         match ty {
             Type::Int(int) => int_name(self.format, *int),
-            Type::Varint(varint) => varint.name().into(),
+            Type::Varint(varint) => varint.to_string(),
+            Type::Special(special) => self.special(special, shape),
             Type::Float { bits, endian } => format!("f{bits}{}", order(self.format, *bits, *endian)),
             Type::Bool => self.using(Term::Bool, "bool"),
             Type::Bits { width, signed, .. } => int_word(*width, *signed),
@@ -261,10 +304,6 @@ impl<'m> Speller<'m> {
             }
         }
     }
-}
-
-fn item_name(depth: usize) -> String {
-    ITEMS.get(depth).map_or_else(|| format!("item_{}", depth + 1), |name| (*name).into())
 }
 
 /// What a [`Length::Patched`] comes to.

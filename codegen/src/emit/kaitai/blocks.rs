@@ -74,7 +74,9 @@ impl Steps<'_, '_, '_> {
         let Some(start) = start else {
             let BlockKind::Region(_, leftover) = kind else { return };
             match leftover {
-                Leftover::Padding(name) | Leftover::Tail(name) => self.skip(&Length::Rest, name),
+                Leftover::Padding(name) | Leftover::Tail(name) | Leftover::Pool(name, ..) => {
+                    self.skip(&Length::Rest, name)
+                }
                 Leftover::Refused => builder.require(&Term::position().op("==", &builder.get(&builder.limit)), ""),
             }
             self.builder.limit = limit;

@@ -35,6 +35,9 @@ use crate::model::binary::*;
 use crate::model::prose::with_notes;
 
 pub(super) fn description(format: &Format) -> String {
+    if let Some(what) = format.harder {
+        return as_bytes(format, what);
+    }
     let plan = Plan::new(format);
     let mut shared = Shared { types: plan.types.clone(), helpers: Default::default() };
     let (mut types, mut enums) = (Map::new(), Map::new());
@@ -60,9 +63,21 @@ pub(super) fn description(format: &Format) -> String {
         types.shift_remove(&root.name).unwrap_or_default()
     };
     let docs = with_notes(&format.header.docs, top["doc"].as_str().map(String::from));
-    let mut document = merged(json!({ "meta": meta(&plan), "doc": "" }), top);
+    let mut document = merged(json!({ "meta": meta(format, &plan.id), "doc": "" }), top);
     document = merged(document, json!({ "doc": comment(&docs), "types": types, "enums": enums }));
+    written_out(document)
+}
 
+/// The description of a format that uses `what`, which this export cannot follow.
+fn as_bytes(format: &Format, what: &str) -> String {
+    let note = format!("Exception: the schema uses {what}, so the file is given as its stored bytes.");
+    let (id, docs) = (names::Names::default().member(&format.header.name), with_notes(&format.header.docs, Some(note)));
+    written_out(
+        json!({ "meta": meta(format, &id), "doc": comment(&docs), "seq": [{ "id": "data", "size-eos": true }] }),
+    )
+}
+
+fn written_out(document: Json) -> String {
     let mut code = Code::new("  ");
     code.line(format!("# {NOTICE}\n"));
     if let Json::Object(mut members) = document {
@@ -72,12 +87,12 @@ pub(super) fn description(format: &Format) -> String {
     code.finish()
 }
 
-fn meta(plan: &Plan<'_>) -> Json {
-    let (header, endian) = (&plan.format.header, if plan.format.endian == Endian::Big { "be" } else { "le" });
+fn meta(format: &Format, id: &str) -> Json {
+    let (header, endian) = (&format.header, if format.endian == Endian::Big { "be" } else { "le" });
     let extensions =
         if header.extensions.is_empty() { json!({}) } else { json!({ "file-extension": header.extensions }) };
     merged(
-        merged(json!({ "id": plan.id }), extensions),
+        merged(json!({ "id": id }), extensions),
         json!({ "ks-version": "0.11", "endian": endian, "encoding": "UTF-8" }),
     )
 }

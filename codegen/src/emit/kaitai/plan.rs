@@ -268,6 +268,7 @@ impl<'m> Slotter<'m, '_> {
                 ways.extend(codings.iter().map(|&coding| (and(own(coding)), ty, coding)));
             }
             Type::Int(_)
+            | Type::Special(_)
             | Type::Varint(_)
             | Type::Float { .. }
             | Type::Bool
@@ -288,7 +289,12 @@ impl<'m> Slotter<'m, '_> {
             Type::Int(_) | Type::Bool | Type::Named(..) => {
                 ty.stored_int(self.format).is_some_and(|int| int.signed && !int.is_native())
             }
-            Type::Bits { .. } | Type::Array(..) | Type::Shared { .. } | Type::Packed(_) | Type::If(..) => false,
+            Type::Bits { .. }
+            | Type::Array(..)
+            | Type::Shared { .. }
+            | Type::Packed(_)
+            | Type::If(..)
+            | Type::Special(_) => false,
         }
     }
 
@@ -312,7 +318,8 @@ impl<'m> Slotter<'m, '_> {
             | Type::Array(..)
             | Type::Shared { .. }
             | Type::Packed(_)
-            | Type::If(..) => false,
+            | Type::If(..)
+            | Type::Special(_) => false,
         };
         let is_bare = if let Type::Array(_, Repeat::Until(test)) = outer {
             // A call, a fold or a long test needs members of its own, which cannot see the item of a `repeat-until`.

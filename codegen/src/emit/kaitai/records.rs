@@ -78,7 +78,9 @@ impl<'b, 'p, 'm> Steps<'b, 'p, 'm> {
                 let ty = builder.int_type(IntType { signed: false, ..*int });
                 self.word = (builder.read_new("bits", json!({ "type": ty })).natural_if(true), int.bits);
             }
-            StepKind::Pad(length, Leftover::Padding(name) | Leftover::Tail(name)) => self.skip(length, name),
+            StepKind::Pad(length, Leftover::Padding(name) | Leftover::Tail(name) | Leftover::Pool(name, ..)) => {
+                self.skip(length, name)
+            }
             StepKind::Heap(length) => self.skip(length, "heap"),
             StepKind::Align { to, from, key } => {
                 let size = builder.needed(from).op("-", &Term::position()).op("%", &builder.needed(to));
@@ -148,8 +150,8 @@ impl<'b, 'p, 'm> Steps<'b, 'p, 'm> {
             (Role::Stored | Role::Derived(..), _) => builder.read_slot(slot),
         }
         let builder = &mut *self.builder;
-        if let Some(Formula::Checksum { algorithm, .. }) = field.formula() {
-            builder.notes.push(format!("Exception: this `{}` is not verified.", algorithm.name()));
+        if let Some(Formula::Checksum { sum, .. }) = field.formula() {
+            builder.notes.push(format!("Exception: this `{}` is not verified.", sum.algorithm.name()));
         }
         if let Some(values) = field
             .shape

@@ -96,7 +96,7 @@ fn is_decisive(format: &Format, ty: &Type) -> bool {
         let lacks_codec = |codec| codecs(format, codec).into_iter().any(|codec| Coding::of(codec) == Coding::Stored);
         match ty {
             Type::Packed(packed) if packed.stored.is_none() || lacks_codec(&packed.codec) => return false,
-            Type::Shared { .. } | Type::Varint(_) => return false,
+            Type::Shared { .. } | Type::Varint(_) | Type::Special(_) => return false,
             Type::Named(id, _) if seen.insert(*id) => {
                 if format[*id].as_struct().is_some_and(|record| !is_verified(record)) {
                     return false;

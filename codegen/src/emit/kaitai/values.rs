@@ -112,6 +112,7 @@ impl<'p, 'm> Builder<'p, 'm> {
             Length::Given(expr) => self.needed(expr),
             Length::Patched(id, more) => self.needed(&patched(self.speller.record, *id, *more)),
             Length::Rest => self.rest(),
+            Length::Varint(_) => unreachable!("such a format is given as its bytes"),
             Length::Prefix(int) => {
                 let prefix = self.read_new(prefix_name, json!({ "type": self.int_type(*int) }));
                 if int.signed && !int.is_native() {
@@ -129,6 +130,7 @@ impl<'p, 'm> Builder<'p, 'm> {
         match (ty, ty.stored_int(format)) {
             (_, Some(int)) if is_raw => json!({ "type": self.int_type(int) }),
             (_, Some(int)) => merged(json!({ "type": self.int_type(int) }), self.meaning(shape)),
+            (Type::Special(_), _) => unreachable!("such a format is given as its bytes"),
             (Type::Varint(varint), _) => json!({ "type": self.helper(Helper::Varint(*varint)) }),
             (Type::Float { bits: 16, endian }, _) => {
                 json!({ "type": self.helper(Helper::Half(*endian == Endian::Big)) })

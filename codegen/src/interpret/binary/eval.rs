@@ -68,12 +68,25 @@ pub(super) struct Scope<'a, 'm, C = Reader> {
     pub items: &'a [Value<'m>],
     /// The word that bit fields are in.
     pub word: Word,
+    /// What the struct's `endian` says.
+    pub order: Option<&'m Expr>,
+    pub heap: Option<&'a rt::Heap>,
 }
 
 impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
     /// A scope with no names in it.
     pub fn new(pass: &'a Pass<'m>, cx: &'a C) -> Self {
-        Self { pass, cx, params: &[], fields: (&[], &[]), marks: &[], items: &[], word: Word::default() }
+        Self {
+            pass,
+            cx,
+            params: &[],
+            fields: (&[], &[]),
+            marks: &[],
+            items: &[],
+            word: Word::default(),
+            order: None,
+            heap: None,
+        }
     }
 
     /// Calls `work` with one more loop item in scope.
@@ -125,7 +138,7 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
             Expr::Here => Value::Int(cx.look().here()),
             Expr::Mark(id) => Value::Int(self.marks[id.0]),
             Expr::FileSize => Value::Int(cx.look().file_size()),
-            Expr::Peek(int, offset) => Value::Int(self.ahead().cx.peek(int.form(), self.number(offset)?)),
+            Expr::Peek(int, offset) => Value::Int(self.ahead().cx.peek(self.int_form(*int)?, self.number(offset)?)),
             Expr::PeekIs(bytes, offset) => Value::Bool(self.ahead().cx.peek_is(bytes, self.number(offset)?)),
             Expr::Fits(ty, shape) => {
                 let (scope, plan) = (self.ahead(), self.plan(ty, shape)?);
@@ -154,6 +167,39 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
         }
     }
 
+    /// Whether a byte order is big-endian here.
+    pub fn is_big(&self, endian: Endian) -> Result<bool> {
+        match endian {
+            Endian::Little | Endian::Big => Ok(endian == Endian::Big),
+            Endian::Inherited => Ok(self.params.last().is_some_and(AsInt::is_true)),
+            Endian::Chosen => self.order.map_or(Ok(false), |order| self.truth(order)),
+        }
+    }
+
+    pub fn int_form(&self, int: IntType) -> Result<rt::IntForm> {
+        Ok(int.form().big_if(self.is_big(int.endian)?))
+    }
+
+    /// A checksum, with its words in the byte order `endian`.
+    pub fn sum(&self, mut sum: rt::Sum, endian: Endian) -> Result<rt::Sum> {
+        if let rt::Checksum::Words { big, .. } = &mut sum.algorithm {
+            *big = self.is_big(endian)?;
+        }
+        Ok(sum)
+    }
+
+    /// The arguments of a struct or a union. Generated code copies an array to lend it, which counts as work.
+    pub fn arguments(&self, exprs: &'m [Expr]) -> Result<Vec<Value<'m>>> {
+        let is_lent = |place: &Place| {
+            matches!(place.shape, Shape::Array(..)) && !(matches!(place.root, Root::Param(_)) && place.path.is_empty())
+        };
+        let argument = |expr: &'m Expr| match expr {
+            Expr::Get(place) if is_lent(place) => self.looped(place),
+            other => self.value(other),
+        };
+        exprs.iter().map(argument).collect()
+    }
+
     pub fn length(&self, length: &'m Length) -> Result<rt::Length> {
         Ok(match length {
             Length::Given(length) => rt::exactly(self.number(length)?),
@@ -161,7 +207,8 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
                 Value::Slot(slot) => slot.plus(*bias),
                 read => rt::exactly(read.int() + bias),
             },
-            Length::Prefix(int) => rt::prefix(int.form()),
+            Length::Prefix(int) => rt::prefix(self.int_form(*int)?),
+            Length::Varint(varint) => varint.prefix(),
             Length::Rest => rt::REST,
         })
     }
@@ -171,7 +218,7 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
         Ok(match length {
             Length::Given(length) => Some(self.number(length)?),
             Length::Patched(id, bias) => Some(self.fields.1[id.0].int() + bias),
-            Length::Prefix(_) | Length::Rest => None,
+            Length::Prefix(_) | Length::Varint(_) | Length::Rest => None,
         })
     }
 
@@ -239,10 +286,10 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
         C::reading(self).expect("the checker lets only a signature and a quirk look ahead")
     }
 
-    /// The array that a loop goes through. Inside another loop, its items count as work.
+    /// The array that a loop goes through. Inside another loop or from a parameter, its items count as work.
     fn looped(&self, place: &'m Place) -> Result<Value<'m>> {
         let array = self.reach(place)?;
-        if !self.items.is_empty() {
+        if !self.items.is_empty() || matches!(place.root, Root::Param(_)) {
             self.cx.look().spend(array.count().unwrap_or(0))?;
         }
         Ok(array)

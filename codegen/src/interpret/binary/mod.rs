@@ -15,6 +15,7 @@ mod make;
 mod plan;
 mod read;
 mod simple;
+mod special;
 mod trace;
 mod value;
 mod write;

@@ -6,6 +6,7 @@ use formwork_runtime as rt;
 use rt::{AsBytes, AsInt, BitField, Codec, Int, IntForm, Kept, Result};
 
 use super::eval::{Scope, Side};
+use super::special::Indirect;
 use super::value::{Opaque, Value};
 use crate::model::binary::*;
 
@@ -23,6 +24,7 @@ pub(super) enum Plan<'m> {
     /// A struct or a union with its arguments.
     Named(&'m Decl, Vec<Value<'m>>),
     Coded(u32, Box<Plan<'m>>),
+    Indirect(Box<Indirect<'m>>),
 }
 
 impl Plan<'_> {
@@ -34,13 +36,14 @@ impl Plan<'_> {
     }
 
     /// What the same form says in generated code. It decides whether a count is refused at once.
-    pub fn least_size(&self) -> u64 {
+    pub fn least_size(&self, format: &Format) -> u64 {
         match self {
             Self::Number(form, _) => form.size() as u64,
-            Self::Varint(..) => 1,
+            Self::Varint(form, _) => form.size().unwrap_or(1) as u64,
+            Self::Indirect(indirect) => indirect.least_size(format),
             Self::Float(bits, _) => (bits / 8).into(),
             Self::Named(decl, _) => decl.facts.size.least,
-            Self::Coded(_, inner) => inner.least_size(),
+            Self::Coded(_, inner) => inner.least_size(format),
             _ => 0,
         }
     }
@@ -65,6 +68,7 @@ impl Plan<'_> {
         match self {
             Self::Array(array) => array.needs_scope(),
             Self::Coded(_, inner) => inner.needs_scope(),
+            Self::Indirect(indirect) => matches!(**indirect, Indirect::Running(..)),
             _ => false,
         }
     }
@@ -72,15 +76,27 @@ impl Plan<'_> {
 
 impl<'m, C: Side> Scope<'_, 'm, C> {
     pub fn plan(&self, ty: &'m Type, shape: &'m Shape) -> Result<Plan<'m>> {
-        let inner = match shape {
-            Shape::Array(inner, _) | Shape::Shared(inner) | Shape::Packed(inner) => inner,
-            other => other,
-        };
+        self.plan_with(ty, shape, shape.inner().unwrap_or(shape))
+    }
+
+    /// The plan of a stored field.
+    pub fn field_plan(&self, field: &'m Field) -> Result<Plan<'m>> {
+        match (&field.target, &field.ty) {
+            (Some(name), Type::Run(Run::Sized(length))) => Ok(Indirect::Target(name, self.length(length)?).into()),
+            _ => self.plan(&field.ty, &field.shape),
+        }
+    }
+
+    /// `inner` is the shape of the items of an array, or of what a block holds.
+    pub fn plan_with(&self, ty: &'m Type, shape: &'m Shape, inner: &'m Shape) -> Result<Plan<'m>> {
         Ok(match ty {
-            Type::Int(int) => Plan::Number(int.form(), shape),
+            Type::Int(int) => Plan::Number(self.int_form(*int)?, shape),
+            Type::Special(special) => self.special(special, shape, inner)?,
             Type::Varint(varint) => Plan::Varint(*varint, shape),
             Type::Bool => Plan::Number(rt::U8, shape),
-            Type::Float { bits, endian } => Plan::Float(*bits, *endian),
+            Type::Float { bits, endian } => {
+                Plan::Float(*bits, if self.is_big(*endian)? { Endian::Big } else { Endian::Little })
+            }
             Type::Bits { shift, width, signed: true } => Plan::Bits(self.word.signed(*shift, *width), shape),
             Type::Bits { shift, width, .. } => Plan::Bits(self.word.unsigned(*shift, *width), shape),
             Type::Run(Run::Sized(length)) => Plan::Sized(self.length(length)?, shape),
@@ -93,7 +109,7 @@ impl<'m, C: Side> Scope<'_, 'm, C> {
             Type::Packed(packed) => Plan::Compressed(Compressed::new(self, packed, inner)?.into()),
             Type::Named(decl, arguments) => match &self.pass.format[*decl] {
                 Decl { kind: DeclKind::Enum(values), .. } => Plan::Number(values.int.form(), shape),
-                decl => Plan::Named(decl, self.values(arguments)?),
+                decl => Plan::Named(decl, self.arguments(arguments)?),
             },
             Type::If(test, then, otherwise, codes) => match self.truth(test)? {
                 true => self.plan(then, shape)?.coded(codes[0]),
@@ -117,24 +133,30 @@ pub(super) enum End<'m> {
     Bytes(rt::Length),
     Until(&'m Expr),
     Before(&'m [u8]),
+    While(&'m Expr),
+    /// With the table of the sizes.
+    Sizes(Box<Array<'m>>),
 }
 
 impl<'m> Array<'m> {
     /// An array of items of this type and shape.
     pub fn new(scope: &Scope<'_, 'm, impl Side>, ty: &'m Type, shape: &'m Shape, repeat: &'m Repeat) -> Result<Self> {
-        let head_size = if let Type::Named(decl, _) = ty { scope.pass.format[*decl].facts.head_size } else { None };
-        let end = match (repeat, head_size) {
+        let end = match (repeat, ty.head_size(&scope.pass.format.decls)) {
             (Repeat::Count(count), None) => End::Count(scope.length(count)?),
             (Repeat::Count(count), Some(size)) => End::Indexed(scope.length(count)?, size),
             (Repeat::Bytes(size), _) => End::Bytes(scope.length(size)?),
             (Repeat::Until(test), _) => End::Until(test),
             (Repeat::Before(terminator), _) => End::Before(terminator),
         };
+        Self::ending(scope, ty, shape, end)
+    }
+
+    pub fn ending(scope: &Scope<'_, 'm, impl Side>, ty: &'m Type, shape: &'m Shape, end: End<'m>) -> Result<Self> {
         Ok(Self { item: scope.plan(ty, shape)?.into(), ty, shape, end })
     }
 
     pub fn needs_scope(&self) -> bool {
-        matches!(self.end, End::Until(_)) || self.item.needs_scope()
+        matches!(self.end, End::Until(_) | End::While(_) | End::Sizes(_)) || self.item.needs_scope()
     }
 }
 
@@ -192,7 +214,7 @@ impl<'m> Table<'m> {
         Ok(Self {
             prefix: if let Length::Prefix(int) = count { int.form().size() } else { 0 },
             count: scope.length(count)?,
-            offset: offset.form(),
+            offset: scope.int_form(offset)?,
             base: scope.number(base)?,
             target: scope.plan(target, shape)?,
             shape,

@@ -22,6 +22,13 @@ impl Simple {
     #[inline(always)]
     pub fn of(format: &Format, field: &Field) -> Option<Self> {
         let simple = match field.ty {
+            Type::Int(IntType { endian, .. })
+            | Type::Float { endian, .. }
+            | Type::Run(Run::Sized(Length::Prefix(IntType { endian, .. })))
+                if !endian.is_fixed() =>
+            {
+                return None;
+            }
             Type::Int(int) if matches!(field.shape, Shape::Int { bits, signed } if (bits, signed) == (int.bits, int.signed)) => {
                 Self::Int(int.form())
             }
@@ -29,7 +36,7 @@ impl Simple {
             Type::Run(Run::Sized(Length::Prefix(int))) => Self::Prefixed(int.form()),
             _ => Self::Numbered(field.ty.stored_int(format)?.form()),
         };
-        field.code.is_none().then_some(simple)
+        (field.code.is_none() && field.target.is_none()).then_some(simple)
     }
 
     #[inline(always)]

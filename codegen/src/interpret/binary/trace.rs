@@ -173,9 +173,19 @@ impl<'m> Pass<'m> {
         });
     }
 
+    /// How much has been noted.
+    pub(super) fn rows(&self) -> usize {
+        self.tracing(|trace| trace.outline.len()).unwrap_or(0)
+    }
+
+    /// Takes back all but the first `rows`, because a read that follows pointers is made more than once.
+    pub(super) fn restart(&self, rows: usize) {
+        self.tracing(|trace| (trace.outline.take_from(rows), trace.blamed.take()));
+    }
+
     /// Runs `read`. If it fails, what it noted is taken back.
     pub(super) fn tentatively<T>(&self, read: impl FnOnce() -> Result<T>) -> Result<T, (Error, Undone<'m>)> {
-        let before = self.tracing(|trace| trace.outline.len()).unwrap_or(0);
+        let before = self.rows();
         let undo = |trace: &mut Trace<'m>| (trace.outline.take_from(before), trace.blamed.take());
         read().map_err(|error| (error, Undone(self.tracing(undo))))
     }

@@ -4,6 +4,7 @@
 
 mod expr;
 mod record;
+mod special;
 pub(crate) mod tags;
 mod types;
 mod writing;
@@ -12,6 +13,7 @@ use std::collections::BTreeMap;
 
 pub(crate) use expr::{Access, Expr, Place, Root};
 pub(crate) use record::*;
+pub(crate) use special::Special;
 pub(crate) use types::*;
 
 pub(crate) use crate::syntax::binary::words::{Endian, EnumStyle, Fold, Op};
@@ -62,6 +64,12 @@ pub struct Format {
     /// The runtime's cargo features that its codecs, checksums and floats need.
     pub(crate) features: std::collections::BTreeSet<&'static str>,
     pub(crate) derives: Derives,
+    /// The first thing in it that the Kaitai export and `diff` cannot follow.
+    #[cfg_attr(not(feature = "exports"), allow(dead_code))]
+    pub(crate) harder: Option<&'static str>,
+    /// The same for two schemas that differ only in comments and layout.
+    #[cfg_attr(not(feature = "exports"), allow(dead_code))]
+    pub(crate) fingerprint: u64,
 }
 
 /// Which traits of other crates the structs and unions of a binary format derive.
@@ -208,7 +216,7 @@ pub(crate) struct Facts {
     pub default_variant: usize,
 }
 
-/// A parameter is a number (an integer, an enum or flags), a bool or a string.
+/// A parameter is a number (an integer, an enum or flags), a bool, a string or an array.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Param {
     pub name: String,

@@ -1,8 +1,8 @@
 //! A struct: its fields, and the flat list of steps that reads or writes them.
 
-use formwork_runtime::{Checksum, KeptKind};
+use formwork_runtime::{KeptKind, Sum};
 
-use super::{BlockId, ConditionId, Const, Expr, FieldId, IntType, Length, MarkId, Param, Place, Shape, Type};
+use super::{BlockId, ConditionId, Const, Endian, Expr, FieldId, IntType, Length, MarkId, Param, Place, Shape, Type};
 use crate::Span;
 
 /// clippy's limit for a function.
@@ -24,6 +24,12 @@ pub(crate) struct Struct {
     pub size_key: Option<String>,
     /// The size of its heap is given, and does not follow the pieces.
     pub heap_is_fixed: bool,
+    /// The pieces of its heap stay where they were.
+    pub heap_is_stable: bool,
+    /// Whether what follows its `endian` is big-endian.
+    pub order: Option<Expr>,
+    /// Where the spellings of its values are kept, if any of them has several.
+    pub spellings_key: Option<String>,
 }
 
 impl Struct {
@@ -97,6 +103,8 @@ pub(crate) struct Field {
     pub recall_key: Option<String>,
     /// For a quirk, its value as a stored field shows it, if one does.
     pub shown: Option<Expr>,
+    /// For bytes that pointers lead into, the name that those know them by.
+    pub target: Option<String>,
 }
 
 impl Field {
@@ -115,13 +123,16 @@ impl Field {
     /// Whether it is always there in the same few bytes, so that binrw reads it with no help.
     pub fn is_plain(&self, decls: &[super::Decl]) -> bool {
         let is_native = |ty: &Type, shape: &Shape| {
-            matches!(ty, Type::Int(int) if int.is_native() && int.shape() == *shape)
-                || matches!(ty, Type::Float { bits: 32 | 64, .. })
+            matches!(ty, Type::Int(int) if int.is_plain() && int.shape() == *shape)
+                || matches!(ty, Type::Float { bits: 32 | 64, endian } if endian.is_fixed())
         };
         let plain = match (&self.ty, &self.shape) {
             (Type::Array(item, _), Shape::Array(shape, Some(_))) => is_native(item, shape),
             (Type::Named(decl, _), _) => decls[decl.0].facts.plain,
-            (ty, shape) => is_native(ty, shape) || matches!(ty, Type::Bool | Type::Float { .. }),
+            (ty, shape) => {
+                is_native(ty, shape)
+                    || matches!(ty, Type::Bool | Type::Float { endian: Endian::Little | Endian::Big, .. })
+            }
         };
         plain && self.when.is_none() && self.code.is_none()
     }
@@ -163,8 +174,9 @@ pub(crate) enum Formula {
     Stated { read: Expr, write: Expr },
     /// Constant bytes, compared as they are read, with no [`StepKind::Verify`].
     Magic(Vec<u8>),
-    /// Of the offsets `start..end`, in which the field itself and the `zeroed` ranges count as zeros.
-    Checksum { algorithm: Checksum, start: Expr, end: Expr, zeroed: Vec<(Expr, Expr)> },
+    /// Of the offsets `start..end`, in which the field itself and the `zeroed` ranges count as zeros. A sum of words
+    /// reads them in the order `endian`.
+    Checksum { sum: Sum, endian: Endian, start: Expr, end: Expr, zeroed: Vec<(Expr, Expr)> },
     /// The offset of the struct's `later` block, from whatever base the array's first item has. The base is kept
     /// under the field's name.
     LaterOffset,
@@ -227,6 +239,8 @@ pub(crate) struct Block {
     /// Stands for it in the path of an error.
     pub subject: String,
     pub kind: BlockKind,
+    /// For a piece, what its offset is a multiple of if it is moved, and whether it may not be.
+    pub restriction: Option<(Expr, Expr)>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -255,6 +269,8 @@ pub(crate) enum Leftover {
     Padding(String),
     /// The size follows the content. They are kept unless there are none.
     Tail(String),
+    /// They are a pool of strings, with its name and its number. Only in a [`StepKind::Pad`].
+    Pool(String, String, Expr),
     Refused,
 }
 
@@ -374,9 +390,13 @@ impl Struct {
             StepKind::Condition(id) => vec![&self.conditions[id.0].test],
             StepKind::Open(id) => match &self.blocks[id.0].kind {
                 BlockKind::Region(length, _) => length.expr().into_iter().collect(),
-                BlockKind::Footer(expr) | BlockKind::At { offset: expr, .. } => vec![expr],
+                BlockKind::Footer(expr) | BlockKind::At { offset: expr, .. } => {
+                    let restriction = self.blocks[id.0].restriction.iter().flat_map(|(align, pinned)| [align, pinned]);
+                    [expr].into_iter().chain(restriction).collect()
+                }
                 BlockKind::FoundFooter { .. } | BlockKind::Later => Vec::new(),
             },
+            StepKind::Pad(length, Leftover::Pool(.., number)) => length.expr().into_iter().chain([number]).collect(),
             StepKind::Pad(length, _) | StepKind::Heap(length) => length.expr().into_iter().collect(),
             StepKind::Align { to, from, .. } => vec![to, from],
             StepKind::Rule(rule) => return rule.exprs(),

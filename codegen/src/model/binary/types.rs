@@ -2,7 +2,7 @@
 
 use formwork_runtime::{IntForm, Varint};
 
-use super::{DeclId, Endian, Expr, FieldId, Format};
+use super::{DeclId, Endian, Expr, FieldId, Format, Param, Place, Root, Special, Struct};
 
 /// An integer. Outside a `bits` block its width is a whole number of bytes. One byte counts as little-endian.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,6 +20,11 @@ impl IntType {
         int_range(self.bits, self.signed)
     }
 
+    /// Whether binrw can read it unaided.
+    pub fn is_plain(self) -> bool {
+        self.is_native() && self.endian.is_fixed()
+    }
+
     /// Whether Rust has an integer of this width.
     pub fn is_native(self) -> bool {
         matches!(self.bits, 8 | 16 | 32 | 64)
@@ -31,6 +36,22 @@ impl IntType {
 
     pub fn shape(self) -> Shape {
         Shape::Int { bits: self.bits, signed: self.signed }
+    }
+}
+
+impl Endian {
+    /// Whether the schema alone says which it is.
+    pub fn is_fixed(self) -> bool {
+        matches!(self, Self::Little | Self::Big)
+    }
+
+    /// Whether it is big-endian in a struct or a union with these parameters.
+    pub fn is_big(self, params: &[Param], record: Option<&Struct>) -> Expr {
+        match self {
+            Self::Little | Self::Big => Expr::Bool(self == Self::Big),
+            Self::Inherited => Expr::Get(Place::new(Root::Param(params.len().saturating_sub(1)), Shape::Bool)),
+            Self::Chosen => record.and_then(|record| record.order.clone()).unwrap_or(Expr::Bool(false)),
+        }
     }
 }
 
@@ -123,7 +144,7 @@ impl Shape {
 pub(crate) enum Type {
     /// Its shape is an integer or, after `as`, an enum, flags or a bool.
     Int(IntType),
-    /// Its shape is a 64-bit integer.
+    /// Its shape is a 64-bit integer, an enum, flags or a bool.
     Varint(Varint),
     Float {
         bits: u32,
@@ -153,6 +174,7 @@ pub(crate) enum Type {
         width: u32,
         signed: bool,
     },
+    Special(Box<Special>),
 }
 
 /// Where a run of bytes ends.
@@ -182,6 +204,8 @@ pub(crate) enum Length {
     /// The value of a [`Formula::Patched`](super::Formula::Patched) field, plus a constant.
     Patched(FieldId, i64),
     Prefix(IntType),
+    /// A prefix that is not in plain binary.
+    Varint(Varint),
     Rest,
 }
 
@@ -238,6 +262,7 @@ impl Length {
     pub fn times(&self, unit: Size) -> Size {
         match (self, self.constant()) {
             (Self::Prefix(int), _) => Size::at_least((int.bits / 8).into()),
+            (Self::Varint(varint), _) => Size::at_least(varint.size().unwrap_or(1) as u64),
             (_, Some(count)) => Size { least: unit.least.saturating_mul(count), fixed: unit.fixed || count == 0 },
             _ => Size::ANY,
         }
@@ -254,7 +279,8 @@ impl Type {
     pub fn size(&self, decls: &[super::Decl]) -> Size {
         match self {
             Self::Int(IntType { bits, .. }) | Self::Float { bits, .. } => Size::exactly((bits / 8).into()),
-            Self::Varint(_) => Size::at_least(1),
+            Self::Varint(varint) => varint.size().map_or(Size::at_least(1), |size| Size::exactly(size as u64)),
+            Self::Special(special) => special.size(decls),
             Self::Bool => Size::exactly(1),
             Self::Run(Run::Sized(length)) | Self::Array(_, Repeat::Bytes(length)) => length.size(),
             Self::Run(Run::Padded(size)) => Length::Given(size.clone()).size(),
@@ -276,7 +302,7 @@ impl Type {
             Self::Bool => Some(IntType::U8),
             Self::Named(id, _) => format[*id].as_enum().map(|values| values.int),
             Self::Varint(_) | Self::Float { .. } | Self::Bits { .. } | Self::Run(_) => None,
-            Self::Array(..) | Self::Shared { .. } | Self::Packed(_) | Self::If(..) => None,
+            Self::Array(..) | Self::Shared { .. } | Self::Packed(_) | Self::If(..) | Self::Special(_) => None,
         }
     }
 
@@ -290,7 +316,7 @@ impl Type {
                 None
             }
             Self::Int(_) | Self::Varint(_) | Self::Float { .. } | Self::Bool | Self::Bits { .. } => None,
-            Self::Named(..) | Self::If(..) => None,
+            Self::Named(..) | Self::If(..) | Self::Special(_) => None,
         }
     }
 
@@ -302,6 +328,7 @@ impl Type {
             Self::If(_, then, otherwise, _) => vec![then, otherwise],
             Self::Int(_) | Self::Varint(_) | Self::Float { .. } | Self::Bool | Self::Bits { .. } => Vec::new(),
             Self::Run(_) | Self::Named(..) => Vec::new(),
+            Self::Special(special) => special.children(),
         }
     }
 
@@ -324,6 +351,7 @@ impl Type {
                 found.push(&packed.codec);
                 found.extend([&packed.stored, &packed.size, &packed.hint].into_iter().flatten().flat_map(Length::expr));
             }
+            Self::Special(special) => found.extend(special.expr()),
             Self::Named(_, arguments) => found.extend(arguments),
             Self::Int(_) | Self::Varint(_) | Self::Float { .. } | Self::Bool | Self::Bits { .. } => {}
             Self::Run(Run::Terminated(_)) | Self::Array(_, Repeat::Before(_)) => {}
@@ -336,7 +364,7 @@ impl Length {
     pub fn expr(&self) -> Option<&Expr> {
         match self {
             Self::Given(expr) => Some(expr),
-            Self::Patched(..) | Self::Prefix(_) | Self::Rest => None,
+            Self::Patched(..) | Self::Prefix(_) | Self::Varint(_) | Self::Rest => None,
         }
     }
 }

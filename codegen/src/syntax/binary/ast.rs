@@ -120,7 +120,10 @@ pub(crate) enum ItemKind {
     },
     Pad(Extent),
     Align(Expr, Option<Expr>),
-    Heap(Extent),
+    /// With whether it is `stable`.
+    Heap(Extent, bool),
+    Pool(Name, Option<Expr>, Extent),
+    Endian(Expr),
     Check(Expr, Otherwise),
     Size(Expr, Expr),
     For(Name, Expr, Vec<Item>),
@@ -154,7 +157,7 @@ pub(crate) enum Placement {
     Region { size: Extent, exact: bool },
     Footer(Expr),
     FoundFooter(Vec<u8>, Expr),
-    At(Expr),
+    At { offset: Expr, align: Option<Expr>, pinned: Option<Expr> },
     Later,
 }
 
@@ -195,6 +198,28 @@ pub(crate) enum TypeKind {
     If(Expr, Type, Type, [Option<u32>; 2]),
     /// An enum, flags or a bool that is stored as another integer than its own.
     As(Type, Type),
+    Indirect(Indirect),
+}
+
+/// A type with something more said of how it is stored.
+#[derive(Clone)]
+pub(crate) enum Indirect {
+    Encoded(Name, Type),
+    /// An array, with the name and the next value of what runs through it.
+    With(Type, Name, Expr),
+    Joined {
+        content: Type,
+        pieces: Type,
+        most: Expr,
+    },
+    /// `u32 into Struct.field`.
+    Pointer(Type, Name, Name),
+    Pooled {
+        content: Type,
+        offset: Type,
+        pool: Name,
+        number: Option<Expr>,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -221,6 +246,11 @@ pub(crate) enum ExtentKind {
     Before(Vec<u8>),
     Until(Expr),
     Stream,
+    Upto(Vec<u8>),
+    While(Expr),
+    Sizes(Type),
+    /// That of an array which is a parameter.
+    Unsaid,
 }
 
 #[derive(Clone)]

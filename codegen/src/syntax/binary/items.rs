@@ -1,14 +1,14 @@
 //! What stands between the braces of a struct.
 
 use super::expr::{constant, expr, literal, string};
-use super::types::{bracketed, reference, ty};
+use super::types::{bracketed, pool, reference, ty};
 use crate::notes::NameKind;
 use crate::syntax::binary::ast::*;
 use crate::syntax::{Cursor, Failed, Parse, TokenKind};
 
 const KEYWORDS: &[&str] = &[
     "let", "derive", "quirk", "if", "region", "footer", "at", "later", "bits", "pad", "align", "heap", "check", "size",
-    "for", "use",
+    "for", "use", "endian", "pool",
 ];
 
 pub(super) fn block(c: &mut Cursor<'_>) -> Parse<Vec<Item>> {
@@ -93,7 +93,12 @@ fn statement(c: &mut Cursor<'_>, keyword: &str) -> Parse<ItemKind> {
             ItemKind::Bits { word, high_first, items: block(c)? }
         }
         "pad" => ItemKind::Pad(bracketed(c)?),
-        "heap" => ItemKind::Heap(bracketed(c)?),
+        "heap" => ItemKind::Heap(bracketed(c)?, c.eat("stable")),
+        "pool" => {
+            let (name, number) = pool(c)?;
+            ItemKind::Pool(name, number, bracketed(c)?)
+        }
+        "endian" => ItemKind::Endian(expr(c)?),
         "align" => ItemKind::Align(expr(c)?, if c.eat("from") { Some(expr(c)?) } else { None }),
         "check" => ItemKind::Check(expr(c)?, otherwise(c)?),
         "size" => {
@@ -129,7 +134,11 @@ fn placed(c: &mut Cursor<'_>, keyword: &str) -> Parse<ItemKind> {
             c.expect("]")?;
             Placement::Footer(size)
         }
-        "at" => Placement::At(expr(c)?),
+        "at" => {
+            let (offset, align) = (expr(c)?, if c.eat("align") { Some(expr(c)?) } else { None });
+            let pinned = if c.eat("pinned") { Some(c.expect("if").and_then(|()| expr(c))?) } else { None };
+            Placement::At { offset, align, pinned }
+        }
         _ => Placement::Later,
     };
     Ok(ItemKind::Block(name, placement, block(c)?))

@@ -1,19 +1,56 @@
 //! Types and their extents.
 
 use super::expr::{expr, string};
+use crate::notes::NameKind;
 use crate::syntax::binary::ast::*;
-use crate::syntax::{Cursor, Failed, Parse, TokenKind};
+use crate::syntax::{Cursor, Failed, Name, Parse, TokenKind};
 
 pub(super) fn ty(c: &mut Cursor<'_>) -> Parse<Type> {
     let start = c.span();
     let kind = c.nested(kind)?;
-    Ok(Type { kind: Box::new(kind), span: c.since(start) })
+    let inner = Type { kind: Box::new(kind), span: c.since(start) };
+    let indirect = if c.nth_is(1, ":") {
+        return Ok(inner);
+    } else if c.eat("across") {
+        let pieces = c.nested(ty)?;
+        c.expect("of")?;
+        Indirect::Joined { content: inner, pieces, most: expr(c)? }
+    } else if c.eat("into") {
+        let owner = c.name("a struct and one of its fields, as in `Media.data`")?;
+        c.expect(".")?;
+        Indirect::Pointer(inner, owner, c.name("a field")?)
+    } else if c.nth_is(2, "in") && c.eat("at") {
+        let offset = c.nested(ty)?;
+        c.expect("in")?;
+        let (pool, number) = pool(c)?;
+        Indirect::Pooled { content: inner, offset, pool, number }
+    } else {
+        return Ok(inner);
+    };
+    Ok(Type { kind: Box::new(TypeKind::Indirect(indirect)), span: c.since(start) })
+}
+
+/// The name of a pool, and its number if it has one.
+pub(super) fn pool(c: &mut Cursor<'_>) -> Parse<(Name, Option<Expr>)> {
+    let name = c.name("the name of a pool")?;
+    if !c.eat("(") {
+        return Ok((name, None));
+    }
+    let number = expr(c)?;
+    c.expect(")").map(|()| (name, Some(number)))
 }
 
 fn kind(c: &mut Cursor<'_>) -> Parse<TypeKind> {
     let runs = [("bytes", RunKind::Bytes), ("str", RunKind::Str), ("text", RunKind::Text)];
+    let start = c.span();
     if let Some((_, run)) = runs.into_iter().find(|(word, _)| c.eat(word)) {
-        return Ok(TypeKind::Run(run, if c.is("[") { Some(bracketed(c)?) } else { None }));
+        let charset = if run != RunKind::Bytes && c.eat("(") { Some(c.name("an encoding")?) } else { None };
+        charset.iter().try_for_each(|_| c.expect(")"))?;
+        let run = TypeKind::Run(run, if c.is("[") { Some(bracketed(c)?) } else { None });
+        return Ok(match charset {
+            Some(name) => TypeKind::Indirect(Indirect::Encoded(name, Type { kind: run.into(), span: c.since(start) })),
+            None => run,
+        });
     }
     if c.eat("[") {
         return array(c);
@@ -62,7 +99,12 @@ pub(super) fn reference(c: &mut Cursor<'_>, what: &str) -> Parse<Reference> {
 }
 
 fn array(c: &mut Cursor<'_>) -> Parse<TypeKind> {
-    let item = ty(c)?;
+    let (start, item) = (c.span(), ty(c)?);
+    if c.is("]") {
+        let extent = Extent { kind: ExtentKind::Unsaid, span: c.span() };
+        c.bump();
+        return Ok(TypeKind::Array(item, extent));
+    }
     let offset = if c.eat("at") { Some(ty(c)?) } else { None };
     let base = if offset.is_some() && c.eat("from") { Some(expr(c)?) } else { None };
     if !c.eat(";") {
@@ -71,6 +113,14 @@ fn array(c: &mut Cursor<'_>) -> Parse<TypeKind> {
         return Err(Failed);
     }
     let count = extent(c)?;
+    if offset.is_none() && c.eat("with") {
+        let name = c.new_name("a name for the running value", NameKind::Parameter)?;
+        c.expect("=")?;
+        let next = expr(c)?;
+        c.expect("]")?;
+        let array = Type { kind: TypeKind::Array(item, count).into(), span: c.since(start) };
+        return Ok(TypeKind::Indirect(Indirect::With(array, name, next)));
+    }
     c.expect("]")?;
     Ok(match offset {
         Some(offset) => TypeKind::Shared { target: item, offset, base, count },
@@ -113,7 +163,8 @@ fn extent(c: &mut Cursor<'_>) -> Parse<Extent> {
     let start = c.span();
     // These words are names like any other unless something that begins a value follows, or the bracket closes.
     let leads = !matches!(c.nth(1).kind, TokenKind::Punct(punct) if !matches!(punct, "(" | "!"));
-    let alone = c.nth_is(1, "]");
+    let has_with = c.nth_is(1, "with") && c.nth_is(3, "=");
+    let (leads, alone) = (leads && !has_with, has_with || c.nth_is(1, "]"));
     let kind = if alone && c.eat("rest") {
         ExtentKind::Rest
     } else if alone && c.eat("nul") {
@@ -130,12 +181,27 @@ fn extent(c: &mut Cursor<'_>) -> Parse<Extent> {
         ExtentKind::Before(string(c)?)
     } else if leads && c.eat("until") {
         ExtentKind::Until(expr(c)?)
-    } else if matches!(c.nth(1).kind, TokenKind::Word(_) | TokenKind::Int(_) | TokenKind::Str(_))
+    } else if leads && c.eat("upto") {
+        ExtentKind::Upto(string(c)?)
+    } else if leads && c.eat("while") {
+        ExtentKind::While(expr(c)?)
+    } else if (matches!(c.nth(1).kind, TokenKind::Word(_)) && leads || is_array(c)) && c.eat("sizes") {
+        ExtentKind::Sizes(ty(c)?)
+    } else if !has_with
+        && matches!(c.nth(1).kind, TokenKind::Word(_) | TokenKind::Int(_) | TokenKind::Str(_))
         && matches!(c.peek(), TokenKind::Word(word) if !matches!(&**word, "if" | "match"))
     {
-        return c.expected_one_of("a length", &["prefix", "bytes", "padded", "before", "until"]);
+        return c
+            .expected_one_of("a length", &["prefix", "bytes", "padded", "before", "until", "upto", "while", "sizes"]);
     } else {
         ExtentKind::Given(expr(c)?)
     };
     Ok(Extent { kind, span: c.since(start) })
+}
+
+/// Whether the token after the next begins an array of numbers, and not an index.
+fn is_array(c: &Cursor<'_>) -> bool {
+    /// More tokens than the type of a number has.
+    const NEAR: usize = 10;
+    c.nth_is(1, "[") && (2..NEAR).take_while(|ahead| !c.nth_is(*ahead, "]")).any(|ahead| c.nth_is(ahead, ";"))
 }

@@ -7,6 +7,10 @@ pub(crate) enum Endian {
     #[default]
     Little,
     Big,
+    /// As the last parameter of the struct or union says.
+    Inherited,
+    /// As the struct's `endian` says.
+    Chosen,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -45,6 +45,23 @@ impl Checksum {
                 bytes().fold(0, u32::wrapping_add) & u32::MAX >> (32 - self.bits())
             }
             Self::Xor8 => bytes().fold(0, |total, byte| total ^ byte),
+            Self::Words { wide, big } => {
+                let last = if wide { 3 } else { 1 };
+                let shift = |index: usize| 8 * if big { last - (index & last) } else { index & last };
+                let total =
+                    bytes().enumerate().fold(0u32, |total, (index, byte)| total.wrapping_add(byte << shift(index)));
+                total & u32::MAX >> (32 - self.bits())
+            }
+            Self::Crc { poly, init, xor, reflected, .. } => {
+                // The register is kept in the highest bits, so that one loop serves every width.
+                let spare = 32 - self.bits();
+                let step = |register: u32, _| register << 1 ^ if register >> 31 == 1 { poly << spare } else { 0 };
+                let table: [u32; 256] = std::array::from_fn(|byte| (0..8).fold((byte as u32) << 24, step));
+                let bytes = bytes().map(|byte| if reflected { byte.reverse_bits() >> 24 } else { byte });
+                let register =
+                    bytes.fold(init << spare, |register, byte| register << 8 ^ table[(register >> 24 ^ byte) as usize]);
+                (if reflected { register.reverse_bits() } else { register >> spare }) ^ xor
+            }
         }
     }
 }
@@ -58,5 +75,24 @@ mod tests {
         let checks =
             [0xCBF43926, 0xE3069283, 0xBB3D, 0x29B1, 0x4B37, 0x31C3, 0xF4, 0x091E01DE, 0xDD, 0x1DD, 0x1DD, 0x31];
         assert_eq!(Checksum::ALL.iter().map(|algorithm| algorithm.of(b"123456789")).collect::<Vec<_>>(), checks);
+    }
+
+    #[test]
+    fn a_crc_by_its_parameters_gives_the_catalogued_check_value() {
+        use crc::*;
+        macro_rules! assert_same {
+            ($($known:ident),*) => {$(
+                let (poly, init, xor) = ($known.poly.into(), $known.init.into(), $known.xorout.into());
+                let crc = Checksum::Crc { bits: $known.width, poly, init, xor, reflected: $known.refin };
+                assert_eq!(u64::from(crc.of(b"123456789")), $known.check.into(), stringify!($known));
+            )*};
+        }
+        assert_same!(CRC_5_USB, CRC_7_MMC, CRC_16_RIELLO, CRC_16_GENIBUS, CRC_16_KERMIT, CRC_8_ROHC);
+    }
+
+    #[test]
+    fn a_short_last_word_is_filled_with_zeros() {
+        assert_eq!(Checksum::Words { wide: true, big: true }.of(&[0xFF, 0, 0, 1, 2, 3]), 0x0103_0001);
+        assert_eq!(Checksum::Words { wide: false, big: false }.of(&[1, 0xFF, 2, 3, 4]), 0x0207);
     }
 }

@@ -2,13 +2,15 @@
 
 #[cfg(feature = "checksums")]
 mod algorithms;
+mod sum;
 
 use std::ops::Range;
 
 use super::work::{BYTES_A_STEP, Work};
-use super::{AsInt, Input, Int, IntForm, Let, Output, int};
-use super::{Kept, Tolerated};
-use crate::{Error, Limits, Result};
+use super::{AsInt, Input, Int, IntForm, Let, Output};
+use super::{Digits, Kept, Tolerated, Varint};
+use crate::{Bytes, Error, Limits, Result};
+pub use sum::{Sum, Then};
 
 macro_rules! checksums {
     ($($(#[$doc:meta])* $variant:ident $name:literal $bits:literal,)*) => {
@@ -17,16 +19,38 @@ macro_rules! checksums {
         #[non_exhaustive]
         pub enum Checksum {
             $($(#[$doc])* $variant,)*
+            /// A CRC by its parameters.
+            Crc {
+                /// Its width, from 1 to 32.
+                bits: u8,
+                /// Its polynomial, without the highest bit.
+                poly: u32,
+                /// The value that it starts with.
+                init: u32,
+                /// The bits that are flipped at the end.
+                xor: u32,
+                /// Whether each byte goes in from its lowest bit, and the result comes out reversed.
+                reflected: bool,
+            },
+            /// The sum of words, modulo their size.
+            Words {
+                /// Whether they have four bytes, and not two.
+                wide: bool,
+                /// Whether they are big-endian.
+                big: bool,
+            },
         }
 
         impl Checksum {
-            /// Every algorithm.
+            /// Every algorithm that has no parameters.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// Its name in a schema.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
+                    Self::Crc { .. } => "crc",
+                    Self::Words { wide, .. } => if wide { "sum32_words" } else { "sum16_words" },
                 }
             }
 
@@ -34,6 +58,8 @@ macro_rules! checksums {
             pub fn bits(self) -> u32 {
                 match self {
                     $(Self::$variant => $bits,)*
+                    Self::Crc { bits, .. } => bits.clamp(1, 32).into(),
+                    Self::Words { wide, .. } => if wide { 32 } else { 16 },
                 }
             }
         }
@@ -79,6 +105,8 @@ struct Coverage {
     range: Range<usize>,
     /// Count as zeros: the checksum itself, and others that the schema names. In order of offset.
     zeroed: Vec<Range<usize>>,
+    /// Where the checksum itself begins.
+    own: usize,
 }
 
 impl Coverage {
@@ -87,9 +115,9 @@ impl Coverage {
         let offsets = |range: &Range<Int>| range.start.index()..range.end.index();
         let range = offsets(&range);
         let is_inside = |hole: &Range<usize>| hole.start < range.end && hole.end > range.start;
-        let mut zeroed: Vec<_> = zeroed.iter().map(offsets).chain([own]).filter(is_inside).collect();
+        let mut zeroed: Vec<_> = zeroed.iter().map(offsets).chain([own.clone()]).filter(is_inside).collect();
         zeroed.sort_by_key(|hole| hole.start);
-        Self { range, zeroed }
+        Self { range, zeroed, own: own.start }
     }
 
     /// The work of going through the bytes, unless they are not all in `data`.
@@ -97,7 +125,12 @@ impl Coverage {
         data.get(self.range.clone()).map_or(0, |bytes| bytes.len() as u64 / BYTES_A_STEP)
     }
 
-    fn checksum(&self, algorithm: Checksum, data: &[u8], error: fn(String) -> Error) -> Result<u32> {
+    #[inline]
+    fn checksum(&self, sum: Sum, data: &[u8], error: fn(String) -> Error) -> Result<Int> {
+        self.digest(sum.algorithm, sum.own, data, error).map(|checksum| sum.finish(checksum))
+    }
+
+    fn digest(&self, algorithm: Checksum, own: u8, data: &[u8], error: fn(String) -> Error) -> Result<u32> {
         static ZEROS: [u8; 256] = [0; 256];
         let Range { start: mut next, end } = self.range;
         if data.get(next..end).is_none() {
@@ -106,12 +139,13 @@ impl Coverage {
         if self.zeroed.is_empty() {
             return algorithm.of_parts(&[&data[next..end]]);
         }
-        let mut parts = Vec::new();
+        let (mut parts, own) = (Vec::new(), [own; 256]);
         for hole in &self.zeroed {
             let start = hole.start.clamp(next, end);
             parts.push(&data[next..start]);
             next = hole.end.clamp(start, end);
-            parts.extend(data[start..next].chunks(ZEROS.len()).map(|chunk| &ZEROS[..chunk.len()]));
+            let filler = if hole.start == self.own { &own } else { &ZEROS };
+            parts.extend(data[start..next].chunks(filler.len()).map(|chunk| &filler[..chunk.len()]));
         }
         parts.push(&data[next..end]);
         algorithm.of_parts(&parts)
@@ -123,7 +157,7 @@ impl Input<'_> {
     pub fn checksum<T>(
         &self,
         field: &Let<T>,
-        algorithm: Checksum,
+        algorithm: impl Into<Sum>,
         range: Range<Int>,
         zeroed: &[Range<Int>],
     ) -> Result<Option<Int>> {
@@ -132,19 +166,47 @@ impl Input<'_> {
         }
         let coverage = Coverage::new(range, field.range(), zeroed);
         let spent = self.reader.work.spend(coverage.steps(self.data()), &self.reader.options.limits);
-        let checksum = spent.and_then(|()| coverage.checksum(algorithm, self.data(), Error::invalid));
-        checksum.map(|checksum| Some(int(checksum))).map_err(|error| error.at(field.range().start as u64))
+        let checksum = spent.and_then(|()| coverage.checksum(algorithm.into(), self.data(), Error::invalid));
+        checksum.map(Some).map_err(|error| error.at(field.range().start as u64))
+    }
+}
+
+/// How a checksum is stored: in binary, or as text of a fixed size.
+#[derive(Debug, Clone)]
+pub struct Slotted(IntForm, Option<Box<(Digits, Option<Bytes>)>>);
+
+impl From<IntForm> for Slotted {
+    #[inline(always)]
+    fn from(form: IntForm) -> Self {
+        Self(form, None)
+    }
+}
+
+impl From<Varint> for Slotted {
+    fn from(form: Varint) -> Self {
+        Self(IntForm::default(), if let Varint::Digits(digits) = form { Some((digits, None).into()) } else { None })
+    }
+}
+
+impl Slotted {
+    fn fill(&self, checksum: Int, field: &mut [u8]) -> Option<()> {
+        match self.1.as_deref() {
+            Some((digits, old)) => field.copy_from_slice(&digits.spell(checksum.to()?, old.as_deref())?),
+            None => field.copy_from_slice(&self.0.encode(checksum)?[..field.len()]),
+        }
+        Some(())
     }
 }
 
 /// A checksum whose field is yet to be filled in.
 pub(super) struct PendingChecksum {
     pos: usize,
-    form: IntForm,
-    algorithm: Checksum,
+    size: usize,
+    form: Slotted,
+    algorithm: Sum,
     coverage: Coverage,
     /// If the checksum comes out as this, the field keeps the other value that it has.
-    expected: Option<u32>,
+    expected: Option<Int>,
 }
 
 impl Output<'_> {
@@ -153,17 +215,21 @@ impl Output<'_> {
     pub fn checksum<T: AsInt>(
         &self,
         field: &Let<T>,
-        form: IntForm,
-        algorithm: Checksum,
+        form: impl Into<Slotted>,
+        algorithm: impl Into<Sum>,
         range: Range<Int>,
         zeroed: &[Range<Int>],
         kept: Tolerated<'_>,
     ) {
         if kept.found.is_none() || kept.expected.is_some() {
             let (pos, coverage) = (field.range().start, Coverage::new(range, field.range(), zeroed));
-            let expected = kept.found.and(kept.expected).and_then(Kept::int).and_then(Int::to);
+            let expected = kept.found.and(kept.expected).and_then(Kept::int);
+            let (size, mut form, algorithm) = (field.range().len(), form.into(), algorithm.into());
+            if let Some(text) = &mut form.1 {
+                text.1 = self.writer.spellings.borrow_mut().used.remove(&pos);
+            }
             self.writer.observe();
-            self.writer.checksums.borrow_mut().push(PendingChecksum { pos, form, algorithm, coverage, expected });
+            self.writer.checksums.borrow_mut().push(PendingChecksum { pos, size, form, algorithm, coverage, expected });
         }
     }
 }
@@ -176,13 +242,13 @@ impl PendingChecksum {
         let (mut begun, mut done) = (vec![false; all.len()], vec![false; all.len()]);
         let mut stack: Vec<usize> = (0..all.len()).rev().collect();
         while let Some(&index) = stack.last() {
-            let Self { pos, form, algorithm, coverage, expected } = &all[index];
+            let Self { pos, size, form, algorithm, coverage, expected } = &all[index];
             if done[index] {
                 stack.pop();
             } else if !std::mem::replace(&mut begun[index], true) {
                 work.spend(coverage.steps(bytes), limits)?;
                 // Most checksums cover no other, which their neighbours are enough to tell.
-                let is_before = |other: &Self| other.pos + other.form.size() <= coverage.range.start;
+                let is_before = |other: &Self| other.pos + other.size <= coverage.range.start;
                 let first = if (index == 0 || is_before(&all[index - 1])) && !is_before(&all[index]) {
                     index
                 } else {
@@ -199,9 +265,10 @@ impl PendingChecksum {
                 }
             } else {
                 let checksum = coverage.checksum(*algorithm, bytes, Error::unwritable)?;
-                let stored = form.encode(int(checksum)).unwrap_or_default();
-                if *expected != Some(checksum) {
-                    bytes[*pos..pos + form.size()].copy_from_slice(&stored[..form.size()]);
+                if *expected != Some(checksum) && form.fill(checksum, &mut bytes[*pos..pos + size]).is_none() {
+                    return Err(
+                        Error::unwritable(format!("the checksum {checksum} does not fit its field")).at(*pos as u64)
+                    );
                 }
                 done[index] = true;
             }

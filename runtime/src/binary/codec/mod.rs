@@ -7,14 +7,19 @@
 mod deflate;
 #[cfg(feature = "lz4")]
 mod lz4;
+#[cfg(feature = "lzw")]
+mod lzw;
+mod packbits;
 #[cfg(feature = "qmk_rle")]
 mod qmk_rle;
+mod stream;
 #[cfg(feature = "zlib")]
 mod zlib;
 
 use crate::{Error, ErrorKind, Limit, Limits, Result};
 
-/// A way of compressing bytes. A built-in one needs the cargo feature of its name, or `zlib` for `ZlibNoAdler`.
+/// A way of compressing bytes. A built-in one needs the cargo feature of its name, or `zlib` for `ZlibNoAdler`
+/// and `lzw` for `LzwTiff`. `PackBits` needs none.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Codec {
@@ -32,6 +37,12 @@ pub enum Codec {
     QmkRle,
     /// A codec of the user's own.
     Custom(&'static CustomCodec),
+    /// The LZW of GIF, for values of this many bits, from 2 to 11.
+    Lzw(u8),
+    /// The LZW of TIFF.
+    LzwTiff,
+    /// Apple's run-length encoding.
+    PackBits,
 }
 
 /// A codec of your own, which a schema names with `codec name = "path::to::STATIC";`.
@@ -73,9 +84,18 @@ fn damaged<T>(why: impl Into<String>) -> Result<T, Fault> {
 }
 
 impl Codec {
-    /// The built-in codecs.
+    /// The built-in codecs that have no parameter.
     #[doc(hidden)]
-    pub const ALL: &[Self] = &[Self::None, Self::Zlib, Self::ZlibNoAdler, Self::Deflate, Self::Lz4, Self::QmkRle];
+    pub const ALL: &[Self] = &[
+        Self::None,
+        Self::Zlib,
+        Self::ZlibNoAdler,
+        Self::Deflate,
+        Self::Lz4,
+        Self::QmkRle,
+        Self::LzwTiff,
+        Self::PackBits,
+    ];
 
     /// Its name in a schema.
     pub fn name(self) -> &'static str {
@@ -87,6 +107,9 @@ impl Codec {
             Self::Lz4 => "lz4",
             Self::QmkRle => "qmk_rle",
             Self::Custom(custom) => custom.name,
+            Self::Lzw(_) => "lzw",
+            Self::LzwTiff => "lzw_tiff",
+            Self::PackBits => "packbits",
         }
     }
 
@@ -94,7 +117,8 @@ impl Codec {
     #[doc(hidden)]
     pub fn feature(self) -> Option<&'static str> {
         match self {
-            Self::None | Self::Custom(_) => None,
+            Self::None | Self::Custom(_) | Self::PackBits => None,
+            Self::Lzw(_) | Self::LzwTiff => Some("lzw"),
             Self::ZlibNoAdler => Some("zlib"),
             Self::Zlib | Self::Deflate | Self::Lz4 | Self::QmkRle => Some(self.name()),
         }
@@ -106,7 +130,8 @@ impl Codec {
             Self::None => 1,
             Self::Zlib | Self::ZlibNoAdler | Self::Deflate => 1032,
             Self::Lz4 => 255,
-            Self::QmkRle => 64,
+            Self::QmkRle | Self::PackBits => 64,
+            Self::Lzw(_) | Self::LzwTiff => 4096,
             Self::Custom(_) => return u64::MAX,
         };
         (stored as u64).saturating_mul(ratio)
@@ -139,6 +164,9 @@ impl Codec {
             Self::Lz4 => Ok(lz4_flex::block::compress(bytes)),
             #[cfg(feature = "qmk_rle")]
             Self::QmkRle => Ok(if best { qmk_rle::encode_shortest(bytes) } else { qmk_rle::encode(bytes) }),
+            #[cfg(feature = "lzw")]
+            Self::Lzw(_) | Self::LzwTiff => lzw::encode(self, bytes),
+            Self::PackBits => Ok(packbits::encode(bytes)),
             Self::Custom(custom) => (custom.encode)(bytes)
                 .map_err(|why| Error::unwritable(format!("the {} codec cannot encode this: {why}", custom.name))),
             #[allow(unreachable_patterns)]
@@ -192,6 +220,9 @@ impl Codec {
             Self::Lz4 => lz4::decode(stored, most).map(whole),
             #[cfg(feature = "qmk_rle")]
             Self::QmkRle => qmk_rle::decode(stored, likely, most).map(whole),
+            #[cfg(feature = "lzw")]
+            Self::Lzw(_) | Self::LzwTiff => lzw::decode(self, stored, most).map(|(bytes, _)| whole(bytes)),
+            Self::PackBits => packbits::decode(stored, most).map(whole),
             Self::Custom(custom) => match (custom.decode)(stored, most) {
                 Ok(bytes) if bytes.len() > most => Err(Fault::TooLarge),
                 other => other.map(whole).map_err(Fault::Damaged),
@@ -206,6 +237,19 @@ impl Codec {
             (Err(Fault::TooLarge), None) => Err(exceeded(format!("the block decodes to more than {most} bytes"))),
             (Err(Fault::Damaged(why)), _) => Err(self.fault(why)),
         }
+    }
+
+    /// How many of the `stored` bytes a stream of `size` bytes takes up, unless decoding it finds that out.
+    pub(super) fn stream_end(
+        self,
+        stored: &[u8],
+        size: u64,
+        too_large: impl FnOnce() -> Error,
+    ) -> Result<Option<usize>> {
+        self.stream_size(stored, size.try_into().unwrap_or(usize::MAX)).map_err(|fault| match fault {
+            Fault::TooLarge => too_large(),
+            Fault::Damaged(why) => self.fault(why),
+        })
     }
 
     /// The decoded size, if that can be found without decoding.

@@ -93,7 +93,7 @@ pub(super) fn store_each<T>(form: &(impl Form<T> + ?Sized), values: &[T], cx: &m
 
 /// Writes an item of an array that has no count, and so cannot hold an empty one.
 #[inline]
-fn store_nonempty<T>(form: &impl Form<T>, value: &T, index: usize, cx: &mut Output<'_>) -> Result<()> {
+pub(super) fn store_nonempty<T>(form: &impl Form<T>, value: &T, index: usize, cx: &mut Output<'_>) -> Result<()> {
     let start = cx.pos();
     let stored = form.store(value, cx);
     stored

@@ -1,25 +1,35 @@
 //! How a field is stored, where binrw's own directives would trust the file or could not write it.
 
 mod choice;
+mod digits;
+mod encoded;
 mod fixed;
 mod indexed;
+mod joined;
 mod list;
+mod marked;
 mod number;
 mod record;
 mod run;
+mod sequence;
 mod union;
 mod varint;
 
 pub use choice::{Coded, Either, Optional, coded, either, optional};
+pub use digits::Digits;
+pub use encoded::{Encoded, encoded};
 pub use fixed::{BE, Fixed, FixedRun, LE, Plain};
 pub(super) use indexed::Later;
 pub use indexed::{Indexed, indexed};
+pub use joined::{Across, across};
 pub(super) use list::room_for;
 pub use list::{Array, Before, BySize, List, Until, array, before, list, sized, until};
+pub use marked::{Marked, upto};
 pub use number::*;
 pub use record::{Arguments, Binary, Boxed, Nested, Record, boxed, nested, record};
 pub(super) use run::{Extent, Missing, not_utf8};
 pub use run::{Padded, Terminated, padded, terminated};
+pub use sequence::{BySizes, During, Running, by_sizes, during, running};
 pub use union::{Alternatives, Attempt, alternatives, attempt, first_fit, unlisted, wrong_variant};
 pub use varint::Varint;
 

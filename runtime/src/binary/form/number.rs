@@ -43,6 +43,13 @@ impl IntForm {
         Self { size, signed, big: big_endian }
     }
 
+    /// The same integer in the byte order that a file has chosen.
+    #[inline(always)]
+    #[must_use]
+    pub fn big_if(self, big: bool) -> Self {
+        Self { big, ..self }
+    }
+
     /// Its size in bytes.
     #[inline(always)]
     pub fn size(self) -> usize {

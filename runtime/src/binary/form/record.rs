@@ -49,6 +49,11 @@ impl Arguments for bool {
     }
 }
 
+/// An array is never the argument of what is inside a packed block, which is all that this list is for.
+impl<T> Arguments for crate::Items<T> {
+    fn list(&self, _: &mut Vec<Kept>) {}
+}
+
 impl Arguments for Bytes {
     fn list(&self, list: &mut Vec<Kept>) {
         list.push(Kept::Bytes(self.clone()));

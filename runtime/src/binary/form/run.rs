@@ -11,6 +11,8 @@ use crate::{Bytes, Error, Result};
 pub(in crate::binary) trait Extent {
     /// Whether a text in this run ends at its first NUL.
     const STOPS_AT_NUL: bool = false;
+    /// Whether a reader must guess its end, which a read-back then confirms.
+    const IS_GUESSED: bool = false;
 
     /// Moves past the run and gives its content, with the offset of that.
     fn content<'a>(&self, cx: &mut Input<'a>) -> Result<(usize, &'a [u8])>;
@@ -161,7 +163,7 @@ macro_rules! run_forms {
 
             #[inline(always)]
             fn can_warn(&self) -> bool {
-                false
+                Self::IS_GUESSED
             }
         }
 
@@ -183,7 +185,7 @@ macro_rules! run_forms {
 
             #[inline(always)]
             fn can_warn(&self) -> bool {
-                false
+                Self::IS_GUESSED
             }
         }
 
@@ -204,10 +206,10 @@ macro_rules! run_forms {
 
             #[inline(always)]
             fn can_warn(&self) -> bool {
-                false
+                Self::IS_GUESSED
             }
         }
     )*};
 }
 
-run_forms!(Length, Terminated<'_>, Padded);
+run_forms!(Length, Terminated<'_>, Padded, super::Marked<'_>);

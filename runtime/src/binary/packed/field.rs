@@ -195,6 +195,7 @@ impl<T: Content> Packed<T> {
     fn decode_in_passing(&mut self, cx: &mut Input<'_>, stream: bool) -> Result<()> {
         let (origin, stored) = self.origin.as_ref().zip(self.stored.as_mut()).ok_or_else(missing)?;
         let plain = if stream {
+            stored.truncate(origin.stream_end(stored).map_err(|error| origin.place(error))?.unwrap_or(usize::MAX));
             let (plain, used) = origin.decode_front(stored, self.hint).map_err(|error| origin.place(error))?;
             stored.truncate(used);
             cx.seek(cx.pos() + used);

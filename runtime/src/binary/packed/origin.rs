@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 
 use super::{Content, ContentForm};
-use crate::binary::codec::Bounds;
+use crate::binary::codec::{Bounds, wrong_size};
 use crate::binary::{Codec, Form, Input, Reader};
 use crate::{Bytes, Decode, Error, Limit, Options, Result};
 
@@ -115,6 +115,18 @@ impl<T> Origin<T> {
         let (bytes, used) = codec.decode_front(stored, bounds, &|what| budget.exceeded(limit, what))?;
         self.charge(bytes.len() as u64);
         Ok((bytes.into(), used))
+    }
+
+    /// How many of the `stored` bytes a stream takes up, unless decoding it finds that out.
+    pub fn stream_end(&self, stored: &[u8]) -> Result<Option<usize>> {
+        let (budget, (most, limit)) = (&self.setting.budget, self.setting.budget.allowance());
+        let too_large = || match self.size.filter(|size| *size <= most) {
+            Some(size) => wrong_size(size, "more"),
+            None => budget.exceeded(limit, format!("the block decodes to more than {most} bytes")),
+        };
+        let size =
+            if self.codec().ends_by_itself() { self.size.unwrap_or(most).min(most) } else { self.size.unwrap_or(0) };
+        self.codec().stream_end(stored, size, too_large)
     }
 
     fn counted(&self) -> Option<u64> {

@@ -9,6 +9,8 @@ use super::Input;
 use crate::binary::form::{Later, Missing};
 use crate::binary::heap::Claims;
 use crate::binary::packed::{Budget, Setting};
+use crate::binary::spaces::Spaces;
+use crate::binary::spelling::Spellings;
 use crate::binary::work::Work;
 use crate::binary::{Int, int};
 use crate::{Bytes, Decode, Error, ErrorKind, Options};
@@ -40,6 +42,10 @@ pub struct Reader {
     /// What long arrays may still reserve between them before their items are read, in bytes.
     pub(in crate::binary) reservable: Cell<usize>,
     pub(in crate::binary) missing: RefCell<Vec<Missing>>,
+    pub(in crate::binary) spellings: RefCell<Spellings>,
+    pub(in crate::binary) spaces: RefCell<Spaces>,
+    /// In a read-back, the index of the first choice that came out otherwise.
+    pub(in crate::binary) wrong_choice: Cell<usize>,
     pub(in crate::binary) work: Work,
     pub(super) warnings: RefCell<Vec<Error>>,
     pub(super) warning_count: Cell<usize>,
@@ -74,6 +80,9 @@ impl Reader {
             skipped_block: Cell::new(false),
             reservable: Cell::new(data.len().saturating_mul(4)),
             missing: RefCell::default(),
+            spellings: RefCell::default(),
+            spaces: RefCell::default(),
+            wrong_choice: Cell::new(usize::MAX),
             work: Work::new(data.len()),
             warnings: RefCell::default(),
             warning_count: Cell::new(0),

@@ -14,6 +14,8 @@ pub(in crate::binary) struct Checkpoint<'a> {
     warnings: usize,
     next_choice: usize,
     size: u64,
+    spellings: (u64, usize),
+    spaces: (usize, usize),
 }
 
 impl<'a> Input<'a> {
@@ -28,6 +30,8 @@ impl<'a> Input<'a> {
             warnings: reader.warning_count(),
             next_choice: reader.next_choice.get(),
             size: reader.work.size.get(),
+            spellings: reader.spellings.borrow().checkpoint(),
+            spaces: reader.spaces.borrow().checkpoint(),
         }
     }
 
@@ -57,6 +61,8 @@ impl<'a> Input<'a> {
         reader.warnings.borrow_mut().truncate(checkpoint.warnings);
         reader.warning_count.set(checkpoint.warnings);
         reader.next_choice.set(checkpoint.next_choice);
+        reader.spellings.borrow_mut().rewind(checkpoint.spellings);
+        reader.spaces.borrow_mut().rewind(checkpoint.spaces);
         let reread = reached.saturating_sub(self.pos() as u64) + decoded + pieces as u64;
         let fatal = match failure {
             Some(error) if matches!(error.kind(), ErrorKind::Limit(_)) => Some(error.clone()),
@@ -88,6 +94,9 @@ impl<'a> Input<'a> {
     pub(in crate::binary) fn confirm(&self, name: &str, guess: u64, reads_as: impl FnOnce() -> String) {
         let Reader { choices: Some(choices), next_choice, .. } = self.reader else { return };
         if choices.get(next_choice.replace(next_choice.get() + 1)) != Some(&guess) {
+            if self.reader.warning_count() == 0 {
+                self.reader.wrong_choice.set(next_choice.get() - 1);
+            }
             let refusal = Error::unwritable(format!("these bytes would read back {}", reads_as()));
             self.reader.warn(refusal.in_field(name).with_code(self.reader.code.get()));
         }

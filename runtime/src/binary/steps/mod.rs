@@ -49,7 +49,7 @@ macro_rules! steps {
     (@impl small $type:ident $($rest:tt)*) => { $crate::steps!(@with [cfg_attr(not(debug_assertions), inline(always))] $type $($rest)*); };
     (@impl $($rest:tt)*) => { $crate::steps!(@with [inline] $($rest)*); };
     (
-        @with [$inline:meta] $type:ident($cx:ident $(, $param:ident: $param_type:ident)*) $least:literal;
+        @with [$inline:meta] $type:ident($cx:ident $(, $param:ident: $param_type:ident $(<$item:ty>)?)*) $least:literal;
         fields [$($copy:ident),*] [$($borrowed:ident),*];
         $(wire $wire:ident [$($key:literal: $kind:ident),*];)?
         $(trailing $([$($last:ident $([$label:literal])? $(= $default:ident)? $(by $differs:ident)?),*])*;)?
@@ -58,7 +58,7 @@ macro_rules! steps {
     ) => {
         #[allow(unused, clippy::all)]
         impl $crate::Binary for $type {
-            type Args = ($($crate::steps!(@type $param_type),)*);
+            type Args = ($($crate::steps!(@type $param_type $($item)?),)*);
             const LEAST_SIZE: u64 = $least;
             $(const TRAILING: $crate::Keys = &[$($($crate::label!($last $($label)?),)*)*];)?
             $(const KEPT: $crate::KeptKeys = &[$(($key, $crate::KeptKind::$kind)),*];)?
@@ -88,7 +88,8 @@ macro_rules! steps {
         }
     };
     (@type bool) => { bool };
-    (@type $type:ident) => { $crate::$type };
+    (@type $type:ident $($item:ty)?) => { $crate::$type $(<$item>)? };
+    (@value Items $param:ident) => { $param };
     (@value Bytes $param:ident) => { $param };
     (@value $type:ident $param:ident) => { *$param };
     (@trailing $this:tt $left_out:ident [$($wire:ident)?]) => {};

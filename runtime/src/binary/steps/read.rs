@@ -143,7 +143,12 @@ macro_rules! read_step {
         $crate::each_step!(read_step [$cx $wire] $when $($block)*);
         $crate::under!($when $wire.keep($key, $cx.jump_back(jump)?));
     };
-    ([$cx:ident $($_:tt)*] [] open_heap($heap:ident)) => { let $heap = $cx.open_heap(); };
+    ([$cx:ident $wire:ident] [] spellings($key:literal) { $($block:tt)* }) => {
+        let outer = $cx.open_spellings();
+        $crate::each_step!(read_step [$cx $wire] [] $($block)*);
+        $wire.keep($key, $cx.close_spellings(outer));
+    };
+    ([$cx:ident $($_:tt)*] [] open_heap($heap:ident $(, $stable:ident)?)) => { let $heap = $cx.open_heap(); };
     ([$cx:ident $($_:tt)*] [] heap($heap:ident, $size:expr, $key:literal $(, $fixed:ident)?)) => { let $heap = $cx.heap($heap, $size)?; };
     ([$cx:ident $wire:ident] [] close_heap($heap:ident, $key:literal)) => { $wire.keep($key, $cx.close_heap($heap)?); };
 }

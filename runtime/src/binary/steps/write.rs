@@ -138,7 +138,12 @@ macro_rules! write_step {
     };
     (@jump $cx:ident $kept:expr, $name:tt, $offset:expr) => { $cx.jump_to($name, $crate::int($offset), $kept)? };
     (@jump $cx:ident $kept:expr, $name:tt, $offset:expr, $field:ident) => { $cx.follow($field, $kept) };
-    ([$cx:ident $($_:tt)*] [] open_heap($heap:ident)) => { let $heap = $cx.open_heap(); };
+    ([$cx:ident $this:tt $left_out:ident $wire:ident] [] spellings($key:literal) { $($block:tt)* }) => {
+        let outer = $cx.open_spellings($wire.get($key));
+        $crate::each_step!(write_step [$cx $this $left_out $wire] [] $($block)*);
+        $cx.close_spellings(outer);
+    };
+    ([$cx:ident $($_:tt)*] [] open_heap($heap:ident $(, $stable:ident)?)) => { let $heap = $cx.open_heap()$(.$stable())?; };
     ([$cx:ident $this:tt $left_out:ident $wire:ident] [] heap($heap:ident, $size:expr, $key:literal)) => {
         let $heap = $cx.heap($heap, $size, $wire.get($key))?;
     };

@@ -121,7 +121,7 @@ impl<'a> Output<'a> {
     fn append_long(&mut self, bytes: &Bytes) {
         let mut parts = self.writer.parts.borrow_mut();
         let index = parts.list.len();
-        if index == 0 && bytes.len() < self.log.len() {
+        if (index == 0 && bytes.len() < self.log.len()) || self.writer.spaces.borrow().is_capturing {
             return self.append(bytes);
         }
         parts.runs.push((index, bytes.clone()));

@@ -15,6 +15,8 @@ use crate::binary::checksum::PendingChecksum;
 use crate::binary::form::Later;
 use crate::binary::heap::Pieces;
 use crate::binary::packed::Session;
+use crate::binary::spaces::Spaces;
+use crate::binary::spelling::Spellings;
 use crate::binary::{AsInt, FromInt, Int, Kept, int};
 use crate::{Error, Options, Result};
 
@@ -98,6 +100,10 @@ pub struct Writer {
     pub(in crate::binary) pieces: RefCell<Pieces>,
     pub(in crate::binary) checksums: RefCell<Vec<PendingChecksum>>,
     pub(in crate::binary) choices: RefCell<Vec<u64>>,
+    /// The indices among those of the quirks that would not read back.
+    pub(in crate::binary) dropped_quirks: RefCell<Vec<usize>>,
+    pub(in crate::binary) spellings: RefCell<Spellings>,
+    pub(in crate::binary) spaces: RefCell<Spaces>,
     pub(in crate::binary) empty_items: Cell<u64>,
     pub(in crate::binary) work: crate::binary::work::Work,
 }
@@ -127,6 +133,9 @@ impl Writer {
             pieces: RefCell::default(),
             checksums: RefCell::default(),
             choices: RefCell::default(),
+            dropped_quirks: RefCell::default(),
+            spellings: RefCell::default(),
+            spaces: RefCell::default(),
             empty_items: Cell::new(0),
         }
     }
@@ -139,13 +148,16 @@ impl Writer {
         write: &dyn Fn(&mut Output<'_>) -> Result<()>,
     ) -> Result<Written> {
         let (mut plan, mut log, mut passes) = (Plan::default(), Vec::new(), 0);
+        let mut spaces = Spaces::default();
         loop {
             let cx = Self::new(options, depth, session, plan, log);
+            cx.spaces.replace(spaces.handed_on());
             cx.output(write)?;
+            spaces = cx.spaces.take();
             (plan, log) = (cx.plan.take(), cx.log.take());
             let size = cx.place.get().offset(&log);
             let is_other = |guess: &Cell<Option<u64>>| guess.get().is_some_and(|guess| guess != size as u64);
-            let is_settled = !cx.guessed_wrong.get() && !is_other(&cx.size_guess);
+            let is_settled = !cx.guessed_wrong.get() && spaces.is_settled() && !is_other(&cx.size_guess);
             let is_stale = cx.recalled_wrong.get() || is_other(&cx.size_recalled);
             (plan.file_size, plan.strict, passes) = (Some(size as u64), false, passes + 1);
             let is_late = passes > MOST_PASSES.saturating_add(cx.deepest.get().saturating_mul(2));
@@ -191,7 +203,7 @@ impl Writer {
         self.guessing.get()
     }
 
-    fn begin_guessing(&self) {
+    pub(in crate::binary) fn begin_guessing(&self) {
         self.guessing.set(!self.plan.borrow().strict);
     }
 

@@ -8,6 +8,8 @@ use formwork_tests::differential::{Pair, rounds};
 use formwork_tests::mutate::Rng;
 use formwork_tests::repository;
 
+mod harder;
+
 mod combined {
     include!(concat!(env!("OUT_DIR"), "/combined/src/combined.rs"));
 }

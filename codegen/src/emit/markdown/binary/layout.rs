@@ -125,6 +125,13 @@ impl Layout<'_, '_> {
             StepKind::Pad(length, Leftover::Padding(_)) => {
                 self.add(Some(length.size()), run(length, "*padding*", "Zeros in a new file."));
             }
+            StepKind::Pad(length, Leftover::Pool(_, name, number)) => {
+                let pool = code_span(&format!("{name}({})", self.speller.expr(number)));
+                self.add(
+                    Some(length.size()),
+                    run(length, "*pool*", &format!("The strings that offsets in {pool} lead to.")),
+                );
+            }
             StepKind::Pad(length, Leftover::Tail(_) | Leftover::Refused) => {
                 self.add(Some(length.size()), run(length, "*unused*", "Kept as they are."))
             }
@@ -207,7 +214,7 @@ impl Layout<'_, '_> {
                     left == Some(0) || inside.last().is_some_and(|last| last.size == "rest" && last.when == row.when);
                 let (name, description) = match leftover {
                     Leftover::Padding(_) => ("*padding*", "Zeros in a new file."),
-                    Leftover::Tail(_) | Leftover::Refused => {
+                    Leftover::Tail(_) | Leftover::Pool(..) | Leftover::Refused => {
                         ("*unknown*", "Whatever the fields leave over, which is kept.")
                     }
                 };

@@ -1,5 +1,7 @@
 //! Where the value of a derived field comes from, in words.
 
+use formwork_runtime::{Checksum, Sum, Then};
+
 use super::joined;
 use super::types::amount;
 use crate::emit::describe::spell::{Speller, quoted};
@@ -49,11 +51,18 @@ impl Roles<'_> {
                 format!("{usually} {}.", code_span(&self.speller.typed(read, &field.shape)))
             }
             Formula::LaterOffset => "The offset of the payload, counted on from whatever the first item has.".into(),
-            Formula::Checksum { algorithm, start, end, zeroed } => {
+            Formula::Checksum { sum, start, end, zeroed, .. } => {
                 let zeroed: String =
                     zeroed.iter().map(|(start, end)| format!(" and {}", self.range(start, end))).collect();
                 let covered = self.range(start, end);
-                format!("The `{}` of {covered}, in which this field{zeroed} would count as zeros.", algorithm.name())
+                let counted = match (sum.own, zeroed.strip_prefix(" and ")) {
+                    (0, _) => format!("this field{zeroed} would count as zeros"),
+                    (own, others) => {
+                        let others = others.map(|others| format!(", and {others} as zeros")).unwrap_or_default();
+                        format!("this field would count as bytes of {own:#04x}{others}")
+                    }
+                };
+                format!("The `{}` of {covered}, in which {counted}.{}", sum.algorithm.name(), details(*sum))
             }
         };
         let literals: Vec<_> = verdict.literals.iter().map(i128::to_string).collect();
@@ -78,7 +87,7 @@ impl Roles<'_> {
         let of = |length: Option<&Length>| match length {
             Some(Length::Patched(own, more)) => (*own == id).then_some(*more == 0),
             Some(Length::Given(expr)) => expr.nodes().into_iter().any(is_it).then(|| is_it(expr)),
-            Some(Length::Prefix(_) | Length::Rest) | None => None,
+            Some(Length::Prefix(_) | Length::Varint(_) | Length::Rest) | None => None,
         };
         let says = |length: Option<&Length>, what: String| {
             of(length).map(|exactly| format!("{} {what}.", if exactly { "The" } else { "Gives the" }))
@@ -101,7 +110,7 @@ impl Roles<'_> {
                     Type::Named(decl, arguments) if !self.speller.format[*decl].variants().is_empty() => {
                         arguments.first().is_some_and(is_it).then(|| format!("The tag of {name}."))
                     }
-                    Type::Run(Run::Padded(_) | Run::Terminated(_)) => None,
+                    Type::Run(Run::Padded(_) | Run::Terminated(_)) | Type::Special(_) => None,
                     Type::Array(_, Repeat::Until(_) | Repeat::Before(_)) => None,
                     Type::Int(_) | Type::Varint(_) | Type::Float { .. } | Type::Bool | Type::Bits { .. } => None,
                     Type::Named(..) | Type::If(..) => None,
@@ -136,4 +145,31 @@ impl Roles<'_> {
             _ => String::new(),
         }
     }
+}
+
+/// The parameters of a checksum and the arithmetic round it, if it has any.
+fn details(sum: Sum) -> String {
+    let mut text = String::new();
+    if let Checksum::Crc { bits, poly, init, xor, reflected } = sum.algorithm {
+        let not = if reflected { "" } else { " not" };
+        text += &format!(
+            " It has {bits} bits and the polynomial {poly:#x}, starts at {init:#x}, is{not} reflected and ends with an XOR of {xor:#x}."
+        );
+    }
+    let signs = [
+        (Then::Add, "+"),
+        (Then::Mul, "*"),
+        (Then::Rem, "%"),
+        (Then::Shr, ">>"),
+        (Then::And, "&"),
+        (Then::Or, "|"),
+        (Then::Xor, "^"),
+    ];
+    let stored = sum.steps.into_iter().flatten().fold(String::new(), |inner, (then, constant)| {
+        let inner = if inner.is_empty() { "checksum".into() } else { format!("({inner})") };
+        let constant = if constant > 9 { format!("{constant:#x}") } else { constant.to_string() };
+        let sign = signs.iter().find(|(other, _)| *other == then);
+        sign.map_or(format!("{constant} - {inner}"), |(_, sign)| format!("{inner} {sign} {constant}"))
+    });
+    if stored.is_empty() { text } else { format!("{text} What is stored is {}.", code_span(&stored)) }
 }

@@ -1,6 +1,6 @@
 //! Types and sizes in words.
 
-use formwork_runtime::Codec;
+use formwork_runtime::{Codec, Varint};
 
 use super::Page;
 use crate::emit::describe::spell::{Speller, int_name, order, patched, quoted};
@@ -18,7 +18,7 @@ fn given(speller: Speller<'_>, length: &Length) -> Option<Expr> {
     match length {
         Length::Given(expr) => Some(expr.clone()),
         Length::Patched(id, more) => Some(patched(speller.record, *id, *more)),
-        Length::Prefix(_) | Length::Rest => None,
+        Length::Prefix(_) | Length::Varint(_) | Length::Rest => None,
     }
 }
 
@@ -28,6 +28,7 @@ pub(super) fn extent(speller: Speller<'_>, length: &Length, unit: u64) -> String
         (_, Some(count)) => amount(speller, &Expr::binary(Op::Mul, count, Expr::Int(unit.into()))),
         (Length::Prefix(int), _) if unit == 1 => format!("{} + n", int.bits / 8),
         (Length::Prefix(int), _) => format!("{} + {unit}n", int.bits / 8),
+        (Length::Varint(_), _) => "varies".into(),
         (Length::Rest | Length::Given(_) | Length::Patched(..), None) => speller.using(Term::Rest, "rest"),
     }
 }
@@ -36,6 +37,7 @@ pub(super) fn extent(speller: Speller<'_>, length: &Length, unit: u64) -> String
 pub(super) fn prefixed(format: &Format, length: &Length, noun: &str, what: String) -> String {
     match length {
         Length::Prefix(int) => format!("{} {noun} n, then {what}", int_name(format, *int)),
+        Length::Varint(varint) => format!("{} {noun} n, then {what}", code_span(&varint.to_string())),
         Length::Given(_) | Length::Patched(..) | Length::Rest => what,
     }
 }
@@ -54,6 +56,13 @@ impl Page<'_> {
             Type::Shared { count, offset, .. } => Some(extent(speller, count, (offset.bits / 8).into())),
             Type::Packed(packed) => Some(extent(speller, packed.stored.as_ref()?, 1)),
             Type::If(_, then, otherwise, _) => Some(format!("{} or {}", fixed(then)?, fixed(otherwise)?)),
+            Type::Special(special) => {
+                if let Special::Encoded(_, run) = &**special {
+                    Some(self.size(speller, run))
+                } else {
+                    None
+                }
+            }
             Type::Run(Run::Terminated(_)) | Type::Array(_, Repeat::Until(_) | Repeat::Before(_)) => None,
             Type::Int(_) | Type::Varint(_) | Type::Float { .. } | Type::Bool | Type::Bits { .. } | Type::Named(..) => {
                 None
@@ -79,7 +88,11 @@ impl Page<'_> {
         match ty {
             Type::Int(int) => stored_as(int_name(format, *int)),
             Type::Bits { width, signed, .. } => stored_as(int_word(*width, *signed)),
-            Type::Varint(varint) => varint.name().into(),
+            Type::Varint(varint) if varint.size().is_some() || matches!(varint, Varint::Digits(_)) => {
+                stored_as(code_span(&varint.to_string()))
+            }
+            Type::Varint(varint) => stored_as(varint.name().into()),
+            Type::Special(special) => self.special(speller, special, shape),
             Type::Float { bits, endian } => format!("f{bits}{}", order(format, *bits, *endian)),
             Type::Bool => speller.using(Term::Bool, "bool"),
             Type::Run(run) => {
@@ -144,12 +157,60 @@ impl Page<'_> {
             Type::Run(Run::Padded(size)) => Some(Length::Given(size.clone())),
             Type::Packed(packed) => packed.stored.clone(),
             Type::Int(_) | Type::Varint(_) | Type::Float { .. } | Type::Bool | Type::Named(..) => return text,
-            Type::Run(Run::Terminated(_)) | Type::Shared { .. } | Type::If(..) | Type::Bits { .. } => None,
+            Type::Run(Run::Terminated(_))
+            | Type::Shared { .. }
+            | Type::If(..)
+            | Type::Bits { .. }
+            | Type::Special(_) => None,
             Type::Array(_, Repeat::Count(_) | Repeat::Until(_) | Repeat::Before(_)) => None,
         };
         match length {
-            Some(Length::Prefix(_)) | None => format!("({text})"),
+            Some(Length::Prefix(_) | Length::Varint(_)) | None => format!("({text})"),
             Some(length) => format!("({text}; size {})", extent(speller, &length, 1)),
+        }
+    }
+
+    fn special(&self, speller: Speller<'_>, special: &Special, shape: &Shape) -> String {
+        let item = |ty| self.inner(speller, ty, shape.inner().unwrap_or(shape));
+        let offset = |int: &IntType| format!("{} offset", int_name(self.format, *int));
+        match special {
+            Special::Upto(mark) => {
+                format!("{}, up to {} or the end of the region", shape.word(self.format), terminator(mark))
+            }
+            Special::Encoded(charset, run) => {
+                format!("{} (in {})", self.ty(speller, run, shape), code_span(charset.name()))
+            }
+            Special::While(ty, test) => {
+                format!("array of {}, while bytes are left and {}", item(ty), code_span(&speller.expr(test)))
+            }
+            Special::Sizes { item: ty, table } => {
+                format!(
+                    "a table of sizes, {}, then one {} of each size",
+                    self.inner(speller, table, &Special::SIZE),
+                    item(ty)
+                )
+            }
+            Special::Running { item, next } => {
+                let inside = speller.enter_running().1;
+                let after = (*next != Expr::Int(0)).then(|| {
+                    format!(
+                        "; `running` is 0 at first, and {} after each `item`",
+                        code_span(&inside.enter_loop().1.expr(next))
+                    )
+                });
+                format!("{}{}", self.inner(inside, item, shape), after.unwrap_or_default())
+            }
+            Special::Joined { content, pieces, piece, .. } => {
+                format!("{}, cut into {}", self.ty(speller, content, shape), self.inner(speller, pieces, piece))
+            }
+            Special::Pointer(int, target) => {
+                format!("{} in the file, which leads into {}", offset(int), code_span(target))
+            }
+            Special::Pooled { content, offset: int, pool, number } => {
+                let pool = code_span(&format!("{pool}({})", speller.expr(number)));
+                format!("{} in the pool {pool} of {}", offset(int), self.inner(speller, content, shape))
+            }
+            Special::Unclaimed(_) => "the bytes of the heap that only pointers lead into".into(),
         }
     }
 

@@ -2,7 +2,6 @@
 
 use formwork_runtime::Checksum;
 
-use super::forms::int_form;
 use super::layout::{binding, can_fail};
 use super::scope::{Scope, Side};
 use super::{enums, rust_type};
@@ -173,10 +172,34 @@ impl<'m> Scope<'m> {
             Fold::Any => ("any", "false"),
             Fold::Sum => ("sum", "rt::Int::ZERO"),
         };
-        self.reach(place, absent, false, &|array| match self.items.get() {
-            0 => call(format!("rt::{name}(&{array}[..], |{item}| {body})?")),
-            _ => call(format!("rt::{name}({}.counted(&{array}[..])?, |{item}| {body})?", self.state())),
+        self.reach(place, absent, false, &|array| {
+            call(format!("rt::{name}({}, |{item}| {body})?", self.counted(place, &array)))
         })
+    }
+
+    /// The items of an array. Going through them counts as work inside a loop, or if every record may be lent them.
+    fn counted(&self, place: &Place, array: &str) -> String {
+        // A function of its own is given an array as a slice.
+        let is_slice = self.side.get() == Side::Apart
+            && matches!(place.shape, Shape::Array(..))
+            && array == self.root(place.root).0;
+        let items =
+            if is_slice && !matches!(place.root, Root::Item(_)) { array.into() } else { format!("&{array}[..]") };
+        match (self.items.get(), place.root) {
+            (0, Root::Field(_) | Root::Item(_)) => items,
+            (0, Root::Param(_)) => format!("{}.look().counted({items})?", self.cx),
+            _ => format!("{}.counted({items})?", self.state()),
+        }
+    }
+
+    /// An array as an argument.
+    pub fn lent(&self, argument: &Expr) -> String {
+        let Expr::Get(place) = argument else { unreachable!("the checker gives an array here") };
+        if matches!(place.root, Root::Param(_)) && place.path.is_empty() {
+            return format!("rt::Items::clone({})", self.root(place.root).0);
+        }
+        self.reach(place, "rt::lend(&[])", false, &|array| call(format!("rt::lend({})", self.counted(place, &array))))
+            .text
     }
 
     /// Anything that implements `AsInt`, so that a constant can stay bare.
@@ -229,7 +252,9 @@ impl<'m> Scope<'m> {
             Expr::Here => call(format!("{state}.here()")),
             Expr::Mark(id) => call(format!("{}.int()", self.mark(*id))),
             Expr::FileSize => call(format!("{state}.file_size()")),
-            Expr::Peek(int, offset) => call(format!("{cx}.peek({}, {})", int_form(*int), self.number(offset).text)),
+            Expr::Peek(int, offset) => {
+                call(format!("{cx}.peek({}, {})", self.int_form(*int), self.number(offset).text))
+            }
             Expr::Bool(_)
             | Expr::Has(_)
             | Expr::Is(..)

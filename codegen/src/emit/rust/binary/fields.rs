@@ -1,7 +1,6 @@
 //! The stored and the derived fields of a struct, as steps.
 
-use super::exprs::checksum_path;
-use super::forms::{self, int_form};
+use super::forms;
 use super::scope::{Scope, expected_at_once};
 use super::steps::Body;
 use super::{boxed_if, rust_type, values};
@@ -98,7 +97,13 @@ impl<'m> Body<'_, 'm> {
     fn form_of(&self, field: &Field) -> String {
         match field.is_plain(&self.scope.format.decls) {
             true => forms::plain_form(order_of(&field.ty).unwrap_or(self.scope.format.endian)),
-            false => forms::coded(field.code, forms::boxed(field.boxed, self.scope.form(&field.ty, &field.shape))),
+            false => {
+                let form = forms::boxed(field.boxed, self.scope.form(&field.ty, &field.shape));
+                forms::coded(
+                    field.code,
+                    field.target.iter().fold(form, |form, name| format!("rt::target({name:?}, {form})")),
+                )
+            }
         }
     }
 
@@ -154,7 +159,12 @@ impl<'m> Body<'_, 'm> {
             };
             let is_it = |expr: &Expr| expr.nodes().into_iter().any(|node| node.field() == Some(id));
             let is_used = record.steps.iter().any(|step| record.exprs(&step.kind).iter().any(is_it));
-            if *rule != plain || int.shape() != field.shape || is_used || step.when != record.steps[first].when {
+            if *rule != plain
+                || !int.endian.is_fixed()
+                || int.shape() != field.shape
+                || is_used
+                || step.when != record.steps[first].when
+            {
                 break;
             }
             let own = &number.to_le_bytes()[..int.form().size()];
@@ -163,7 +173,7 @@ impl<'m> Body<'_, 'm> {
             } else {
                 bytes.extend(own)
             }
-            parts += &format!(", {:?}: {}", field.label, int_form(*int));
+            parts += &format!(", {:?}: {}", field.label, self.scope.int_form(*int));
             self.next = index + 2;
         }
         if !bytes.is_empty() {
@@ -184,7 +194,7 @@ impl<'m> Body<'_, 'm> {
         let (name, form, ty) =
             (named(field), scope.form(&field.ty, &field.shape), rust_type(scope.format, &field.shape));
         if let Some((int, base)) = self.as_offset(id) {
-            return format!("offset({name}: {ty}, {}, {})", int_form(int), scope.operand(&base).text);
+            return format!("offset({name}: {ty}, {}, {})", self.scope.int_form(int), scope.operand(&base).text);
         }
         let (verdict, tolerated, measured) =
             (verdict(scope, rule), self.tolerated(field, rule), self.record.measured(id));
@@ -243,11 +253,11 @@ impl<'m> Body<'_, 'm> {
         let keys = rule.tolerates().then_some(&field.name).into_iter().chain(&field.expected_key);
         let (verdict, keys) = (verdict(scope, rule), keys.map(|key| format!(", {key:?}")).collect::<String>());
         let text = match formula {
-            Formula::Checksum { algorithm, start, end, zeroed } => {
+            Formula::Checksum { sum, endian, start, end, zeroed } => {
                 let range =
                     |start, end| format!("{}..{}", scope.number(start).conjunct(), scope.number(end).conjunct());
                 let zeroed = zeroed.iter().map(|(start, end)| range(start, end)).collect::<Vec<_>>().join(", ");
-                let (form, sum) = (scope.form(&field.ty, &field.shape), checksum_path(*algorithm));
+                let (form, sum) = (scope.form(&field.ty, &field.shape), scope.sum(*sum, *endian));
                 format!("checksum({name}, {form}, {sum}, {}, [{zeroed}], {verdict}{keys})", range(start, end))
             }
             Formula::Stated { read, .. } if field.shape == Shape::Bytes => {

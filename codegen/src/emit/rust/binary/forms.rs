@@ -1,18 +1,18 @@
 //! Types as the runtime's forms.
 
+use formwork_runtime::{Checksum, Sum, Varint};
+
+use super::exprs::checksum_path;
 use super::scope::Scope;
 use super::{rust_type, tuple};
 use crate::emit::rust::text::byte_string;
 use crate::model::binary::*;
 use crate::model::names::value_name;
 
-pub(super) fn int_form(int: IntType) -> String {
-    let order = match int.endian {
-        _ if int.bits == 8 => "",
-        Endian::Little => "LE",
-        Endian::Big => "BE",
-    };
-    format!("rt::{}{}{order}", if int.signed { 'I' } else { 'U' }, int.bits)
+fn varint_form(varint: Varint) -> String {
+    let Varint::Digits(digits) = varint else { return format!("rt::Varint::{varint:?}") };
+    let (size, ending) = (varint.size().unwrap_or(0), byte_string(digits.ending()));
+    format!("rt::Varint::Digits(rt::Digits::new({}, {size}, {ending}))", digits.radix())
 }
 
 /// The form of a value that binrw reads unaided.
@@ -32,12 +32,43 @@ pub(super) fn boxed(boxed: bool, form: String) -> String {
 }
 
 impl Scope<'_> {
+    /// Whether a byte order is big-endian here.
+    fn is_big(&self, endian: Endian) -> String {
+        self.truth(&endian.is_big(self.params, self.record)).text
+    }
+
+    pub fn int_form(&self, int: IntType) -> String {
+        let order = match int.endian {
+            _ if int.bits == 8 => String::new(),
+            Endian::Little => "LE".into(),
+            Endian::Big => "BE".into(),
+            Endian::Inherited | Endian::Chosen => format!("LE.big_if({})", self.is_big(int.endian)),
+        };
+        format!("rt::{}{}{order}", if int.signed { 'I' } else { 'U' }, int.bits)
+    }
+
+    pub fn sum(&self, sum: Sum, endian: Endian) -> String {
+        let mut text = checksum_path(sum.algorithm);
+        if let Checksum::Words { wide, .. } = sum.algorithm {
+            text = format!("rt::Checksum::Words {{ wide: {wide}, big: {} }}", self.is_big(endian));
+        } else if let Checksum::Crc { bits, poly, init, xor, reflected } = sum.algorithm {
+            let numbers = format!("bits: {bits}, poly: {poly:#X}, init: {init:#X}, xor: {xor:#X}");
+            text = format!("rt::Checksum::Crc {{ {numbers}, reflected: {reflected} }}");
+        }
+        text.extend((sum.own != 0).then(|| format!(".own({:#04X})", sum.own)));
+        let steps = sum.steps.into_iter().flatten();
+        steps.fold(text, |text, (then, constant)| {
+            format!("{text}.then(rt::Then::{then:?}, {})", self.spelled(constant.into()))
+        })
+    }
+
     pub fn length(&self, length: &Length) -> String {
         match length {
             Length::Given(length) => format!("rt::exactly({})", self.operand(length).text),
             Length::Patched(id, 0) => format!("{}.length()", value_name(&self.field(*id).name)),
             Length::Patched(id, bias) => format!("{}.plus({bias})", value_name(&self.field(*id).name)),
-            Length::Prefix(int) => format!("rt::prefix({})", int_form(*int)),
+            Length::Prefix(int) => format!("rt::prefix({})", self.int_form(*int)),
+            Length::Varint(varint) => format!("{}.prefix()", varint_form(*varint)),
             Length::Rest => "rt::REST".into(),
         }
     }
@@ -45,10 +76,12 @@ impl Scope<'_> {
     pub fn form(&self, ty: &Type, shape: &Shape) -> String {
         let inner = shape.inner().unwrap_or(shape);
         match ty {
-            Type::Int(int) => int_form(*int),
-            Type::Varint(varint) => format!("rt::Varint::{varint:?}"),
-            Type::Float { endian, .. } => plain_form(*endian),
-            Type::Bool => int_form(IntType::U8),
+            Type::Int(int) => self.int_form(*int),
+            Type::Varint(varint) => varint_form(*varint),
+            Type::Special(special) => self.special(special, shape),
+            Type::Float { endian, .. } if endian.is_fixed() => plain_form(*endian),
+            Type::Float { endian, .. } => format!("rt::either({}, rt::BE, rt::LE)", self.is_big(*endian)),
+            Type::Bool => self.int_form(IntType::U8),
             Type::Bits { shift, width, signed } => {
                 format!("{}.{}({shift}, {width})", self.word.borrow(), if *signed { "signed" } else { "unsigned" })
             }
@@ -58,7 +91,7 @@ impl Scope<'_> {
             Type::Array(item, repeat) => self.array(item, repeat, inner, matches!(shape, Shape::Array(_, Some(_)))),
             Type::Shared { target, count, offset, base } => {
                 let (count, base) = (self.length(count), self.operand(base).text);
-                format!("rt::shared({count}, {}, {base}, {})", int_form(*offset), self.form(target, inner))
+                format!("rt::shared({count}, {}, {base}, {})", self.int_form(*offset), self.form(target, inner))
             }
             Type::Packed(packed) => self.packed(packed, inner),
             Type::Named(decl, arguments) => self.named(&self.format[*decl], arguments),
@@ -72,13 +105,14 @@ impl Scope<'_> {
 
     fn named(&self, decl: &Decl, arguments: &[Expr]) -> String {
         if let Some(values) = decl.as_enum() {
-            return int_form(values.int);
+            return self.int_form(values.int);
         }
         if decl.facts.plain {
             return plain_form(self.format.endian);
         }
         let argument = |(value, param): (&Expr, &Param)| match &param.shape {
             Shape::Bool => self.truth(value).text,
+            Shape::Array(..) => self.lent(value),
             shape if shape.is_string() => self.owned_string(value).text,
             _ => self.number(value).text,
         };
@@ -86,13 +120,12 @@ impl Scope<'_> {
     }
 
     fn array(&self, item: &Type, repeat: &Repeat, shape: &Shape, is_rust_array: bool) -> String {
-        let decl = if let Type::Named(decl, _) = item { Some(&self.format[*decl]) } else { None };
         let form = match item {
             // These take the bulk path.
-            Type::Int(int) if int.is_native() && int.shape() == *shape => plain_form(int.endian),
+            Type::Int(int) if int.is_plain() && int.shape() == *shape => plain_form(int.endian),
             other => self.form(other, shape),
         };
-        match (repeat, decl.and_then(|decl| decl.facts.head_size)) {
+        match (repeat, item.head_size(&self.format.decls)) {
             (Repeat::Count(count), head) => {
                 let count = self.length(count);
                 let list = head.map_or(format!("rt::list({count}, {form})"), |head| {

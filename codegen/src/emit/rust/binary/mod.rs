@@ -11,6 +11,7 @@ mod layout;
 mod native;
 mod rules;
 mod scope;
+mod special;
 mod steps;
 mod structs;
 mod unions;
@@ -126,11 +127,12 @@ fn documented(code: &mut Code, decl: &Decl, parts_have_docs: bool) {
     allow(code, [(!decl.facts.reachable, "dead_code"), (decl.docs.is_empty() || !parts_have_docs, "missing_docs")]);
 }
 
-fn param_type(param: &Param) -> &'static str {
+fn param_type(format: &Format, param: &Param) -> String {
     match &param.shape {
-        Shape::Bool => "bool",
-        shape if shape.is_string() => "rt::Bytes",
-        _ => "rt::Int",
+        Shape::Bool => "bool".into(),
+        Shape::Array(item, _) => format!("rt::Items<{}>", rust_type(format, item)),
+        shape if shape.is_string() => "rt::Bytes".into(),
+        _ => "rt::Int".into(),
     }
 }
 
@@ -146,8 +148,10 @@ fn binrw_attributes(code: &mut Code, scope: &Scope<'_>, endian: Endian, is_plain
         return code.line(format!("#[binrw]\n#[brw({})]", endian_word(endian)));
     }
     let (cx, stream, names) = (&scope.cx, scope.free("s"), || (0..scope.params.len()).map(|index| scope.param(index)));
-    let params: String =
-        names().zip(scope.params).map(|(name, param)| format!(", {name}: {}", param_type(param))).collect();
+    let params: String = names()
+        .zip(scope.params)
+        .map(|(name, param)| format!(", {name}: {}", param_type(scope.format, param)))
+        .collect();
     code.line(format!("#[binrw]\n#[brw({}, import({cx}: rt::Cx<'_>{params}))]", endian_word(endian)));
     code.line(format!("#[br(stream = {stream}, map = {cx}.read({stream}, {})?)]", tuple(names())));
     code.line(format!("#[bw(map = {cx}.write({}))]", tuple(names())));

@@ -96,7 +96,10 @@ fn arguments(scope: &Scope<'_>, expr: &Expr, body: &str) -> Vec<Argument> {
             (_, Some(Root::Param(index))) if scope.params[index].shape.is_string() => {
                 Some(Argument { value: format!("&{}[..]", scope.param(index)), ..same(scope.param(index), "&[u8]") })
             }
-            (_, Some(Root::Param(index))) => Some(same(scope.param(index), super::param_type(&scope.params[index]))),
+            (_, Some(Root::Param(index))) => Some(match &scope.params[index].shape {
+                Shape::Array(item, _) => same(scope.param(index), &format!("&[{}]", rust_type(scope.format, item))),
+                _ => same(scope.param(index), &super::param_type(scope.format, &scope.params[index])),
+            }),
             (_, Some(Root::Field(id))) => Some(field_argument(scope, id)),
             (_, Some(Root::Item(_)) | None) => None,
         });
@@ -145,7 +148,7 @@ impl Scope<'_> {
                 }))
             }
             Rule::For(place, path, rules) => {
-                let is_nested = self.items.get() > 0;
+                let is_nested = self.items.get() > 0 || matches!(place.root, Root::Param(_));
                 let statement = |rule| Some(self.rule(rule, is_read)?).map(|code| code + "; ");
                 let (item, body) = self.with_item(|| rules.iter().filter_map(statement).collect());
                 let each = |array: String, _| {

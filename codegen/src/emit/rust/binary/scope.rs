@@ -29,6 +29,9 @@ pub(super) struct Scope<'m> {
     pub look: String,
     /// How many loop items are in scope.
     pub items: Cell<usize>,
+    /// How many stand outside the index and the running value of an array, if those are in scope.
+    pub running_from: Cell<Option<usize>>,
+    pub heap: String,
     /// The word that bit fields are in.
     pub word: RefCell<String>,
     /// The part of the schema in hand, whose spelling of numbers is kept.
@@ -41,7 +44,7 @@ impl<'m> Scope<'m> {
     pub fn new(format: &'m Format, record: Option<&'m Struct>, params: &'m [Param], side: Side) -> Self {
         let fields = record.into_iter().flat_map(|record| &record.fields).map(|field| &field.name);
         let taken = fields.chain(params.iter().map(|param| &param.name)).map(|name| value_name(name)).collect();
-        let (cx, look, items, word, near, marks) = Default::default();
+        let (cx, look, items, running_from, heap, word, near, marks) = Default::default();
         let mut scope = Self {
             format,
             record,
@@ -50,12 +53,15 @@ impl<'m> Scope<'m> {
             cx,
             look,
             items,
+            running_from,
+            heap,
             word,
             near,
             marks,
             taken: RefCell::new(taken),
         };
         (scope.cx, scope.look) = (scope.free("cx"), scope.free("look"));
+        scope.heap = scope.fresh("heap");
         scope.marks = record.into_iter().flat_map(|record| &record.marks).map(|mark| scope.fresh(&mark.name)).collect();
         scope
     }
@@ -88,7 +94,13 @@ impl<'m> Scope<'m> {
     }
 
     pub fn item(&self, depth: usize) -> String {
-        self.free(&if depth == 0 { "item".into() } else { format!("item{}", depth + 1) })
+        self.free(&match self.running_from.get().and_then(|first| depth.checked_sub(first)) {
+            Some(0) => "index".into(),
+            Some(1) => "running".into(),
+            Some(2) => "item".into(),
+            _ if depth == 0 => "item".into(),
+            _ => format!("item{}", depth + 1),
+        })
     }
 
     /// What answers for the offset and the size of the file. A closure cannot hold the input or the output itself.

@@ -3,7 +3,6 @@
 use std::collections::{HashMap, HashSet};
 
 use super::fields::{default_function, named};
-use super::forms::int_form;
 use super::layout::{Wrapped, identifiers, without_paths};
 use super::scope::{Scope, Side};
 use super::{holds_floats, param_type};
@@ -21,9 +20,9 @@ pub(super) struct Body<'c, 'm> {
     pub next: usize,
     /// The checks and formulas that are too long to stand in a step, each with its name.
     pub functions: Vec<(String, String)>,
-    /// The variables of the conditions that are needed outside their own blocks, and of the footers and the heap.
+    /// The variables of the conditions that are needed outside their own blocks, and of the footers.
     conditions: HashMap<ConditionId, String>,
-    handles: HashMap<Option<BlockId>, String>,
+    handles: HashMap<BlockId, String>,
     /// The offsets that writing looks at. Looking costs the writer something, so it does not take the others.
     written_marks: HashSet<MarkId>,
 }
@@ -45,6 +44,9 @@ pub(super) fn declare(code: &mut Code, format: &Format, decl: &Decl, record: &St
                 "reading({wire}.note({key:?}, {cx}.file_size())); writing({cx}.recall_size({wire}.get({key:?})))"
             ));
         }
+        if let Some(key) = &body.record.spellings_key {
+            body.block(&format!("spellings({key:?})"), None, body.record.steps.len(), |_| ());
+        }
     });
     body.code.indent(-1);
     body.code.line("}");
@@ -64,7 +66,7 @@ impl<'m> Body<'_, 'm> {
             .params
             .iter()
             .enumerate()
-            .map(|(index, param)| format!(", {}: {}", scope.param(index), param_type(param)))
+            .map(|(index, param)| format!(", {}: {}", scope.param(index), param_type(format, param)))
             .collect();
         let small = if is_leaf && record.steps.len() <= FEW { "small " } else { "" };
         let head = format!(
@@ -181,18 +183,23 @@ impl<'m> Body<'_, 'm> {
                     "bits({}, {:?}, {})",
                     scope.word.borrow(),
                     self.record.word_label(self.next - 1),
-                    int_form(*int)
+                    scope.int_form(*int)
                 )
             }
-            StepKind::OpenHeap => format!("open_heap({})", self.handles.entry(None).or_insert(scope.fresh("heap"))),
+            StepKind::OpenHeap => {
+                format!("open_heap({}{})", scope.heap, if self.record.heap_is_stable { ", stable" } else { "" })
+            }
             StepKind::Heap(size) => {
                 let fixed = if self.record.heap_is_fixed { ", fixed" } else { "" };
-                format!("heap({}, {}, {:?}{fixed})", self.handles[&None], scope.length(size), self.record.gaps_key())
+                format!("heap({}, {}, {:?}{fixed})", scope.heap, scope.length(size), self.record.gaps_key())
             }
-            StepKind::CloseHeap(key) => format!("close_heap({}, {key:?})", self.handles[&None]),
-            StepKind::PassFooter(id) => format!("pass({})", self.handles[&Some(*id)]),
+            StepKind::CloseHeap(key) => format!("close_heap({}, {key:?})", scope.heap),
+            StepKind::PassFooter(id) => format!("pass({})", self.handles[id]),
             StepKind::Pad(size, Leftover::Tail(key)) => format!("skip(gap, {key:?}, {})", scope.length(size)),
             StepKind::Pad(size, Leftover::Padding(key)) => format!("skip(pad, {key:?}, {})", scope.length(size)),
+            StepKind::Pad(size, Leftover::Pool(key, name, number)) => {
+                format!("skip(pool, {key:?}, {}, {name:?}, {})", scope.length(size), scope.number(number).text)
+            }
             StepKind::Pad(_, Leftover::Refused) => unreachable!("padding is never refused"),
             StepKind::Align { to, from, key } => {
                 format!("skip(align, {key:?}, {}, {})", scope.number(to).text, scope.number(from).text)
@@ -250,18 +257,18 @@ impl<'m> Body<'_, 'm> {
                 match leftover {
                     Leftover::Padding(key) => format!("padded({subject:?}, {size}, {key:?})"),
                     Leftover::Tail(key) => format!("region({subject:?}, {size}, {key:?})"),
-                    Leftover::Refused => format!("exact({subject:?}, {size})"),
+                    Leftover::Refused | Leftover::Pool(..) => format!("exact({subject:?}, {size})"),
                 }
             }
             BlockKind::Footer(size) => {
                 format!(
                     "footer({}, {subject:?}, {})",
-                    self.handles.entry(Some(id)).or_insert(scope.fresh("footer")),
+                    self.handles.entry(id).or_insert(scope.fresh("footer")),
                     scope.number(size).text
                 )
             }
             BlockKind::FoundFooter { signature, within } => {
-                let handle = self.handles.entry(Some(id)).or_insert(scope.fresh("footer"));
+                let handle = self.handles.entry(id).or_insert(scope.fresh("footer"));
                 format!("footer({handle}, {subject:?}, {}, {within})", byte_string(signature))
             }
             BlockKind::At { offset, key } => {
@@ -276,6 +283,10 @@ impl<'m> Body<'_, 'm> {
         let close = self.next + self.record.steps[self.next..].iter().position(is_close).unwrap_or_default();
         self.block(&head, when, close, |_| ());
         self.next += 1;
+        if let Some((align, pinned)) = &self.record.blocks[id.0].restriction {
+            let (cx, align, pinned) = (&self.scope.cx, self.scope.number(align).text, self.scope.truth(pinned).text);
+            self.step(format!("writing({cx}.restrict({subject:?}, {align}, {pinned})?)"));
+        }
     }
 
     /// The integer of the step at `index`, if it is nothing but the size of the region that opens next.
@@ -311,7 +322,8 @@ impl<'m> Body<'_, 'm> {
             return None;
         };
         let is_piece = matches!(record.blocks[block.0].kind, BlockKind::At { .. }) && user.when == field.when;
-        let is_alone = !record.fields.iter().filter_map(Field::written).any(mentions);
+        let restrictions = record.blocks.iter().flat_map(|block| &block.restriction).flat_map(|(a, b)| [a, b]);
+        let is_alone = !record.fields.iter().filter_map(Field::written).chain(restrictions).any(mentions);
         (is_piece && is_alone && int.shape() == field.shape && base.nodes().iter().all(is_known))
             .then_some((*int, base))
     }

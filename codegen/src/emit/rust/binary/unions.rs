@@ -47,7 +47,10 @@ pub(super) fn declare(code: &mut Code, format: &Format, id: DeclId, union: &Unio
 
     code.gap();
     code.block(format!("impl rt::Binary for {name}"), |code| {
-        code.line(format!("type Args = {};", super::tuple(union.params.iter().map(super::param_type))));
+        code.line(format!(
+            "type Args = {};",
+            super::tuple(union.params.iter().map(|param| super::param_type(format, param)))
+        ));
         code.line(format!("const LEAST_SIZE: u64 = {};", decl.facts.size.least));
         let read = if union.first_fit { first_fit(&scope, union) } else { by_tag(&scope, union) };
         function(code, &scope, "read(", "Input", "Self", &read);
@@ -113,7 +116,9 @@ fn function(code: &mut Code, scope: &Scope<'_>, head: &str, state: &str, result:
     let body = lines.join(" ");
     let part = |index| match binding(&scope.param(index), &body) {
         name if name != scope.param(index) => "_".into(),
-        name if scope.params[index].shape.is_string() => format!("ref {name}"),
+        name if scope.params[index].shape.is_string() || matches!(scope.params[index].shape, Shape::Array(..)) => {
+            format!("ref {name}")
+        }
         name => name,
     };
     let parts: Vec<String> = (0..scope.params.len()).map(part).collect();
@@ -220,7 +225,11 @@ fn goes_with(code: &mut Code, scope: &Scope<'_>, union: &Union) {
         format!("{} => {},", holding(variant, "_"), scope.truth(&chooses(union, index)).text)
     };
     let arms: Vec<_> = union.variants.iter().enumerate().map(arm).collect();
-    let ty = if union.params[0].shape.is_string() { "&[u8]" } else { super::param_type(&union.params[0]) };
+    let ty = if union.params[0].shape.is_string() {
+        "&[u8]".into()
+    } else {
+        super::param_type(scope.format, &union.params[0])
+    };
     code.gap();
     code.line("#[inline]");
     code.block(format!("fn goes_with(&self, {}: {ty}) -> bool", binding(&scope.param(0), &arms.join(" "))), |code| {

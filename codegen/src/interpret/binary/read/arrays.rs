@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use formwork_runtime as rt;
-use rt::{Form, Input, Reader, Result, Writer};
+use rt::{AsInt, Form, Input, Reader, Result, Writer};
 
 use crate::interpret::binary::eval::Scope;
 use crate::interpret::binary::items::{CHEAP, Items, SHORT};
@@ -24,6 +24,17 @@ impl<'m> Array<'m> {
             End::Indexed(count, head_size) => rt::indexed(count, head_size, &collector).read(cx),
             End::Bytes(size) => rt::sized(size, &collector).read(cx),
             End::Before(terminator) => rt::before(terminator, &collector).read(cx),
+            End::While(test) => {
+                let goes_on = |input: &Input<'_>| input.clone().shared(|_| scope.truth(test));
+                rt::during(goes_on, &collector).read(cx)
+            }
+            End::Sizes(ref table) => {
+                let number = |size: Result<Value<'m>>| Ok(size?.int().to().unwrap_or(0));
+                let sizes = reading(0, |_| {
+                    scope.pass.untraced(|| table.read(scope))?.items(scope.pass, 0).map(number).collect()
+                });
+                rt::by_sizes(sizes, &collector).read(cx)
+            }
             End::Until(test) => {
                 rt::until(|(): &()| scope.with_item(collector.last.take(), |it| it.truth(test)), &collector).read(cx)
             }
@@ -61,7 +72,8 @@ impl<'a, 'm> Collector<'a, 'm> {
         let (label, start, work) = (Label::Item(self.items.borrow().len()), cx.pos(), pass.work.get());
         let item = self.scope.shown(label, Origin::Stored, self.array.shape, || self.scope.read(plan))?;
         let (range, mut items) = (start..cx.pos(), self.items.borrow_mut());
-        match pass.work.get().wrapping_sub(work) <= CHEAP && range.len() <= SHORT && !plan.needs_scope() {
+        let is_alone = !plan.needs_scope() && !matches!(self.array.end, End::Sizes(_));
+        match pass.work.get().wrapping_sub(work) <= CHEAP && range.len() <= SHORT && is_alone {
             true => items.note(plan, cx, range, 1),
             false => items.hold(item.clone()),
         }
@@ -99,7 +111,7 @@ impl<'a, 'm> Collector<'a, 'm> {
     }
 
     fn one_by_one(&self) -> impl Form<()> {
-        reading(self.array.item.least_size(), |_| self.read_item())
+        reading(self.array.item.least_size(self.scope.pass.format), |_| self.read_item())
     }
 }
 
@@ -113,7 +125,7 @@ impl Form<()> for &Collector<'_, '_> {
     }
 
     fn least_size(&self) -> u64 {
-        self.array.item.least_size()
+        self.array.item.least_size(self.scope.pass.format)
     }
 
     fn load_many(&self, count: usize, cx: &mut Input<'_>) -> Result<Vec<()>> {

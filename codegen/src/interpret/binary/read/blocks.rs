@@ -20,7 +20,9 @@ impl<'m> Compressed<'m> {
         let packed = self.form.read(cx)?;
         let content = match &self.content {
             Some(plan) if cx.decoding() != Decode::Lazy => {
+                let rows = pass.rows();
                 let form = reading(0, |cx| {
+                    pass.restart(rows);
                     let inside = Scope::new(pass, cx);
                     inside.show_content(self.shape, || inside.read(plan))
                 });

@@ -111,7 +111,7 @@ impl<'m> Scope<'_, 'm> {
     }
 
     fn stored(&self, field: &'m Field) -> Result<Value<'m>> {
-        let plan = self.plan(&field.ty, &field.shape)?.coded(field.code);
+        let plan = self.field_plan(field)?.coded(field.code);
         let read = || match (&plan, &field.shape) {
             (Plan::Array(array), Shape::Array(_, Some(count))) if field.is_plain(&self.pass.format.decls) => {
                 array.read_native(self, *count)
@@ -152,11 +152,12 @@ impl<'m> Scope<'_, 'm> {
             Formula::Stated { read, .. } => {
                 cx.input(|cx| cx.verify(name, &found, || self.number(read).map(Some), verdict))
             }
-            Formula::Checksum { algorithm, start, end, zeroed } => {
+            Formula::Checksum { sum, endian, start, end, zeroed } => {
                 let expected = || {
                     let (covered, zeroed) = self.coverage(start, end, zeroed)?;
                     self.pass.spend(((covered.end - covered.start) / 16).to().unwrap_or(0));
-                    cx.checksum(&found, *algorithm, covered, &zeroed)
+                    let sum = self.sum(*sum, *endian)?;
+                    cx.input(|cx| cx.checksum(&found, sum, covered, &zeroed))
                 };
                 cx.input(|cx| cx.verify(name, &found, expected, verdict.checksum()))
             }

@@ -23,7 +23,10 @@ impl<'m> Scope<'_, 'm> {
         pass.spend(1);
         match plan {
             Plan::Number(form, shape) => numbered(*form, pass.format, shape, cx),
-            Plan::Varint(form, shape) => Value::numbered(pass.format, shape, form.read(cx)?),
+            Plan::Varint(form, shape) => {
+                let start = cx.pos();
+                Value::numbered(pass.format, shape, form.read(cx)?).map_err(|error| error.at(start as u64))
+            }
             Plan::Bits(bits, shape) => {
                 let number: Int = bits.read(cx)?;
                 Value::numbered(pass.format, shape, number).map_err(|error| error.at(self.word.range().start as u64))
@@ -37,6 +40,7 @@ impl<'m> Scope<'_, 'm> {
             Plan::Compressed(block) => pass.nested(cx.pos(), || block.read(self)),
             Plan::Named(decl, params) if decl.facts.plain => pass.nested(cx.pos(), || self.named(decl, params)),
             Plan::Named(decl, params) => cx.deeper(|| pass.nested(cx.pos(), || self.named(decl, params))),
+            Plan::Indirect(indirect) => pass.nested(cx.pos(), || self.read_indirect(indirect)),
             Plan::Coded(code, inner) => rt::coded(*code, reading(0, |_| self.read(inner))).read(cx),
         }
     }

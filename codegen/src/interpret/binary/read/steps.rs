@@ -45,6 +45,7 @@ impl<'m> Scope<'_, 'm> {
         if let Some(key) = &model.size_key {
             frame.keep(key, Some(Kept::Int(self.cx.file_size())));
         }
+        let spellings = model.spellings_key.as_ref().map(|key| (key, self.cx.input(|cx| cx.open_spellings())));
         for (index, step) in model.steps.iter().enumerate() {
             // A field has a frame of its own on the stack, which is small, because structs nest through it.
             let done = match step.kind {
@@ -53,13 +54,23 @@ impl<'m> Scope<'_, 'm> {
             };
             done.inspect_err(|error| self.pass.blame(step.span, self.cx.data(), error))?;
         }
+        if let Some((key, outer)) = spellings {
+            frame.keep(key, self.cx.input(|cx| cx.close_spellings(outer)));
+        }
         Ok(Value::Record(Record { model, fields: frame.fields, wire: frame.wire }.into()))
     }
 }
 
 impl<'m> Frame<'_, 'm> {
     pub fn scope(&self) -> Scope<'_, 'm> {
-        Scope { fields: (&self.model.fields, &self.fields), marks: &self.marks, word: self.word, ..*self.outer }
+        Scope {
+            fields: (&self.model.fields, &self.fields),
+            marks: &self.marks,
+            word: self.word,
+            order: self.model.order.as_ref(),
+            heap: Some(&self.heap),
+            ..*self.outer
+        }
     }
 
     pub fn holds(&self, when: Option<ConditionId>) -> bool {
@@ -92,13 +103,19 @@ impl<'m> Frame<'_, 'm> {
                     cx.pass_footer(footer)?;
                 }
             }
-            StepKind::Word(int) => self.word = cx.word(self.model.word_label(index), int.form())?,
+            StepKind::Word(int) => self.word = cx.word(self.model.word_label(index), scope.int_form(*int)?)?,
             StepKind::Pad(size, Leftover::Tail(key)) => {
                 let kept = cx.gap(key, scope.length(size)?)?;
                 self.leftover(key, start..cx.pos(), kept);
             }
             StepKind::Pad(size, Leftover::Padding(key)) => {
                 let kept = cx.pad(key, scope.length(size)?)?;
+                self.leftover(key, start..cx.pos(), kept);
+            }
+            StepKind::Pad(size, Leftover::Pool(key, name, number)) => {
+                let (size, number) = (scope.length(size)?, scope.number(number)?);
+                scope.pass.pin();
+                let kept = cx.input(|cx| cx.pool(key, size, name, number))?;
                 self.leftover(key, start..cx.pos(), kept);
             }
             StepKind::Pad(_, Leftover::Refused) => unreachable!("padding is never refused"),
@@ -131,7 +148,8 @@ impl<'m> Frame<'_, 'm> {
             BlockKind::Region(size, _) => {
                 let region = cx.open(label, scope.length(size)?)?;
                 if let Length::Prefix(int) = size {
-                    let size = || Value::Int(cx.peek(int.form(), rt::int(start)));
+                    let form = scope.int_form(*int)?;
+                    let size = || Value::Int(cx.peek(form, rt::int(start)));
                     let seen = || Seen::new(Origin::Layout, None, cx, start..cx.pos(), size());
                     scope.pass.show(Label::Field("region size"), seen);
                 }
@@ -160,7 +178,7 @@ impl<'m> Frame<'_, 'm> {
             (BlockKind::Region(_, leftover), Some(Handle::Region(region))) => match leftover {
                 Leftover::Padding(key) => self.leftover(key, left, cx.close_padded(label, region)?),
                 Leftover::Tail(key) => self.leftover(key, left, cx.close_tail(label, region)?),
-                Leftover::Refused => cx.close_exact(label, region)?,
+                Leftover::Refused | Leftover::Pool(..) => cx.close_exact(label, region)?,
             },
             (BlockKind::At { key, .. }, Some(Handle::Jump(jump))) => {
                 let offset = cx.jump_back(jump)?;

@@ -49,7 +49,7 @@ impl<'a, 'm> Frame<'a, 'm> {
         let is_needed = self.holds(field.when);
         let written = match field.when.filter(|_| is_needed == value.is_absent()) {
             Some(when) => scope.cx.output(|cx| cx.misplaced(is_needed, &self.model.conditions[when.0].text)),
-            None if is_needed => scope.write(&scope.plan(&field.ty, &field.shape)?, value),
+            None if is_needed => scope.write(&scope.field_plan(field)?, value),
             None => Ok(()),
         };
         written.map_err(|error| error.in_field(&field.name))
@@ -127,11 +127,14 @@ impl<'a, 'm> Frame<'a, 'm> {
     /// Has a checksum filled in.
     pub fn verify(&self, id: FieldId) -> Result<()> {
         let (field, scope) = (&self.model[id], self.scope());
-        let Some(Formula::Checksum { algorithm, start, end, zeroed }) = field.formula() else { return Ok(()) };
+        let Some(Formula::Checksum { sum, endian, start, end, zeroed }) = field.formula() else { return Ok(()) };
         let own = Let::new(0u8, self.lets.iter().rfind(|(own, _)| *own == id).map_or(0..0, |(_, range)| range.clone()));
-        let ((covered, zeroed), form) =
-            (scope.coverage(start, end, zeroed)?, scope.plan(&field.ty, &field.shape)?.int_form());
-        scope.cx.output(|cx| cx.checksum(&own, form, *algorithm, covered, &zeroed, self.tolerated(field)));
+        let ((covered, zeroed), sum) = (scope.coverage(start, end, zeroed)?, scope.sum(*sum, *endian)?);
+        let form: rt::Slotted = match field.ty {
+            Type::Varint(text) => text.into(),
+            _ => scope.plan(&field.ty, &field.shape)?.int_form().into(),
+        };
+        scope.cx.output(|cx| cx.checksum(&own, form, sum, covered, &zeroed, self.tolerated(field)));
         Ok(())
     }
 }

@@ -10,15 +10,16 @@ use formwork_runtime as rt;
 use rt::{AsBytes, AsInt, Bytes, Decode, Error, ErrorKind, Fixed, Form, Kept, Output, Reader, Result, Text, Writer};
 
 use super::eval::Scope;
+use super::items::Items;
 use super::plan::{Array, Compressed, End, Plan};
 use super::value::{Choice, Value, variant_for};
 use super::{Pass, reading};
 use crate::model::binary::*;
 
 /// A function as a form, so that the runtime's combinators can call it.
-struct Writing<F> {
-    least_size: u64,
-    write: F,
+pub(super) struct Writing<F> {
+    pub least_size: u64,
+    pub write: F,
 }
 
 impl<T, F: Fn(&T) -> Result<()>> Form<T> for Writing<F> {
@@ -40,6 +41,7 @@ pub(super) struct Whole<'a, 'm>(pub &'a Pass<'m>, pub &'a Plan<'m>);
 
 impl<'m> Form<Value<'m>> for Whole<'_, 'm> {
     fn read(&self, cx: &Reader) -> Result<Value<'m>> {
+        self.0.restart(0);
         Scope::new(self.0, cx).read(self.1)
     }
 
@@ -58,7 +60,7 @@ fn misshapen() -> Error {
 }
 
 impl<'m> Scope<'_, 'm, Writer> {
-    fn write(&self, plan: &Plan<'m>, value: &Value<'m>) -> Result<()> {
+    pub(super) fn write(&self, plan: &Plan<'m>, value: &Value<'m>) -> Result<()> {
         let (pass, cx) = (self.pass, self.cx);
         match (plan, value) {
             (Plan::Number(form, _), _) => form.write(&value.int(), cx),
@@ -76,6 +78,7 @@ impl<'m> Scope<'_, 'm, Writer> {
             (Plan::Compressed(block), _) => pass.nested(0, || self.block(block, value)),
             (Plan::Named(decl, params), _) if decl.facts.plain => pass.nested(0, || self.named(decl, params, value)),
             (Plan::Named(decl, params), _) => cx.deeper(|| pass.nested(0, || self.named(decl, params, value))),
+            (Plan::Indirect(indirect), _) => pass.nested(0, || self.write_indirect(indirect, value)),
             (Plan::Coded(_, inner), _) => self.write(inner, value),
             (Plan::Table(_), _) => Err(misshapen()),
         }
@@ -106,19 +109,27 @@ impl<'m> Scope<'_, 'm, Writer> {
     }
 
     /// The runtime's combinators are given items of no size, and each real one is fetched when its turn comes.
-    fn array(&self, array: &Array<'m>, value: &Value<'m>) -> Result<()> {
+    pub(super) fn array(&self, array: &Array<'m>, value: &Value<'m>) -> Result<()> {
         let Value::Array(all) = value else { return Err(misshapen()) };
         let (cx, units, items) = (self.cx, vec![(); all.len()], RefCell::new(all.from(self.pass, 0).peekable()));
         let write = |(): &()| {
             let item = items.borrow_mut().next().unwrap_or_else(|| Err(misshapen()))?;
             self.write(&array.item, &item)
         };
-        let form = Writing { least_size: array.item.least_size(), write };
+        let form = Writing { least_size: array.item.least_size(self.pass.format), write };
         match array.end {
             End::Count(count) => rt::list(count, form).write(&units, cx),
             End::Indexed(count, head_size) => rt::indexed(count, head_size, form).write(&units, cx),
             End::Bytes(size) => rt::sized(size, form).write(&units, cx),
             End::Before(terminator) => rt::before(terminator, form).write(&units, cx),
+            End::While(_) => rt::during(|_| Ok(true), form).write(&units, cx),
+            End::Sizes(ref table) => {
+                let number = |size: &u64| Value::Int(size.int());
+                let write = |sizes: &Vec<u64>| {
+                    self.array(table, &Value::Array(sizes.iter().map(number).collect::<Items<'m>>().into()))
+                };
+                rt::by_sizes(Writing { least_size: 0, write }, form).write(&units, cx)
+            }
             End::Until(test) => {
                 let next = || items.borrow_mut().peek().cloned().unwrap_or_else(|| Err(misshapen()));
                 rt::until(|(): &()| self.with_item(next()?, |scope| scope.truth(test)), form).write(&units, cx)

@@ -57,17 +57,26 @@ impl<'m> Scope<'_, 'm, Writer> {
             heap: rt::Heap::default(),
             word: rt::Word::default(),
         };
+        let spellings = model.spellings_key.as_ref().map(|key| cx.output(|cx| cx.open_spellings(record.wire.get(key))));
         // A field has a frame of its own on the stack, which is small, because structs nest through it.
-        model
-            .steps
-            .iter()
-            .try_for_each(|step| if let StepKind::Field(id) = step.kind { frame.field(id) } else { frame.step(step) })
+        model.steps.iter().try_for_each(|step| {
+            if let StepKind::Field(id) = step.kind { frame.field(id) } else { frame.step(step) }
+        })?;
+        spellings.into_iter().for_each(|outer| cx.output(|cx| cx.close_spellings(outer)));
+        Ok(())
     }
 }
 
 impl<'a, 'm> Frame<'a, 'm> {
     pub fn scope(&self) -> Scope<'_, 'm, Writer> {
-        Scope { fields: (&self.model.fields, &self.fields), marks: &self.marks, word: self.word, ..*self.outer }
+        Scope {
+            fields: (&self.model.fields, &self.fields),
+            marks: &self.marks,
+            word: self.word,
+            order: self.model.order.as_ref(),
+            heap: Some(&self.heap),
+            ..*self.outer
+        }
     }
 
     pub fn holds(&self, when: Option<ConditionId>) -> bool {
@@ -83,6 +92,7 @@ impl<'a, 'm> Frame<'a, 'm> {
         let (scope, cx) = (self.scope(), self.outer.cx);
         match kind {
             StepKind::Mark(id) => self.marks[id.0] = cx.reach(self.planned[id.0]).int(),
+            StepKind::OpenHeap if self.model.heap_is_stable => self.heap = cx.open_heap().stable(),
             StepKind::OpenHeap => self.heap = cx.open_heap(),
             _ if !self.holds(*when) => {}
             StepKind::Condition(id) => self.conditions[id.0] = self.condition(*id)?,
@@ -95,9 +105,13 @@ impl<'a, 'm> Frame<'a, 'm> {
                     cx.pass_footer(footer);
                 }
             }
-            StepKind::Word(int) => self.word = cx.word(int.form()),
+            StepKind::Word(int) => self.word = cx.word(scope.int_form(*int)?),
             StepKind::Pad(size, Leftover::Tail(key)) => cx.gap(key, scope.length(size)?, self.kept(key))?,
             StepKind::Pad(size, Leftover::Padding(key)) => cx.pad(key, scope.length(size)?, self.kept(key))?,
+            StepKind::Pad(size, Leftover::Pool(key, name, number)) => {
+                let (size, number) = (scope.length(size)?, scope.number(number)?);
+                cx.output(|cx| cx.pool(key, size, name, number, self.kept(key)))?;
+            }
             StepKind::Pad(_, Leftover::Refused) => unreachable!("padding is never refused"),
             StepKind::Align { to, from, key } => {
                 cx.align(key, scope.number(to)?, scope.number(from)?, self.kept(key))?
@@ -140,12 +154,12 @@ impl<'a, 'm> Frame<'a, 'm> {
     }
 
     fn close(&mut self, id: BlockId) -> Result<()> {
-        let (Block { subject, kind, .. }, cx) = (&self.model.blocks[id.0], self.outer.cx);
+        let (Block { subject, kind, restriction, .. }, cx) = (&self.model.blocks[id.0], self.outer.cx);
         match (kind, self.blocks[id.0]) {
             (BlockKind::Region(_, leftover), Some(Handle::Region(region))) => match leftover {
                 Leftover::Padding(key) => cx.close_padded(subject, region, self.kept(key))?,
                 Leftover::Tail(key) => cx.close_tail(subject, region, self.kept(key))?,
-                Leftover::Refused => cx.close_exact(subject, region)?,
+                Leftover::Refused | Leftover::Pool(..) => cx.close_exact(subject, region)?,
             },
             (BlockKind::At { key, .. }, Some(Handle::Jump(jump))) => cx.jump_back(jump, self.kept(key)),
             (_, Some(Handle::Footer(footer))) => {
@@ -154,6 +168,8 @@ impl<'a, 'm> Frame<'a, 'm> {
             (_, Some(Handle::Later(resume))) => cx.close_later(resume),
             _ => unreachable!("a block is closed under the condition that it was opened under"),
         }
-        Ok(())
+        let Some((align, pinned)) = restriction else { return Ok(()) };
+        let (align, pinned) = (self.scope().number(align)?, self.scope().truth(pinned)?);
+        cx.output(|cx| cx.restrict(subject, align, pinned))
     }
 }

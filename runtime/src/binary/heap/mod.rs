@@ -3,6 +3,8 @@
 //! A heap is a stretch of the file that holds such data. Reading records which bytes each offset claimed, and keeps
 //! the rest as gaps. Writing lays the pieces and the gaps out again in their old order, with new pieces last.
 
+mod stable;
+
 use std::ops::Range;
 
 use super::form::Extent;
@@ -20,6 +22,11 @@ pub(super) struct Claims {
 impl Claims {
     pub fn count(&self) -> usize {
         self.pieces.len()
+    }
+
+    pub fn claim(&mut self, piece: Range<usize>) {
+        self.bytes += piece.len();
+        self.pieces.push(piece);
     }
 
     /// Drops all but the first `count`, and says how many bytes they had.
@@ -59,6 +66,16 @@ struct Piece {
     is_parent: bool,
     /// The field that leads to it, if that is to be patched, with what it counts from.
     field: Option<(Slot, i64)>,
+    /// What its offset must be a multiple of if it is moved.
+    alignment: u32,
+    is_pinned: bool,
+}
+
+/// The first offset from `offset` on at which a piece may be.
+#[inline]
+fn aligned(offset: usize, piece: &Piece) -> usize {
+    let is_free = piece.alignment <= 1 || piece.order == offset as u64;
+    if is_free { offset } else { offset.next_multiple_of(piece.alignment as usize) }
 }
 
 struct Elastic {
@@ -83,6 +100,9 @@ pub struct Heap {
     /// Writing: the bytes of the pieces and gaps that were known when room was left for it, and the label of the rest.
     known: usize,
     unknown: Label,
+    is_stable: bool,
+    /// Writing: its size does not follow its pieces.
+    has_room: bool,
 }
 
 /// A visit to a piece.
@@ -122,6 +142,12 @@ impl Input<'_> {
 
     /// Checks that the pieces lie inside the heap and apart, and gives the gaps between them.
     pub fn close_heap(&self, heap: Heap) -> Result<Option<Kept>> {
+        let gaps: Vec<_> = self.gaps(heap)?.into_iter().map(|gap| (gap.start as u64, self.data().slice(gap))).collect();
+        self.reader.claims.borrow_mut().forget(heap.earlier);
+        Ok((!gaps.is_empty()).then_some(Kept::Gaps(gaps)))
+    }
+
+    pub(super) fn gaps(&self, heap: Heap) -> Result<Vec<Range<usize>>> {
         let mut claims = self.reader.claims.borrow_mut();
         let pieces = &mut claims.pieces[heap.earlier..];
         pieces.sort_by_key(|piece| piece.start);
@@ -136,12 +162,11 @@ impl Input<'_> {
                 return fault(OVERLAP.into());
             }
             if piece.start > next {
-                gaps.push((next as u64, self.data().slice(next..piece.start)));
+                gaps.push(next..piece.start);
             }
             next = piece.end;
         }
-        claims.forget(heap.earlier);
-        Ok((!gaps.is_empty()).then_some(Kept::Gaps(gaps)))
+        Ok(gaps)
     }
 
     /// Goes to the piece at `offset`. `name` stands for it in the path of an error.
@@ -163,8 +188,7 @@ impl Input<'_> {
     pub fn jump_back(&mut self, jump: Jump) -> Result<Option<Kept>> {
         let mut claims = self.reader.claims.borrow_mut();
         if self.pos() > jump.start {
-            claims.pieces.push(jump.start..self.pos());
-            claims.bytes += self.pos() - jump.start;
+            claims.claim(jump.start..self.pos());
         }
         // Caught here, before many offsets to one large piece have multiplied it.
         if claims.bytes > self.data().len() {
@@ -204,8 +228,10 @@ impl Output<'_> {
 
     fn leave_room(&mut self, heap: Heap, length: Length, room: Option<u64>, gaps: Option<&Kept>) -> Result<Heap> {
         let pieces: usize = self.writer.pieces.borrow().list[heap.earlier..].iter().map(|piece| piece.size).sum();
+        // The size of a stable heap is no sum, so all of it is guessed.
+        let (pieces, gaps) = if heap.is_stable { (0, 0) } else { (pieces, gap_bytes(gaps)) };
         let (unknown, more) = self.label(0);
-        let (needed, gaps) = (pieces.saturating_add(more as usize), gap_bytes(gaps));
+        let needed = pieces.saturating_add(more as usize);
         let spare = room.map_or(gaps as u64, |room| room.saturating_sub(needed as u64));
         let length = length.begin(self);
         let start = self.pos();
@@ -213,7 +239,7 @@ impl Output<'_> {
         let size = needed as u64 + spare;
         let filled = self.skip(spare.saturating_sub(gaps as u64)).and_then(|()| length.finish(self, size, "bytes"));
         filled.map_err(|error| error.in_field("heap"))?;
-        Ok(Heap { start, size: self.pos() - start, known: pieces + gaps, unknown, ..heap })
+        Ok(Heap { start, size: self.pos() - start, known: pieces + gaps, unknown, has_room: room.is_some(), ..heap })
     }
 
     /// Has the heap that ends a region of a given size make up for the region being `written` bytes and not `size`.
@@ -228,8 +254,18 @@ impl Output<'_> {
         let (writer, resume, was_open) = (self.writer, self.pos(), self.take_open_end());
         let mut all = writer.pieces.borrow_mut();
         let pieces = &all.list[heap.earlier..];
-        let needed: usize = pieces.iter().map(|piece| piece.size).sum();
-        writer.set(heap.unknown, (needed + gap_bytes(kept)).saturating_sub(heap.known) as u64);
+        let size = match heap.is_stable {
+            true => self.lay_out_stable(heap, pieces, kept, resume),
+            false => self.lay_out(heap, pieces, kept, resume),
+        };
+        writer.set(heap.unknown, size.saturating_sub(heap.known) as u64);
+        all.list.truncate(heap.earlier);
+        self.come_back(resume, was_open);
+    }
+
+    /// Puts the pieces and the gaps one after another. Says how many bytes the heap needs.
+    fn lay_out(&mut self, heap: Heap, pieces: &[Piece], kept: Option<&Kept>, resume: usize) -> usize {
+        let mut needed: usize = pieces.iter().map(|piece| piece.size).sum();
         let mut order: Vec<_> = (0..pieces.len()).collect();
         order.sort_by_key(|index| pieces[*index].order);
         let mut gaps = kept.map_or(&[][..], Kept::gaps).iter().peekable();
@@ -244,22 +280,45 @@ impl Output<'_> {
         };
         for index in order {
             let piece = &pieces[index];
-            // An empty piece claims nothing, so its offset can be anything, and often is zero.
-            if piece.size == 0
-                && piece.order != NEW
-                && (piece.order <= resume as u64 || self.file_size() >= piece.order)
-            {
-                self.place(piece, piece.order as usize, false);
+            if self.place_if_empty(piece, resume) {
                 continue;
             }
             put_gaps_before(self, piece.order, &mut next);
-            self.place(piece, next, !piece.is_parent && last == Some((index, next)));
-            next += piece.size;
+            let start = aligned(next, piece);
+            self.place(piece, start, !piece.is_parent && last == Some((index, start)));
+            (needed, next) = (needed + start - next, start + piece.size);
             last = Some((index + 1, next));
         }
         put_gaps_before(self, NEW, &mut next);
-        all.list.truncate(heap.earlier);
-        self.come_back(resume, was_open);
+        needed + gap_bytes(kept)
+    }
+
+    /// An empty piece claims nothing, so it keeps its offset, which can be anything in the file and often is zero.
+    #[inline]
+    fn place_if_empty(&mut self, piece: &Piece, resume: usize) -> bool {
+        let is_empty = piece.size == 0 && piece.order != NEW;
+        let stays = is_empty && (piece.order <= resume as u64 || self.file_size() >= piece.order);
+        if stays {
+            self.place(piece, piece.order as usize, false);
+        }
+        stays
+    }
+
+    /// Says how the piece that was just written may be moved: to a multiple of `alignment`, or not at all.
+    pub fn restrict(&mut self, name: &str, alignment: Int, is_pinned: bool) -> Result<()> {
+        /// A larger one would only waste room.
+        const MOST: u32 = 1 << 24;
+        let mut pieces = self.writer.pieces.borrow_mut();
+        let Some(piece) = pieces.list.last_mut() else { return Ok(()) };
+        (piece.alignment, piece.is_pinned) = (alignment.min(MOST).to().unwrap_or(1), is_pinned);
+        // It is then written at its real offset in the last pass.
+        piece.movable.take_if(|_| is_pinned);
+        let message = match piece.order {
+            _ if !is_pinned || piece.order == piece.start as u64 => return Ok(()),
+            NEW => "this must stay at its old offset, and `_wire` does not have that".into(),
+            old => format!("this must stay at offset {old}, and no longer fits there"),
+        };
+        self.refuse(|| Error::unwritable(message).in_field(name))
     }
 
     /// Moves a piece to `offset` if it can, and otherwise has the next pass write it there.
@@ -344,7 +403,17 @@ impl Output<'_> {
             (writer.observations() == jump.observations).then(|| jump.outer..writer.parts.borrow().list.len());
         let mut pieces = writer.pieces.borrow_mut();
         let is_parent = pieces.list.len() > jump.earlier;
-        pieces.list.push(Piece { label, start, size, order, movable, is_parent, field });
+        pieces.list.push(Piece {
+            label,
+            start,
+            size,
+            order,
+            movable,
+            is_parent,
+            field,
+            alignment: 1,
+            is_pinned: false,
+        });
         pieces.last_end = start + size;
         self.come_back(jump.resume, jump.was_open);
     }

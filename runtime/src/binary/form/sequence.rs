@@ -1,0 +1,119 @@
+//! Arrays that look ahead for their end, whose items see their place, or whose sizes are in a table.
+
+use std::cell::Cell;
+
+use super::Form;
+use super::list::{load_while, store_nonempty};
+use crate::Result;
+use crate::binary::{Input, Int, Output, exactly, int};
+
+/// See [`during`].
+#[derive(Debug, Clone, Copy)]
+pub struct During<P, F>(P, F);
+
+/// An array that goes on while its region has bytes and `goes_on` holds.
+pub fn during<P: Fn(&Input<'_>) -> Result<bool>, F>(goes_on: P, item: F) -> During<P, F> {
+    During(goes_on, item)
+}
+
+impl<T, P: Fn(&Input<'_>) -> Result<bool>, F: Form<T>> Form<Vec<T>> for During<P, F> {
+    fn load(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
+        let items = load_while(&self.1, cx, |cx, _| Ok(cx.has_more() && self.0(cx)?))?;
+        cx.confirm("", items.len() as u64, || format!("as {} items", items.len()));
+        Ok(items)
+    }
+
+    fn store(&self, values: &Vec<T>, cx: &mut Output<'_>) -> Result<()> {
+        values.iter().enumerate().try_for_each(|(index, value)| store_nonempty(&self.1, value, index, cx))?;
+        cx.choose(values.len() as u64);
+        Ok(())
+    }
+}
+
+/// See [`running`].
+#[derive(Debug)]
+pub struct Running<M, N> {
+    least_size: u64,
+    form: M,
+    next: N,
+    /// The index of the next item, and the running value for it.
+    state: Cell<(Int, Int)>,
+}
+
+/// The items of one array. `form` gives each one's from its index and a running value, and `next` the value after it.
+pub fn running<T, F, M, N>(least_size: u64, form: M, next: N) -> Running<M, N>
+where
+    M: Fn(Int, Int) -> Result<F>,
+    N: Fn(Int, Int, &T) -> Result<Int>,
+{
+    Running { least_size, form, next, state: Cell::new((Int::ZERO, Int::ZERO)) }
+}
+
+impl<T, F: Form<T>, M: Fn(Int, Int) -> Result<F>, N: Fn(Int, Int, &T) -> Result<Int>> Form<T> for Running<M, N> {
+    #[inline]
+    fn load(&self, cx: &mut Input<'_>) -> Result<T> {
+        let (index, value) = self.state.get();
+        let item = (self.form)(index, value)?.load(cx)?;
+        self.state.set((index + 1, (self.next)(index, value, &item)?));
+        Ok(item)
+    }
+
+    #[inline]
+    fn store(&self, item: &T, cx: &mut Output<'_>) -> Result<()> {
+        let (index, value) = self.state.get();
+        (self.form)(index, value)?.store(item, cx)?;
+        self.state.set((index + 1, (self.next)(index, value, item)?));
+        Ok(())
+    }
+
+    fn least_size(&self) -> u64 {
+        self.least_size
+    }
+}
+
+/// See [`by_sizes`].
+#[derive(Debug, Clone, Copy)]
+pub struct BySizes<S, F>(S, F);
+
+/// A `table` of sizes, and then an item of each size.
+pub fn by_sizes<S: Form<Vec<u64>>, F>(table: S, item: F) -> BySizes<S, F> {
+    BySizes(table, item)
+}
+
+impl<T, S: Form<Vec<u64>>, F: Form<T>> Form<Vec<T>> for BySizes<S, F> {
+    fn load(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
+        let sizes = cx.get("sizes", By(&self.0))?;
+        let item = |(index, size): (usize, u64)| {
+            let place = move |error: crate::Error| error.in_item(index);
+            let region = cx.open("", exactly(size)).map_err(place)?;
+            let item = cx.placed(&self.1, place)?;
+            cx.close_exact("", region).map(|()| item).map_err(place)
+        };
+        sizes.into_iter().enumerate().map(item).collect()
+    }
+
+    fn store(&self, values: &Vec<T>, cx: &mut Output<'_>) -> Result<()> {
+        let (labels, sizes): (Vec<_>, Vec<_>) = values.iter().map(|_| cx.label(1)).unzip();
+        cx.put("sizes", &sizes, By(&self.0))?;
+        for (index, (value, label)) in values.iter().zip(labels).enumerate() {
+            let start = int(cx.pos());
+            self.1.store(value, cx).map_err(|error| error.in_item(index))?;
+            cx.take_open_end();
+            cx.writer.set(label, (int(cx.pos()) - start).to().unwrap_or(0));
+        }
+        Ok(())
+    }
+}
+
+/// A form that is only borrowed.
+struct By<'a, F>(&'a F);
+
+impl<T, F: Form<T>> Form<T> for By<'_, F> {
+    fn load(&self, cx: &mut Input<'_>) -> Result<T> {
+        self.0.load(cx)
+    }
+
+    fn store(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
+        self.0.store(value, cx)
+    }
+}

@@ -1,0 +1,178 @@
+//! The features of harder layouts, on bytes that are worked out from the manual, in generated code and the interpreter.
+
+use formwork_codegen::Schemas;
+use formwork_codegen::inspect::Interpreter;
+use formwork_language_tests::harder::Harder;
+use formwork_runtime::{FormatInfo, Options};
+use formwork_tests::differential::{Pair, rounds};
+use formwork_tests::promises::{assert_safe, assert_safe_when_damaged, dump, read};
+use formwork_tests::{hex, repository, without_wire};
+use serde_json::{Value, json};
+
+fn bytes(hex: &str) -> Vec<u8> {
+    let digits = hex.replace(' ', "");
+    (0..digits.len()).step_by(2).map(|at| u8::from_str_radix(&digits[at..at + 2], 16).unwrap()).collect()
+}
+
+fn with_pair<T>(work: impl FnOnce(&Pair<'_>) -> T) -> T {
+    let schemas = Schemas::load([repository("tests/language/schemas/harder.form")]).unwrap();
+    work(&Pair::new(&FormatInfo::of::<Harder>(), Interpreter::new(&schemas.formats[0])))
+}
+
+/// The content of a file, which comes back exactly, as do its damaged copies that read.
+fn content(file: &str) -> Value {
+    let file = bytes(file);
+    let value = without_wire(&dump(&read::<Harder>(&file).unwrap()))["part"]["value"].take();
+    assert!(assert_safe::<Harder>(&file));
+    assert_safe_when_damaged::<Harder>(&file, rounds(300), 1);
+    with_pair(|pair| {
+        assert!(pair.assert_agree("the sample", &file));
+        pair.assert_agree_when_damaged("the sample", &file, rounds(150));
+    });
+    value
+}
+
+/// The bytes of a file after an edit of its dump, or the refusal.
+fn edited(file: &str, edit: impl FnOnce(&mut Value)) -> Result<String, String> {
+    let mut all = dump(&read::<Harder>(&bytes(file)).unwrap());
+    edit(&mut all["part"]["value"]);
+    with_pair(|pair| {
+        pair.assert_builds_alike(&all.to_string());
+        let built = pair.interpreter.build(&all.to_string(), &Options::default());
+        built.map(|built| hex(&built)).map_err(|error| error.to_string().replace("part.value.", ""))
+    })
+}
+
+fn written(file: &str) -> Result<String, String> {
+    Ok(file.replace(' ', ""))
+}
+
+fn refused(why: &str) -> Result<String, String> {
+    Err(why.into())
+}
+
+#[test]
+fn the_file_chooses_the_byte_order() {
+    let big = "00 4d4d 3f800000 0002 0102 2341 0001 0005 0006 2451";
+    let little = "00 4949 0000803f 0200 0102 4123 0100 0500 0600 5025";
+    let values = json!([{ "kind": "Pair", "value": { "x": 5, "y": 6 } }]);
+    let directory = json!({ "unit": "Inch", "fixed": 0x0102, "low": 1, "high": 0x234, "values": values });
+    assert_eq!(content(big), json!({ "order": "Motorola", "scale": 1.0, "directory": directory }));
+    assert_eq!(content(little)["directory"], directory);
+    assert_eq!(edited(big, |file| file["order"] = json!("Intel")), written(little));
+}
+
+#[test]
+fn a_number_keeps_its_spelling_until_it_outgrows_it() {
+    let file = "01 858000 ff7f 03 017f 202036343400 30313220 ac8200 8300 026869 0ac442f000000003 12";
+    let numbers = json!({
+        "padded": 5, "signed": -1, "zigzag": -2, "safe": 255, "mode": 0o644, "count": 12, "opcode": "Large",
+        "name": "hi", "wide": 44100, "narrow": 1, "middle": 15, "long": 3, "first": 1, "last": 2,
+    });
+    assert_eq!(content(file), numbers);
+    let grow = |file: &mut Value| {
+        (file["padded"], file["signed"], file["name"]) = (json!(1 << 21), json!(2), json!(""));
+        (file["mode"], file["count"]) = (json!(0o1755), json!(7));
+    };
+    let grown = "01 80808001 8200 03 017f 203137353500 30303720 ac8200 8100 00 0ac442f000000003 12";
+    assert_eq!(edited(file, grow), written(grown));
+    let usual = "01 05 7f 03 017f 303036343400 313220 ac02 03 026869 0ac442f000000003 12";
+    assert_eq!(edited(file, |file| *file = without_wire(file)), written(usual));
+    assert_eq!(edited(file, |file| file["safe"] = json!(1 << 14)), refused("safe: 16384 does not fit in syncsafe(2)"));
+}
+
+#[test]
+fn text_is_stored_in_its_encoding() {
+    let file = "02 01e9 0182 feff00410000 08c080eda0bdedb880 410000004200";
+    assert_eq!(content(file), json!({ "latin": "é", "dos": "é", "marked": "A", "java": "\0😀", "fixed": "A" }));
+    let change =
+        |file: &mut Value| (file["dos"], file["marked"], file["fixed"]) = (json!("░é"), json!("Ā"), json!("B"));
+    assert_eq!(edited(file, change), written("02 01e9 02b082 fffe00010000 08c080eda0bdedb880 420000000000"));
+    assert_eq!(edited(file, |file| file["latin"] = json!("€")), refused("latin: '€' cannot be stored in latin1"));
+}
+
+#[test]
+fn a_missing_terminator_is_added_when_something_follows() {
+    let file = "03 03610007 0162 0000";
+    assert_eq!(content(file), json!({ "frames": [{ "name": "a", "note": "Bw==" }, { "name": "b", "note": "" }] }));
+    assert_eq!(edited(file, |file| file["frames"][1]["name"] = json!("bc")), written("03 03610007 026263 0000"));
+    assert_eq!(edited(file, |file| file["frames"][1]["note"] = json!("CA==")), written("03 03610007 03620008 0000"));
+    let emptied = edited(file, |file| file["frames"][1]["name"] = json!(""));
+    assert_eq!(emptied, refused("frames: these bytes would read back as 1 items"));
+}
+
+#[test]
+fn items_see_their_array() {
+    let file = "04 0201740175 03 0900788100 00011000 050111 02 0102 aa bbcc";
+    let events = json!([
+        { "status": 9, "name": 0, "tempo": 0x78, "delay": 128 },
+        { "status": 0, "name": 1, "tempo": 0x10, "delay": 0 },
+        { "status": 5, "name": 1, "tempo": 0x11 },
+    ]);
+    assert_eq!(content(file), json!({ "names": ["t", "u"], "events": events, "packets": ["qg==", "u8w="] }));
+    let long = format!("04 0201740175 03 0900788100 00011000 050111 03 ff00 02 {} bbcc", "00".repeat(255));
+    assert_eq!(edited(file, |file| file["packets"][0] = json!("A".repeat(340))), written(&long));
+    let other = edited(file, |file| file["events"][0]["status"] = json!(8));
+    assert_eq!(
+        other,
+        refused("events[1].tempo: this is set, but is only stored when `names[name] == \"t\" || running == 9`")
+    );
+}
+
+#[test]
+fn pieces_are_cut_again_only_if_their_total_changes() {
+    let file = "05 02 0144 0101 00 5002616201 50016362";
+    assert_eq!(content(file), json!({ "code_size": 2, "indices": { "data": "AA==" }, "title": "abc" }));
+    assert_eq!(edited(file, |file| file["title"] = json!("abd")), written("05 02 0144 0101 00 5002616201 50016465"));
+    assert_eq!(edited(file, |file| file["title"] = json!("abcd")), written("05 02 0144 0101 00 500361626363 50016465"));
+}
+
+#[test]
+fn checksums_take_parameters_and_arithmetic() {
+    let file = "06 6162 203631300020 020102 be49 0b";
+    assert_eq!(content(file), json!({ "name": "YWI=", "body": "AQI=" }));
+    assert_eq!(edited(file, |file| file["body"] = json!("AQID")), written("06 6162 203631340020 03010203 e482 07"));
+}
+
+#[test]
+fn pointers_follow_their_data() {
+    let file = "07 02 08 0a 7400 02aabb 01cc";
+    assert_eq!(content(file)["chunks"], json!([1, 2]));
+    assert_eq!(edited(file, |file| file["title"] = json!("tt")), written("07 02 09 0b 747400 02aabb 01cc"));
+    let gone = edited(file, |file| file["media"] = json!([]));
+    assert_eq!(gone, refused("chunks[0]: this leads to byte 1 of `Media.data`, which has 0"));
+    let astray = read::<Harder>(&bytes("07 01 03 7400 01aa")).unwrap_err().to_string();
+    assert_eq!(astray, "part.value.chunks[0] at offset 2 (0x2): the offset 3 does not lead into `Media.data`");
+}
+
+#[test]
+fn strings_share_a_pool_while_they_agree() {
+    let file = "08 03 0101 0102 0000 02 0100 04 00616200";
+    let symbols = json!([{ "table": 1, "name": "ab" }, { "table": 1, "name": "b" }, { "table": 0, "name": "" }]);
+    assert_eq!(content(file)["symbols"], symbols);
+    let renamed = edited(file, |file| file["symbols"][1]["name"] = json!("c"));
+    assert_eq!(renamed, written("08 03 0101 0104 0000 02 0100 06 006162006300"));
+    assert_eq!(edited(file, |file| *file = without_wire(file)), written("08 03 0100 0103 0000 02 0100 05 6162006200"));
+    let homeless = edited(file, |file| file["symbols"][0]["table"] = json!(2));
+    assert_eq!(homeless, refused("symbols[0].name: there is no pool `strings(2)` to store this in"));
+}
+
+#[test]
+fn a_stable_heap_moves_only_what_has_grown() {
+    let file = "09 02 010c02 000e01 01 10 eeee a1a2 b1 77 c1c2";
+    let sections = json!([{ "is_loaded": true, "data": "oaI=" }, { "is_loaded": false, "data": "sQ==" }]);
+    assert_eq!(content(file), json!({ "sections": sections, "strips": [0], "pixels": "wcI=" }));
+    let grown = edited(file, |file| file["sections"][1]["data"] = json!("sbI="));
+    assert_eq!(grown, written("09 02 010c02 001402 01 10 eeee a1a2 00 77 c1c2 0000 b1b2"));
+    let shrunk = edited(file, |file| file["sections"][0]["data"] = json!("oQ=="));
+    assert_eq!(shrunk, written("09 02 010c01 000e01 01 10 eeee a100 b1 77 c1c2"));
+    let pinned = edited(file, |file| file["sections"][0]["data"] = json!("oaKj"));
+    assert_eq!(pinned, refused("sections[0].data: this must stay at offset 12, and no longer fits there"));
+}
+
+#[test]
+fn a_stream_ends_at_its_decoded_size() {
+    let data = |base64| json!({ "data": base64 });
+    let streams = json!({ "runs": data("BwcHCAk="), "qmk": data("BQUF"), "block": data("YWJj"), "codes": data("AA=="), "end": 255 });
+    assert_eq!(content("0a fe07010809 0305 30616263 4401 ff"), streams);
+}
