@@ -23,10 +23,12 @@ def check_c(tally: Tally, _: Sequence[Sample]) -> None:
 
 
 def sources(*suffixes: str) -> list[Path]:
-    """The project's own files with these suffixes."""
+    """The project's own files with these suffixes. `python/run` checks those of the Python package."""
     found = []
     for folder, inner, names in os.walk(ROOT):
         inner[:] = [name for name in inner if name not in ("target", "generated", "node_modules", ".git")]
+        if Path(folder) == ROOT:
+            inner.remove("python")
         found += [Path(folder, name) for name in names if Path(name).suffix in suffixes]
     return sorted(found)
 
