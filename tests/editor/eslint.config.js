@@ -6,5 +6,9 @@ export default [
     { rules: { "no-undef": "off" } },
     { files: ["editor/**"], languageOptions: { sourceType: "commonjs" } },
     // The page's scripts are joined into one, so each uses the top-level names of the others.
-    { files: ["cli/**"], languageOptions: { sourceType: "script" }, rules: { "no-unused-vars": ["error", { vars: "local" }] } },
+    {
+        files: ["cli/**"],
+        languageOptions: { sourceType: "script" },
+        rules: { "no-unused-vars": ["error", { vars: "local" }] },
+    },
 ];

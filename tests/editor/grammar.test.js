@@ -23,7 +23,9 @@ function tokenize(text) {
     for (const line of text.split("\n")) {
         const { tokens, ruleStack } = grammar.tokenizeLine(line, state);
         const scoped = tokens.filter(({ scopes }) => scopes.length > 1);
-        pieces.push(...scoped.map(({ startIndex, endIndex, scopes }) => [line.slice(startIndex, endIndex), scopes.at(-1)]));
+        pieces.push(
+            ...scoped.map(({ startIndex, endIndex, scopes }) => [line.slice(startIndex, endIndex), scopes.at(-1)]),
+        );
         state = ruleStack;
     }
     return { pieces, state };
@@ -65,14 +67,20 @@ test("the built-in schemas leave nothing open and nothing illegal", () => {
     assert.ok(names.length >= 5);
     for (const name of names) {
         const { pieces, state } = tokenize(readFileSync(`${ROOT}/schemas/${name}`, "utf8"));
-        assert.ok(state.depth === 1 && pieces.length > 100 && !pieces.some(([, scope]) => scope.startsWith("invalid")), name);
+        assert.ok(
+            state.depth === 1 && pieces.length > 100 && !pieces.some(([, scope]) => scope.startsWith("invalid")),
+            name,
+        );
     }
 });
 
 test("every keyword and built-in type that the language server offers is coloured", async () => {
     const [server, missing] = [await startServer(), new Set()];
     const [binary, json] = ["format b { endian: big, root: R }\n", "format j json { root: R }\n"];
-    const places = ["", "struct R { ", "struct R { a: ", "struct R { a: u8 "].flatMap((place) => [binary + place, json + place]);
+    const places = ["", "struct R { ", "struct R { a: ", "struct R { a: u8 "].flatMap((place) => [
+        binary + place,
+        json + place,
+    ]);
     for (const before of [...places, `${binary}struct R { a: [u8; `]) {
         await server.type("a.form", before);
         const offered = await server.ask("completion", "a.form", { position: positionOf(`${before}$`, "$") });
@@ -91,6 +99,11 @@ test("the extension packages, with all that it names", () => {
     const [cwd, file] = [new URL("vscode", import.meta.url), `${folderWith()}/formwork.vsix`];
     execFileSync("vsce", ["package", "--allow-missing-repository", "--out", file], { cwd, stdio: "pipe" });
     const { main, contributes } = JSON.parse(readFileSync(`${ROOT}/editor/vscode/package.json`, "utf8"));
-    const names = [main, contributes.grammars[0].path, contributes.languages[0].configuration, "node_modules/vscode-languageclient/node.js"];
+    const names = [
+        main,
+        contributes.grammars[0].path,
+        contributes.languages[0].configuration,
+        "node_modules/vscode-languageclient/node.js",
+    ];
     for (const name of names) assert.ok(readFileSync(file).includes(`extension/${name}`), name);
 });

@@ -38,7 +38,10 @@ async function open(t, file, options = [], status = 0) {
 }
 
 function openWith(t, body, bytes, status = 0, name = "file.bin") {
-    const folder = folderWith({ "test.form": `format test { endian: little, root: Root }\n${body}`, [name]: Buffer.from(bytes) });
+    const folder = folderWith({
+        "test.form": `format test { endian: little, root: Root }\n${body}`,
+        [name]: Buffer.from(bytes),
+    });
     return open(t, `${folder}/${name}`, ["--schema", `${folder}/test.form`], status);
 }
 
@@ -107,10 +110,16 @@ function blockFile(content) {
 test("a block opens into its decoded bytes, and an offset leads to its target", async (t) => {
     const page = await openWith(t, BLOCKS, blockFile("abc\0"));
     await page.press("Enter");
-    assert.deepEqual([await page.path(), await page.text(".pairs .marked"), await page.text(".pairs .unaccounted")], ["far", "bb", "aa"]);
+    assert.deepEqual(
+        [await page.path(), await page.text(".pairs .marked"), await page.text(".pairs .unaccounted")],
+        ["far", "bb", "aa"],
+    );
     await page.press("Backspace", "ArrowDown");
     await page.click("#details button");
-    assert.deepEqual([await page.text("#space"), await page.text(".pairs span")], ["The file › block.data, decoded: 4 bytes", "61 62 63 00"]);
+    assert.deepEqual(
+        [await page.text("#space"), await page.text(".pairs span")],
+        ["The file › block.data, decoded: 4 bytes", "61 62 63 00"],
+    );
     await page.clickByte(".letters", 1);
     assert.equal(await page.path(), "block.data.word");
     await page.click("#space button");
@@ -130,7 +139,12 @@ test("a file that does not read opens at the fault", async (t) => {
     assert.deepEqual([await inside.path(), await inside.text(".pairs .at-fault")], ["block.data.kind", "05"]);
     const empty = await openWith(t, SIMPLE, [], 1);
     assert.equal(await empty.text(".pairs .at-fault"), "end");
-    const far = await openWith(t, "struct Root { a: bytes[50000], let magic = \"A\" }", [...new Uint8Array(50000), 66], 1);
+    const far = await openWith(
+        t,
+        'struct Root { a: bytes[50000], let magic = "A" }',
+        [...new Uint8Array(50000), 66],
+        1,
+    );
     assert.deepEqual([await far.path(), await far.text(".pairs .at-fault")], ["magic", "42"]);
     assert.ok(await (await far.$(".pairs .at-fault")).isIntersectingViewport());
 });
@@ -149,7 +163,10 @@ test("a JSON file has its properties' docs, also in UTF-16", async (t) => {
     for (const bytes of [text, Buffer.from(`\ufeff${text}`, "utf16le")]) {
         const page = await open(t, `${folderWith({ "a.rawr": bytes })}/a.rawr`);
         await page.find("format.format_version");
-        assert.match(await page.text("#details"), /The version of the format\.glaxnimate\.form:\d+ +format_version: i32/);
+        assert.match(
+            await page.text("#details"),
+            /The version of the format\.glaxnimate\.form:\d+ +format_version: i32/,
+        );
         assert.equal(await page.text(".letters .marked"), "8");
     }
 });

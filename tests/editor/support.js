@@ -26,13 +26,20 @@ export function folderWith(files = {}) {
 
 export function launch() {
     // Chromium's sandbox does not start as root, which CI often is.
-    return puppeteer.launch({ executablePath: CHROMIUM, args: ["--no-sandbox"], defaultViewport: { width: 1360, height: 760 } });
+    return puppeteer.launch({
+        executablePath: CHROMIUM,
+        args: ["--no-sandbox"],
+        defaultViewport: { width: 1360, height: 760 },
+    });
 }
 
 /** Writes the page of a file, and gives its URL and how the command ended. */
 export function writePage(file, ...options) {
     const path = join(folderWith(), "page.html");
-    const run = spawnSync(FORMWORK_COMMAND, ["inspect", file, "--html", "-o", path, ...options], { cwd: ROOT, encoding: "utf8" });
+    const run = spawnSync(FORMWORK_COMMAND, ["inspect", file, "--html", "-o", path, ...options], {
+        cwd: ROOT,
+        encoding: "utf8",
+    });
     return { url: pathToFileURL(path).href, status: run.status, stderr: run.stderr };
 }
 
@@ -62,14 +69,17 @@ export async function startServer(files = {}) {
         /** Opens or changes a file, and gives its diagnostics. */
         async type(name, text) {
             const textDocument = { uri: uri(name), languageId: "form", version: (versions.get(name) ?? 0) + 1, text };
-            const type = versions.has(name) ? protocol.DidChangeTextDocumentNotification : protocol.DidOpenTextDocumentNotification;
+            const type = versions.has(name)
+                ? protocol.DidChangeTextDocumentNotification
+                : protocol.DidOpenTextDocumentNotification;
             versions.set(name, textDocument.version);
             await connection.sendNotification(type.type, { textDocument, contentChanges: [{ text }] });
             return this.diagnostics(name, (params) => params.version === textDocument.version);
         },
         /** The diagnostics of a file, once they are as `isWanted` says. */
         async diagnostics(name, isWanted) {
-            while (!published.has(uri(name)) || !isWanted(published.get(uri(name)))) await new Promise((resolve) => (wake = resolve));
+            while (!published.has(uri(name)) || !isWanted(published.get(uri(name))))
+                await new Promise((resolve) => (wake = resolve));
             return published.get(uri(name)).diagnostics;
         },
         ask(method, name, params = {}) {

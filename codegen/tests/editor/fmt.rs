@@ -1,7 +1,7 @@
 use formwork_codegen::editor::format;
 use formwork_codegen::{Schemas, Target};
 
-use super::own_schemas;
+use super::{own_schemas, random_schemas};
 
 fn laid_out(text: &str) -> String {
     let once = format("test.form", text).unwrap_or_else(|report| panic!("{report}\n{text}"));
@@ -40,14 +40,18 @@ fn only_a_mistake_of_syntax_stops_it() {
     }
 }
 
-/// Every space of the project's schemas becomes other white space, or a comment.
+/// Every space of the project's schemas, and of random ones, becomes other white space, or a comment.
 #[test]
 fn scrambled_schemas_keep_their_comments_and_their_meaning() {
     let mut random = fastrand::Rng::with_seed(1);
-    for (path, text) in own_schemas() {
+    for (path, text) in [own_schemas(), random_schemas()].concat() {
+        // Messages quote the schema with its spaces and commas, and their lengths decide where the code's lines end.
         let rust = |text: &str| {
-            let output = Schemas::from_text(&path, text).unwrap().emit(&[Target::JsonSchema, Target::TypeScript]);
-            format!("{output:?}")
+            let schemas = Schemas::from_text(&path, text).unwrap();
+            let (output, names) =
+                (schemas.emit(&[Target::Rust]), schemas.formats.iter().map(|schema| &schema.header().name));
+            let code: String = names.map(|name| output.get(&format!("src/{name}.rs")).unwrap()).collect();
+            code.replace([' ', '\n', ','], "")
         };
         for with_comments in [false, true] {
             let (mut scrambled, mut comments) = (String::new(), 0);

@@ -3,7 +3,7 @@ use std::path::Path;
 use formwork_codegen::editor::{NameKind, Workspace};
 use formwork_codegen::{Schemas, Target};
 
-use super::{FORMAT, open, own_schemas};
+use super::{FORMAT, open, own_schemas, random_schemas};
 
 /// The text with the name at the `$` renamed to `new`.
 fn renamed(text: &str, new: &str) -> Result<String, String> {
@@ -59,9 +59,13 @@ fn a_rename_that_changes_more_is_refused() {
 
 /// Any use that the checker did not note would be left behind, and the schema would no longer pass.
 #[test]
-fn every_name_of_the_projects_schemas_can_be_renamed() {
-    for (path, mut text) in own_schemas().into_iter().filter(|(_, text)| !text.contains("\nimport ")) {
-        let analysis = Workspace::default().analyze(&path).unwrap();
+fn every_name_of_a_schema_can_be_renamed() {
+    for (path, mut text) in
+        [own_schemas(), random_schemas()].concat().into_iter().filter(|(_, text)| !text.contains("\nimport "))
+    {
+        let mut workspace = Workspace::default();
+        workspace.unsaved.insert(path.clone(), text.clone());
+        let analysis = workspace.analyze(&path).unwrap();
         let mut places = std::collections::BTreeMap::new();
         for (number, symbol) in analysis.symbols().filter(|symbol| symbol.kind != NameKind::Format).enumerate() {
             let named =

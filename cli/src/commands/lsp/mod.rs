@@ -35,14 +35,10 @@ fn broken(error: impl std::fmt::Display) -> Failure {
 
 pub fn run() -> Outcome {
     let (connection, threads) = Connection::stdio();
-    let outcome = serve(&connection);
+    let was_shut_down = serve(&connection)?;
     drop(connection);
-    // After a failure, the reading thread may be waiting for more input.
-    if outcome? {
-        return threads.join().map_err(broken);
-    }
     threads.join().map_err(broken)?;
-    Err(Failure::Invalid("the editor left without a `shutdown` request".into()))
+    if was_shut_down { Ok(()) } else { Err(Failure::Invalid("the editor left without a `shutdown` request".into())) }
 }
 
 /// Answers until the editor leaves, and says whether it asked for that first.

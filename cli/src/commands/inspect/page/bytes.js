@@ -32,11 +32,22 @@ function byteRows(first, last) {
         for (let offset = row, next; offset < Math.min(row + 16, space.size); offset = next) {
             const [owner, classes] = [owners[offset - start + 1], classesAt(offset)];
             next = offset + 1;
-            while (next < Math.min(row + 16, space.size) && owners[next - start + 1] === owner && classesAt(next) === classes) next++;
+            while (
+                next < Math.min(row + 16, space.size) &&
+                owners[next - start + 1] === owner &&
+                classesAt(next) === classes
+            )
+                next++;
             const run = Array.from({ length: next - offset }, (_, index) => text.charCodeAt(offset - start + index));
             const spelled = run.map((byte) => (Number.isNaN(byte) ? "··" : inHex(byte, 2))).join(" ");
             pairs.append(element("span", owner === owners[offset - start] ? classes : `${classes} first`, spelled));
-            letters.append(element("span", classes, String.fromCharCode(...run.map((byte) => (byte >= 32 && byte < 127 ? byte : 0xb7)))));
+            letters.append(
+                element(
+                    "span",
+                    classes,
+                    String.fromCharCode(...run.map((byte) => (byte >= 32 && byte < 127 ? byte : 0xb7))),
+                ),
+            );
         }
         if (space.size < row + 16 && faulty.includes(space.size)) pairs.append(element("span", "at-fault", "end"));
         rows.push(element("div", "row", element("span", "address", inHex(row, 8)), pairs, letters));
@@ -48,7 +59,10 @@ function byteRows(first, last) {
 function showInBytes() {
     const { space, offset } = chosen;
     const block = space.root < 0 ? [] : [" › ", pathOf(space.root), `, decoded: ${counted(space.size, "byte")}`];
-    const file = space.root < 0 ? "The file" : link("The file", choiceOf(lineage(space.root).find((node) => spaceOf(node).root < 0) ?? -1));
+    const file =
+        space.root < 0
+            ? "The file"
+            : link("The file", choiceOf(lineage(space.root).find((node) => spaceOf(node).root < 0) ?? -1));
     byId("space").replaceChildren(file, ...block);
     byId("cursor").textContent = `Byte ${offset} (0x${inHex(offset, 1)})`;
     // A fault can be just past the last byte.

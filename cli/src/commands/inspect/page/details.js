@@ -23,7 +23,8 @@ function link(text, choice, className = "link") {
 }
 
 /** @param {SchemaLine} line */
-const lineOfSchema = (line) => element("p", "", element("span", "type", `${line.file}:${line.number}  `), element("code", "", line.text));
+const lineOfSchema = (line) =>
+    element("p", "", element("span", "type", `${line.file}:${line.number}  `), element("code", "", line.text));
 
 /** @param {number} node */
 function placeOf(node) {
@@ -37,14 +38,17 @@ function placeOf(node) {
 function showDetails() {
     const { node, space, offset } = chosen;
     if (node < 0) {
-        const why = data.faults.length > 0 ? "No field was read here before the fault." : "No listed field has this byte.";
+        const why =
+            data.faults.length > 0 ? "No field was read here before the fault." : "No listed field has this byte.";
         byId("details").replaceChildren(element("h3", "", `Byte ${offset}`), element("p", "", why));
         return;
     }
     const [destination, summary] = [destinationOf(node), summaryOf(node)];
-    const action = destination?.space === spaceOf(node) ? `Go to offset ${destination.offset}` : "Open the decoded bytes";
+    const action =
+        destination?.space === spaceOf(node) ? `Go to offset ${destination.offset}` : "Open the decoded bytes";
     // An item, and what a union or a block holds, is declared along with its holder.
-    const isDeclaredWithHolder = (/** @type {number} */ own) => lineNumber(own) < 0 && /^(\[\d+\]|value|data)$/.test(labelOf(own));
+    const isDeclaredWithHolder = (/** @type {number} */ own) =>
+        lineNumber(own) < 0 && /^(\[\d+\]|value|data)$/.test(labelOf(own));
     const line = data.lines[lineNumber(lineage(node).find((own) => !isDeclaredWithHolder(own)) ?? node)];
     const inHexToo = /^\d{2,}$/.test(summary) ? ` (0x${BigInt(summary).toString(16)})` : "";
     const lacking = offset >= space.held && space.held < space.size ? "The page does not hold these bytes." : "";
@@ -52,7 +56,16 @@ function showDetails() {
         element("div", "actions", ...(destination ? [link(action, destination, "")] : [])),
         element("h3", "", ...heading(node, pathOf(node)), element("span", "type", inHexToo)),
         element("p", "type", [placeOf(node), ROLES[kindOf(node)], lacking].filter(Boolean).join(" ")),
-        ...(line ? [element("p", "", ...line.docs.split("`").map((part, index) => (index % 2 ? element("code", "", part) : part))), lineOfSchema(line)] : []),
+        ...(line
+            ? [
+                  element(
+                      "p",
+                      "",
+                      ...line.docs.split("`").map((part, index) => (index % 2 ? element("code", "", part) : part)),
+                  ),
+                  lineOfSchema(line),
+              ]
+            : []),
     );
 }
 
@@ -63,8 +76,10 @@ function leftOut() {
     const most = `${data.mostBytes >> 20} MiB`;
     return [
         data.held < data.size && `Left out: the ${counted(data.size - data.held, "byte")} after the first ${most}.`,
-        blocks > 0 && `Left out: the decoded bytes of ${counted(blocks, "block")}. A page holds whole blocks, up to ${most} in all.`,
-        omitted > 0 && `Left out: ${counted(omitted, "value")}, and what is inside. The tree says where, and --path shows any part.`,
+        blocks > 0 &&
+            `Left out: the decoded bytes of ${counted(blocks, "block")}. A page holds whole blocks, up to ${most} in all.`,
+        omitted > 0 &&
+            `Left out: ${counted(omitted, "value")}, and what is inside. The tree says where, and --path shows any part.`,
         data.isCutShort && "The list of fields ends early, because a page holds at most 250,000.",
         data.moreFindings > 0 && `Left out: ${counted(data.moreFindings, "more finding")}.`,
         data.isRecoded && "The file is UTF-16. Its bytes and offsets are shown as they would be in UTF-8.",
@@ -75,10 +90,17 @@ function showFile() {
     document.title = `${data.name} · Formwork`;
     byId("name").textContent = data.name;
     const verdict = data.faults.length > 0 ? "does not read" : "valid";
-    byId("summary").textContent = [data.format, counted(data.size, "byte"), counted(count, "field"), verdict].join(" · ");
+    byId("summary").textContent = [data.format, counted(data.size, "byte"), counted(count, "field"), verdict].join(
+        " · ",
+    );
     /** @param {string} kind @returns {(finding: Finding) => HTMLElement} */
     const note = (kind) => (finding) =>
-        element("li", kind, link(finding.message, choiceFor(finding)), ...(finding.line ? [lineOfSchema(finding.line)] : []));
+        element(
+            "li",
+            kind,
+            link(finding.message, choiceFor(finding)),
+            ...(finding.line ? [lineOfSchema(finding.line)] : []),
+        );
     byId("notes").append(
         ...leftOut().map((sentence) => element("li", "type", sentence)),
         ...data.faults.map(note("fault")),

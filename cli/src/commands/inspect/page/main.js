@@ -16,7 +16,8 @@ function choose(choice, isJump = true) {
 /** @param {(key: string) => Choice | undefined} move @returns {(event: KeyboardEvent) => void} */
 const keys = (move) => (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const choice = event.key === "Enter" ? destinationOf(chosen.node) : event.key === "Backspace" ? trail.pop() : move(event.key);
+    const choice =
+        event.key === "Enter" ? destinationOf(chosen.node) : event.key === "Backspace" ? trail.pop() : move(event.key);
     if (!choice) return;
     event.preventDefault();
     choose(choice, event.key === "Enter");
@@ -33,7 +34,9 @@ document.onkeydown = (event) => {
 
 byId("theme").onclick = () => {
     const { style } = document.documentElement;
-    const isDark = style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+    const isDark = style.colorScheme
+        ? style.colorScheme === "dark"
+        : matchMedia("(prefers-color-scheme: dark)").matches;
     style.colorScheme = isDark ? "light" : "dark";
 };
 

@@ -53,7 +53,8 @@ const hues = new Uint8Array(count);
         spaceNumbers[node] = parent < 0 ? 0 : spaceNumbers[parent];
         if (contents.has(node)) {
             const held = extras.get(node)?.held ?? 0;
-            spaceNumbers[node] = spaces.push({ root: node, size: held || offsetOf(node) + Math.max(sizeOf(node), 0), start, held }) - 1;
+            spaceNumbers[node] =
+                spaces.push({ root: node, size: held || offsetOf(node) + Math.max(sizeOf(node), 0), start, held }) - 1;
             start += held;
         }
         // A field has one colour wherever it occurs, and what has no line of its own has that of its holder.
@@ -85,7 +86,7 @@ const pathOf = (node) => lineage(node).reduceRight(extendPath, data.above);
 /** The innermost node on the way to a path, or -1. @param {string} path */
 function nodeOnPath(path) {
     let [found, spelled] = [-1, data.above];
-    for (let node = 0; node < (found < 0 ? count : ends[found]); ) {
+    for (let node = 0; node < (found < 0 ? count : ends[found]);) {
         const own = extendPath(spelled, node);
         if (path.startsWith(own) && ".[".includes(path.charAt(own.length))) [found, spelled] = [node++, own];
         else node = ends[node];
@@ -133,7 +134,12 @@ function destinationOf(node) {
     const [offset, space] = [extras.get(node)?.target, spaceOf(node)];
     if (offset === undefined || offset === null) return undefined;
     let [owner] = ownersOf(space, offset, 1);
-    while (owner >= 0 && parents[owner] >= 0 && spaceOf(parents[owner]) === space && offsetOf(parents[owner]) === offset) {
+    while (
+        owner >= 0 &&
+        parents[owner] >= 0 &&
+        spaceOf(parents[owner]) === space &&
+        offsetOf(parents[owner]) === offset
+    ) {
         owner = parents[owner];
     }
     return { node: owner, space, offset };

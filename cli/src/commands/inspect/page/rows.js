@@ -37,7 +37,8 @@ class Rows {
     reveal(row) {
         const [top, at, room] = [this.box.scrollTop * this.scale, row * ROW_HEIGHT, this.box.clientHeight - ROW_HEIGHT];
         const nearest = Math.min(Math.max(top, at - room), at);
-        const wanted = Math.abs(nearest - top) > 2 * ROW_HEIGHT ? (row - Math.floor(this.page / 3)) * ROW_HEIGHT : nearest;
+        const wanted =
+            Math.abs(nearest - top) > 2 * ROW_HEIGHT ? (row - Math.floor(this.page / 3)) * ROW_HEIGHT : nearest;
         if (wanted !== top) this.box.scrollTop = wanted / this.scale;
     }
 

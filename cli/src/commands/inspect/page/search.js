@@ -11,7 +11,8 @@ const paths = [];
  * @param {string} query
  */
 function find(query) {
-    for (let node = paths.length; node < count; node++) paths.push(extendPath(paths[parents[node]] ?? data.above, node).toLowerCase());
+    for (let node = paths.length; node < count; node++)
+        paths.push(extendPath(paths[parents[node]] ?? data.above, node).toLowerCase());
     const number = /^(0x[\da-f]+|\d+)$/.test(query) ? BigInt(query).toString() : undefined;
     const found = [];
     for (let node = 0; node < count; node++) {
@@ -19,9 +20,10 @@ function find(query) {
         // "3 items" and "8 bytes" are no values.
         const value = /^\d+ [a-z]+$/.test(summaryOf(node)) ? "" : summaryOf(node);
         // A number is looked for whole, and in text. It would be in far too many other numbers and indices.
-        const isMatch = number === undefined || value.startsWith('"')
-            ? value.toLowerCase().includes(query) || (number === undefined && paths[node].includes(query, own))
-            : value === number;
+        const isMatch =
+            number === undefined || value.startsWith('"')
+                ? value.toLowerCase().includes(query) || (number === undefined && paths[node].includes(query, own))
+                : value === number;
         if (isMatch) found.push(node);
     }
     return found;
@@ -29,7 +31,8 @@ function find(query) {
 
 /** @param {number} index */
 function showMatch(index) {
-    byId("matches").textContent = matches.length === 0 ? "No match" : `${index + 1} of ${matches.length.toLocaleString("en")}`;
+    byId("matches").textContent =
+        matches.length === 0 ? "No match" : `${index + 1} of ${matches.length.toLocaleString("en")}`;
     if (matches.length > 0) choose(choiceOf(matches[index]), false);
 }
 
@@ -41,7 +44,12 @@ search.oninput = () => {
         choose(choiceAt(chosen.space, Number(query.slice(1))), false);
     } else if (query !== "" && !["@", "@0x"].includes(query)) {
         matches = find(query);
-        showMatch(Math.max(matches.findIndex((node) => paths[node] === query), 0));
+        showMatch(
+            Math.max(
+                matches.findIndex((node) => paths[node] === query),
+                0,
+            ),
+        );
     }
 };
 

@@ -11,7 +11,9 @@ function drawStrip() {
     const space = (spaceInStrip = chosen.space);
     const width = Math.max(Math.min(strip.clientWidth, space.size), 1);
     const chains = Array.from(ownersOf(space, 0, width, space.size / width), (owner) => {
-        const chain = lineage(owner).filter((node) => spaceOf(node) === space).reverse();
+        const chain = lineage(owner)
+            .filter((node) => spaceOf(node) === space)
+            .reverse();
         // The content of a block would fill its row.
         return chain.length > 1 && chain[0] === space.root ? chain.slice(1) : chain;
     });
@@ -36,12 +38,21 @@ function stripPart(node, left, share, level, levels) {
     const { space } = chosen;
     const [pixels, percent] = [share * strip.clientWidth, `${(share * 100).toFixed(share < 0.1 ? 1 : 0)}%`];
     const name = node < 0 ? "in no listed field" : labelOf(node);
-    const part = element("div", classesOf(node) + (pixels < 4 ? " thin" : ""), pixels > name.length * 6 + 8 ? name : "");
+    const part = element(
+        "div",
+        classesOf(node) + (pixels < 4 ? " thin" : ""),
+        pixels > name.length * 6 + 8 ? name : "",
+    );
     if (pixels > name.length * 7 + 50) part.append(element("span", "type", ` ${percent}`));
     // A size does not count what offsets lead to, but a share does.
     const isOwnSize = node >= 0 && Math.abs(sizeOf(node) / space.size - share) * strip.clientWidth < 2;
     part.title = `${node < 0 ? name : pathOf(node)}: ${isOwnSize ? `${counted(sizeOf(node), "byte")}, ` : ""}${percent}`;
-    Object.assign(part.style, { left: `${left * 100}%`, width: `${share * 100}%`, top: `${level * 18}px`, height: `${levels * 18}px` });
+    Object.assign(part.style, {
+        left: `${left * 100}%`,
+        width: `${share * 100}%`,
+        top: `${level * 18}px`,
+        height: `${levels * 18}px`,
+    });
     part.onclick = (event) => {
         const offset = Math.floor(((event.clientX - strip.offsetLeft) / strip.clientWidth) * space.size);
         choose({ node, space, offset: node < 0 || sizeOf(node) > 256 ? offset : offsetOf(node) });

@@ -13,7 +13,11 @@ function heading(node, name) {
     const [kind, type, summary] = [kindOf(node), typeOf(node), summaryOf(node)];
     return [
         element("span", "keyword", KEYWORDS[kind] ?? ""),
-        element("span", sizeOf(node) < 0 ? "name unread" : ["unaccounted", "heap"].includes(kind) ? "aside" : "name", name),
+        element(
+            "span",
+            sizeOf(node) < 0 ? "name unread" : ["unaccounted", "heap"].includes(kind) ? "aside" : "name",
+            name,
+        ),
         element("span", "type", type && `: ${type}`, summary && (extras.get(node)?.target == null ? " = " : " → ")),
         element("span", "value", summary),
     ];
@@ -24,7 +28,11 @@ function treeRow(node) {
     const [holdsMore, omitted] = [node + 1 < ends[node], extras.get(node)?.omitted];
     const twisty = element("span", "twisty", holdsMore ? (isOpen[node] ? "▾" : "▸") : "");
     twisty.style.marginLeft = `${Math.min(depthOf(node), 24) * 14}px`;
-    const aside = omitted ? `  ${omitted.toLocaleString("en")} not listed` : kindOf(node) === "default" ? "  default" : "";
+    const aside = omitted
+        ? `  ${omitted.toLocaleString("en")} not listed`
+        : kindOf(node) === "default"
+          ? "  default"
+          : "";
     const row = element(
         "div",
         "row",
@@ -78,7 +86,9 @@ function openFirstLevels() {
 }
 
 function showInTree() {
-    const closed = lineage(chosen.node).slice(1).filter((node) => !isOpen[node]);
+    const closed = lineage(chosen.node)
+        .slice(1)
+        .filter((node) => !isOpen[node]);
     for (const node of closed) isOpen[node] = 1;
     if (closed.length > 0) relist();
     if (chosen.node >= 0) tree.reveal(listed.indexOf(chosen.node));
@@ -96,7 +106,15 @@ function moveInTree(key) {
     }
     if (key === "ArrowLeft") return node < 0 || parents[node] < 0 ? chosen : choiceOf(parents[node]);
     const [page, all] = [tree.page, listed.length];
-    const step = { ArrowUp: -1, ArrowDown: 1, ArrowRight: Number(holdsMore), PageUp: -page, PageDown: page, Home: -all, End: all }[key];
+    const step = {
+        ArrowUp: -1,
+        ArrowDown: 1,
+        ArrowRight: Number(holdsMore),
+        PageUp: -page,
+        PageDown: page,
+        Home: -all,
+        End: all,
+    }[key];
     if (step === undefined) return undefined;
     return choiceOf(listed[Math.max(Math.min(listed.indexOf(node) + step, all - 1), 0)] ?? -1);
 }
