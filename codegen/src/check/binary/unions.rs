@@ -89,7 +89,7 @@ impl<'a> Checker<'a> {
         for (name, binding) in outer.names.borrow().iter() {
             let hidden = arm.binding.as_ref().is_some_and(|tag| tag.text == name.text);
             match binding {
-                _ if hidden || !words.iter().any(|word| *word == name.text) => {}
+                _ if hidden || !words.contains(&name.text) => {}
                 Binding::Param(index, shape) => {
                     scope.declare(name, Binding::Param(own.len(), shape.clone()), false);
                     own.push(params[*index].clone());
