@@ -59,7 +59,7 @@ fn serve(connection: &Connection) -> Outcome<bool> {
             Message::Request(Request { id, method, params }) => {
                 let answer = catch_unwind(AssertUnwindSafe(|| answer(&mut documents, &method, params)));
                 send(match answer.unwrap_or_else(|_| Err((ErrorCode::InternalError, format!("`{method}` failed")))) {
-                    Ok(result) => Response::new_ok(id, result).into(),
+                    Ok(result) => Response { id, response_result: Ok(result) }.into(),
                     Err((code, message)) => Response::new_err(id, code as i32, message).into(),
                 })?;
             }
