@@ -571,8 +571,24 @@ abstract object Composable: ShapeElement {
 
 /// How a colour is mixed with the one behind it.
 enum BlendMode {
-    Normal, Multiply, Screen, Overlay, Darken, Lighten, ColorDodge, ColorBurn, HardLight, SoftLight, Difference,
-    Exclusion, Hue, Saturation, Color, Luminosity, Add, ..
+    Normal,
+    Multiply,
+    Screen,
+    Overlay,
+    Darken,
+    Lighten,
+    ColorDodge,
+    ColorBurn,
+    HardLight,
+    SoftLight,
+    Difference,
+    Exclusion,
+    Hue,
+    Saturation,
+    Color,
+    Luminosity,
+    Add,
+    ..
 }
 
 /// Shapes that are moved together. Its stylers and modifiers reach no further than the group.

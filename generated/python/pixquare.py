@@ -156,8 +156,22 @@ struct Color { r: u8, g: u8, b: u8, a: u8 }
 
 /// The W3C compositing function of the same name.
 enum BlendMode: u16 {
-    Normal = 0, Multiply, Screen, Overlay, Darken, Lighten, ColorDodge, ColorBurn,
-    HardLight, SoftLight, Difference, Exclusion, Hue, Saturation, Color, Luminosity,
+    Normal = 0,
+    Multiply,
+    Screen,
+    Overlay,
+    Darken,
+    Lighten,
+    ColorDodge,
+    ColorBurn,
+    HardLight,
+    SoftLight,
+    Difference,
+    Exclusion,
+    Hue,
+    Saturation,
+    Color,
+    Luminosity,
     ..
 }
 

@@ -76,7 +76,9 @@ struct Page {
 flags Flags: u16 {
     /// The category map is compressed: with LZ4 if the pixels are, and else with zlib.
     Compressed = 0x01,
-    HasAnimation, HasAudio, HasMetadata,
+    HasAnimation,
+    HasAudio,
+    HasMetadata,
     /// It does not change the layout.
     Streaming,
     Encrypted,
@@ -106,7 +108,11 @@ struct CustomField { key: Str8, value: Str16 }
 
 /// A fault in a raw plane can only be that it runs into the footer.
 type CodedPlane(compression: Compression, size: u64) =
-    if compression == None { Plane(compression, size) else error 1006 } else { Plane(compression, size) else error 1005 };
+    if compression == None {
+        Plane(compression, size) else error 1006
+    } else {
+        Plane(compression, size) else error 1005
+    };
 type Sized(codec: Compression, size: u64) = packed(if codec == Lz4 { lz4 } else { zlib }, size: size)[prefix u32];
 type Bare(size: u64) = packed(zlib, size: size)[stream];
 
@@ -115,7 +121,13 @@ struct Plane(compression: Compression, size: u64) {
     if compression != None { let decoded_size: u32 = size }
     /// The zlib stream has no stored size before it, which is how the specification shows it.
     quirk bare = compression == Zlib && fits(Bare(size)) && !fits(Sized(compression, size)) while compression == Zlib,
-    content: if compression == None { packed(none)[size] } else if bare { Bare(size) } else { Sized(compression, size) },
+    content: if compression == None {
+        packed(none)[size]
+    } else if bare {
+        Bare(size)
+    } else {
+        Sized(compression, size)
+    },
 }
 
 /// Everything after the planes. Nothing says which layout a file has, so the first that ends at the footer is taken.
@@ -158,7 +170,17 @@ struct Category(with_properties: bool) {
 }
 
 enum Behavior: u8 {
-    None = 0, Navigate, EmitEvent, InputZone, HoverEffect, ClickEffect, DragZone, DropZone, ScrollZone, MediaZone, ..
+    None = 0,
+    Navigate,
+    EmitEvent,
+    InputZone,
+    HoverEffect,
+    ClickEffect,
+    DragZone,
+    DropZone,
+    ScrollZone,
+    MediaZone,
+    ..
 }
 
 struct Property {

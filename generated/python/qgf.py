@@ -46,7 +46,7 @@ struct Image {
     check frame_count > 0 && width > 0 && height > 0 else warning "the image is empty",
     // Nothing says whether the right and bottom edges of a delta are part of it, but it is the same for a whole file.
     check all(frame in frames: !has(frame.delta) || len(frame.pixels) == packed_size(frame.format,
-            span(frame.delta.left, frame.delta.right + 1, width), span(frame.delta.top, frame.delta.bottom + 1, height)))
+        span(frame.delta.left, frame.delta.right + 1, width), span(frame.delta.top, frame.delta.bottom + 1, height)))
         || all(frame in frames: !has(frame.delta) || len(frame.pixels) == packed_size(frame.format,
             span(frame.delta.left, frame.delta.right, width), span(frame.delta.top, frame.delta.bottom, height)))
         else error "the delta rectangles do not fit the image and their pixels, with inclusive edges or with exclusive ones",
@@ -76,7 +76,8 @@ struct Frame(width: u16, height: u16) {
         /// byte is in its lowest bits.
         pixels: packed(if compression == Rle { qmk_rle } else { none })[rest],
     }
-    check len(pixels) == packed_size(format, width, height) || flags.Delta else error "the pixels do not fill the image",
+    check len(pixels) == packed_size(format, width, height) || flags.Delta
+        else error "the pixels do not fill the image",
 }
 
 /// The rectangle that a frame draws over the picture before it. QMK has counted `right` and `bottom` as part of it since

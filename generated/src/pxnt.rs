@@ -718,7 +718,7 @@ impl InlineAnimation {
         default_delay_ms: u32,
         frames: &[InlineFrame],
     ) -> rt::Result<bool> {
-        Ok(default_delay_ms >= 4 || rt::all(&frames[..], |item| Ok(item.delay_ms != 0))?)
+        Ok(default_delay_ms >= 4 || rt::all(frames, |item| Ok(item.delay_ms != 0))?)
     }
 }
 
