@@ -15,8 +15,8 @@ from readings import Readings
 
 import formwork
 
-COUNT = 100_000
-ROUNDS = 7
+COUNT = 20_000
+ROUNDS = 5
 STATES = ("Idle", "Active", "Faulty")
 
 OURS = formwork.load(Path(__file__).with_name("readings.form"))
