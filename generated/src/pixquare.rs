@@ -271,7 +271,7 @@ rt::enumeration!(ColorDepth: u8 {
     Indexed = 1 "Indexed",
     ..
 });
-rt::fixed_size!(ColorDepth = 1);
+rt::fixed_size!(ColorDepth: U8);
 
 #[allow(missing_docs)]
 #[binrw]
@@ -286,7 +286,7 @@ pub struct Coordinate {
     pub y: i32,
 }
 
-rt::plain!(Coordinate = 8);
+rt::plain!(Coordinate = 8 LE: x, y);
 
 impl Coordinate {
     /// A new one.
@@ -309,7 +309,7 @@ pub struct Size {
     pub height: u32,
 }
 
-rt::plain!(Size = 8);
+rt::plain!(Size = 8 LE: width, height);
 
 impl Size {
     /// A new one.
@@ -330,7 +330,7 @@ pub struct Rect {
     pub size: Size,
 }
 
-rt::plain!(Rect = 16);
+rt::plain!(Rect = 16 LE: origin, size);
 
 impl Rect {
     /// A new one.
@@ -354,7 +354,7 @@ pub struct Color {
     pub a: u8,
 }
 
-rt::plain!(Color = 4);
+rt::plain!(Color = 4 LE: r, g, b, a);
 
 impl Color {
     /// A new one.
@@ -414,7 +414,7 @@ rt::enumeration!(BlendMode: u16 {
     Luminosity = 0x0F "Luminosity",
     ..
 });
-rt::fixed_size!(BlendMode = 2);
+rt::fixed_size!(BlendMode: U16LE);
 
 /// The eight neighbours of a pixel or of the canvas.
 #[binrw]
@@ -432,7 +432,7 @@ rt::flags!(Corners: u8 {
     BOTTOM_LEFT = 0x40 "BottomLeft",
     LEFT = 0x80 "Left",
 });
-rt::fixed_size!(Corners = 1);
+rt::fixed_size!(Corners: U8);
 
 /// A place in the layer tree, which refers by ID to what is there.
 #[allow(missing_docs)]
@@ -501,7 +501,7 @@ rt::enumeration!(EntryKind: u8 {
     MagicLayer = 4 "MagicLayer",
     ..
 });
-rt::fixed_size!(EntryKind = 1);
+rt::fixed_size!(EntryKind: U8);
 
 /// A regular layer.
 #[allow(missing_docs)]
@@ -794,7 +794,7 @@ rt::flags!(FlipAxes: u8 {
     HORIZONTAL = 0x01 "Horizontal",
     VERTICAL = 0x02 "Vertical",
 });
-rt::fixed_size!(FlipAxes = 1);
+rt::fixed_size!(FlipAxes: U8);
 
 /// A layer that is made of tiles.
 #[allow(missing_docs)]
@@ -1808,7 +1808,7 @@ rt::enumeration!(Direction: u8 {
     PingPong = 2 "PingPong",
     ..
 });
-rt::fixed_size!(Direction = 1);
+rt::fixed_size!(Direction: U8);
 
 /// A line across which strokes are repeated.
 #[allow(missing_docs)]
@@ -1893,7 +1893,7 @@ rt::enumeration!(Symmetry: u8 {
     Rotate = 1 "Rotate",
     ..
 });
-rt::fixed_size!(Symmetry = 1);
+rt::fixed_size!(Symmetry: U8);
 
 /// An effect on one layer.
 #[allow(missing_docs)]
@@ -2035,7 +2035,7 @@ pub struct EffectColorOverlay {
     pub blend_mode: BlendMode,
 }
 
-rt::plain!(EffectColorOverlay = 7);
+rt::plain!(EffectColorOverlay = 7 LE: enabled, color, blend_mode);
 
 impl EffectColorOverlay {
     /// A new one, with initial values in `enabled`.
@@ -2320,7 +2320,7 @@ pub struct MotionParallax {
     pub reserved: u8,
 }
 
-rt::plain!(MotionParallax = 9);
+rt::plain!(MotionParallax = 9 LE: offset, reserved);
 
 impl MotionParallax {
     /// A new one, with initial values in `reserved`.
@@ -2347,7 +2347,7 @@ pub struct MotionSkewing {
     pub count: u32,
 }
 
-rt::plain!(MotionSkewing = 13);
+rt::plain!(MotionSkewing = 13 LE: axis, step, band_size, count);
 
 impl MotionSkewing {
     /// A new one.
@@ -2415,7 +2415,7 @@ pub struct MotionWave {
     pub frame_count: u32,
 }
 
-rt::plain!(MotionWave = 16);
+rt::plain!(MotionWave = 16 LE: wavelength, amplitude, angle, frame_count);
 
 impl MotionWave {
     /// A new one.
@@ -2446,7 +2446,7 @@ rt::enumeration!(Axis: u8 {
     Horizontal = 1 "Horizontal",
     ..
 });
-rt::fixed_size!(Axis = 1);
+rt::fixed_size!(Axis: U8);
 
 #[allow(missing_docs)]
 #[binrw]
@@ -2479,7 +2479,7 @@ rt::enumeration!(Curve: u16 {
     Snappy = 6 "Snappy",
     ..
 });
-rt::fixed_size!(Curve = 2);
+rt::fixed_size!(Curve: U16LE);
 
 /// What a tween changes. It has no size, so an unknown kind cannot be skipped.
 #[allow(missing_docs)]
@@ -2603,7 +2603,7 @@ pub struct ChangeColorAdjustment {
     pub color_space: ColorSpace,
 }
 
-rt::plain!(ChangeColorAdjustment = 18);
+rt::plain!(ChangeColorAdjustment = 18 LE: shifts, alpha_shift, tone, color_space);
 
 impl ChangeColorAdjustment {
     /// A new one.
@@ -2631,7 +2631,7 @@ pub struct ChangeScale {
     pub right: i32,
 }
 
-rt::plain!(ChangeScale = 16);
+rt::plain!(ChangeScale = 16 LE: top, bottom, left, right);
 
 impl ChangeScale {
     /// A new one.
@@ -2666,7 +2666,7 @@ rt::enumeration!(Tone: u8 {
     All = 3 "All",
     ..
 });
-rt::fixed_size!(Tone = 1);
+rt::fixed_size!(Tone: U8);
 
 #[allow(missing_docs)]
 #[binrw]
@@ -2691,7 +2691,7 @@ rt::enumeration!(ColorSpace: u8 {
     Rgb = 2 "Rgb",
     ..
 });
-rt::fixed_size!(ColorSpace = 1);
+rt::fixed_size!(ColorSpace: U8);
 
 /// How much work has gone into the artwork.
 #[allow(missing_docs)]
@@ -2750,7 +2750,7 @@ pub struct CanvasGrid {
     pub second_color: Color,
 }
 
-rt::plain!(CanvasGrid = 16);
+rt::plain!(CanvasGrid = 16 LE: size, first_color, second_color);
 
 rt::initial!(
     CanvasGrid {

@@ -203,7 +203,7 @@ rt::flags!(Flags: u16 {
     STREAMING = 0x10 "Streaming",
     ENCRYPTED = 0x20 "Encrypted",
 });
-rt::fixed_size!(Flags = 2);
+rt::fixed_size!(Flags: U16LE);
 
 #[allow(missing_docs)]
 #[binrw]
@@ -228,7 +228,7 @@ rt::enumeration!(PixelFormat: u8 {
     Rgba16 = 2 "Rgba16",
     ..
 });
-rt::fixed_size!(PixelFormat = 1);
+rt::fixed_size!(PixelFormat: U8);
 
 #[allow(missing_docs)]
 #[binrw]
@@ -253,7 +253,7 @@ rt::enumeration!(Compression: u8 {
     Lz4 = 2 "Lz4",
     ..
 });
-rt::fixed_size!(Compression = 1);
+rt::fixed_size!(Compression: U8);
 
 #[allow(missing_docs)]
 #[binrw]
@@ -608,7 +608,7 @@ rt::enumeration!(Behavior: u8 {
     MediaZone = 9 "MediaZone",
     ..
 });
-rt::fixed_size!(Behavior = 1);
+rt::fixed_size!(Behavior: U8);
 
 #[allow(missing_docs)]
 #[binrw]
@@ -670,7 +670,7 @@ rt::enumeration!(ValueType: u8 {
     Bool = 3 "Bool",
     ..
 });
-rt::fixed_size!(ValueType = 1);
+rt::fixed_size!(ValueType: U8);
 
 #[allow(missing_docs)]
 #[binrw]
@@ -821,7 +821,7 @@ rt::enumeration!(AudioFormat: u32 {
     Mp3 = 2 "Mp3",
     ..
 });
-rt::fixed_size!(AudioFormat = 4);
+rt::fixed_size!(AudioFormat: U32LE);
 
 #[allow(missing_docs)]
 #[binrw]
@@ -888,7 +888,7 @@ rt::enumeration!(SectionType: u32 {
     Performance = 8 "Performance",
     ..
 });
-rt::fixed_size!(SectionType = 4);
+rt::fixed_size!(SectionType: U32LE);
 
 #[allow(missing_docs)]
 #[binrw]
@@ -964,7 +964,7 @@ rt::enumeration!(LoopType: u8 {
     Count = 2 "Count",
     ..
 });
-rt::fixed_size!(LoopType = 1);
+rt::fixed_size!(LoopType: U8);
 
 /// No encoding is defined for a frame's data.
 #[allow(missing_docs)]
@@ -1149,7 +1149,7 @@ rt::enumeration!(Trigger: u16 {
     Hover = 2 "Hover",
     ..
 });
-rt::fixed_size!(Trigger = 2);
+rt::fixed_size!(Trigger: U16LE);
 
 #[allow(missing_docs)]
 #[binrw]

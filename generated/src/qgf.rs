@@ -252,7 +252,7 @@ pub struct Delta {
     pub bottom: u16,
 }
 
-rt::plain!(Delta = 8);
+rt::plain!(Delta = 8 LE: left, top, right, bottom);
 
 impl Delta {
     /// A new one.
@@ -275,7 +275,7 @@ pub struct Hsv {
     pub v: u8,
 }
 
-rt::plain!(Hsv = 3);
+rt::plain!(Hsv = 3 LE: h, s, v);
 
 impl Hsv {
     /// A new one.
@@ -319,7 +319,7 @@ rt::enumeration!(PixelFormat: u8 {
     Rgb565 = 8 "Rgb565",
     Rgb888 = 9 "Rgb888",
 });
-rt::fixed_size!(PixelFormat = 1);
+rt::fixed_size!(PixelFormat: U8);
 
 /// Neither QMK's converter nor its firmware uses `Transparency`.
 #[binrw]
@@ -331,7 +331,7 @@ rt::flags!(FrameFlags: u8 {
     TRANSPARENCY = 0x01 "Transparency",
     DELTA = 0x02 "Delta",
 });
-rt::fixed_size!(FrameFlags = 1);
+rt::fixed_size!(FrameFlags: U8);
 
 #[allow(missing_docs)]
 #[binrw]
@@ -350,7 +350,7 @@ rt::enumeration!(Compression: u8 {
     None = 0 "None",
     Rle = 1 "Rle",
 });
-rt::fixed_size!(Compression = 1);
+rt::fixed_size!(Compression: U8);
 
 #[allow(dead_code, missing_docs)]
 #[inline]

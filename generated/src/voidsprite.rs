@@ -575,4 +575,4 @@ rt::enumeration!(Flag: u8 {
     Set = 1 "Set",
     ..
 });
-rt::fixed_size!(Flag = 1);
+rt::fixed_size!(Flag: U8);

@@ -33,26 +33,31 @@ impl Int {
     }
 
     /// The number as an array index. One that cannot be an index gives one past every array.
+    #[inline]
     pub fn index(self) -> usize {
         self.to().unwrap_or(usize::MAX)
     }
 
     /// Whether the number is in `low..=high`.
+    #[inline]
     pub fn within(self, low: impl AsInt, high: impl AsInt) -> bool {
         self >= low.int() && self <= high.int()
     }
 
     /// Whether every bit of `mask` is set.
+    #[inline]
     pub fn has(self, mask: impl AsInt) -> bool {
         self & mask.int() == mask.int()
     }
 
     /// The lesser of the two.
+    #[inline]
     pub fn min(self, other: impl AsInt) -> Self {
         self.combine(other, |a, b| Some(a.min(b)))
     }
 
     /// The greater of the two.
+    #[inline]
     pub fn max(self, other: impl AsInt) -> Self {
         self.combine(other, |a, b| Some(a.max(b)))
     }
@@ -63,6 +68,7 @@ impl Int {
     }
 
     /// The distance from zero.
+    #[inline]
     pub fn abs(self) -> Self {
         self.max(-self)
     }
@@ -91,21 +97,34 @@ fn multiply(a: i128, b: i128) -> Option<i128> {
     if i64::try_from(a).is_ok() && i64::try_from(b).is_ok() { Some(a * b) } else { a.checked_mul(b) }
 }
 
+/// Dividing 128 bits is a call. Most numbers have 64 and no sign.
+#[inline(always)]
+fn divide(a: i128, b: i128, short: fn(u64, u64) -> Option<u64>, long: fn(i128, i128) -> Option<i128>) -> Option<i128> {
+    if let (Ok(a), Ok(b)) = (a.try_into(), b.try_into()) { short(a, b).map(i128::from) } else { long(a, b) }
+}
+
+#[inline]
+fn shift_left(a: i128, b: i128) -> Option<i128> {
+    let bits = u32::try_from(b).ok().filter(|bits| *bits < 127)?;
+    Some(a << bits).filter(|shifted| shifted >> bits == a)
+}
+
 operators! {
     Add add i128::checked_add;
     Sub sub i128::checked_sub;
     Mul mul multiply;
-    Div div i128::checked_div;
-    Rem rem i128::checked_rem;
+    Div div |a, b| divide(a, b, u64::checked_div, i128::checked_div);
+    Rem rem |a, b| divide(a, b, u64::checked_rem, i128::checked_rem);
     BitAnd bitand |a, b| Some(a & b);
     BitOr bitor |a, b| Some(a | b);
     BitXor bitxor |a, b| Some(a ^ b);
-    Shl shl |a, b| a.checked_mul(2i128.checked_pow(b.try_into().ok()?)?);
+    Shl shl shift_left;
     Shr shr |a, b| a.checked_shr(b.min(127).try_into().ok()?);
 }
 
 impl ops::Neg for Int {
     type Output = Int;
+    #[inline]
     fn neg(self) -> Int {
         Int::ZERO - self
     }
@@ -193,6 +212,7 @@ impl AsInt for Int {
 impl FromInt for Int {
     const EXPECTED: &'static str = "a number";
 
+    #[inline]
     fn from_int(number: Int) -> Option<Self> {
         number.get().map(Int)
     }
@@ -222,6 +242,7 @@ impl<T: AsInt + ?Sized> AsInt for &T {
 }
 
 impl<T: AsInt> AsInt for Option<T> {
+    #[inline]
     fn int(&self) -> Int {
         self.as_ref().map_or(Int::ZERO, T::int)
     }

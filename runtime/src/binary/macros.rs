@@ -145,16 +145,30 @@ macro_rules! flags {
     };
 }
 
-/// Gives a generated struct of fixed-size fields its size.
+/// Gives a generated struct of fixed-size fields its size and its byte order. A field may have another, after `as`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! plain {
-    ($type:ident = $size:literal) => {
+    ($type:ident = $size:literal $order:ident: $($field:ident $(as $own:ident)?),*) => {
         impl $crate::Layout for $type {
             const LEAST_SIZE: u64 = $size;
         }
 
-        $crate::fixed_size!($type = $size);
+        $crate::fixed_size!(@with $type = $size, {
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn decode_fixed<const BIG: bool>(mut bytes: &[u8]) -> ::core::option::Option<Self> {
+                ::core::option::Option::Some(Self { $($field: $crate::plain!(@first $($own)? $order).take(&mut bytes)?),* })
+            }
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn encode_fixed<const BIG: bool>(&self, mut room: &mut [u8]) -> $crate::Result<()> {
+                $($crate::plain!(@first $($own)? $order).put(&self.$field, &mut room)?;)*
+                ::core::result::Result::Ok(())
+            }
+        });
+    };
+    (@first $order:ident $($other:ident)?) => {
+        $crate::$order
     };
 }
 

@@ -191,7 +191,8 @@ impl Output<'_> {
 
     #[inline(always)]
     fn written(&self, region: Region) -> u64 {
-        self.pos().saturating_sub(region.start) as u64
+        // As a signed difference, this folds to a constant where the fields have a fixed size.
+        (self.pos().wrapping_sub(region.start) as isize).max(0) as u64
     }
 
     /// Ends a region of a given size with padding.
@@ -204,7 +205,7 @@ impl Output<'_> {
             Some(spare) if spare == 0 || !open_ended => self.fill(spare, kept).map_err(place),
             _ => {
                 if open_ended {
-                    self.stretch_heap(size, written);
+                    self.seldom(move |cx| cx.stretch_heap(size, written));
                 }
                 self.refuse(move || wrong_length(int(size), written, "bytes")).map_err(place)
             }
@@ -215,12 +216,11 @@ impl Output<'_> {
     #[inline(always)]
     pub fn close_tail(&mut self, name: &str, region: Region, kept: Option<&Kept>) -> Result<()> {
         if let Some(kept) = kept {
-            self.put_tail(kept);
+            self.seldom(move |cx| cx.put_tail(kept));
         }
         self.close_exact(name, region)
     }
 
-    #[cold]
     fn put_tail(&mut self, tail: &Kept) {
         if !self.take_open_end() {
             self.append(tail.bytes());
@@ -239,12 +239,11 @@ impl Output<'_> {
     #[inline(always)]
     fn fill(&mut self, size: u64, kept: Option<&Kept>) -> Result<()> {
         match kept {
-            Some(kept) => self.fill_with(size, kept),
+            Some(kept) => self.seldom(move |cx| cx.fill_with(size, kept)),
             None => self.skip(size),
         }
     }
 
-    #[cold]
     fn fill_with(&mut self, size: u64, kept: &Kept) -> Result<()> {
         let kept = &kept.bytes()[..(kept.bytes().len() as u64).min(size) as usize];
         self.append(kept);
@@ -258,6 +257,7 @@ impl Output<'_> {
     }
 
     /// Writes the kept bytes of a gap, if there are any.
+    #[inline]
     pub fn gap(&mut self, name: &str, length: Length, kept: Option<&Kept>) -> Result<()> {
         let bytes = kept.map_or(&[][..], Kept::bytes);
         length.frame(bytes, self, |cx| cx.append(bytes)).map_err(|error| error.in_field(name))

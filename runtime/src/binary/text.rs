@@ -27,7 +27,13 @@ impl Text {
         Self::from_stored(bytes, false)
     }
 
+    #[inline]
     pub(super) fn from_stored(bytes: &[u8], stops_at_nul: bool) -> Self {
+        if let Ok(text) = str::from_utf8(bytes)
+            && !(stops_at_nul && bytes.contains(&0))
+        {
+            return text.into();
+        }
         let text = shown(bytes, stops_at_nul).into_owned();
         Self { odd: (text.as_bytes() != bytes).then(|| bytes.into()), text }
     }
@@ -50,6 +56,7 @@ impl Text {
     }
 
     /// The bytes that read back as this text in a field of the given kind.
+    #[inline]
     pub(super) fn bytes_for(&self, stops_at_nul: bool) -> Result<&[u8]> {
         match &self.odd {
             Some(odd) if shown(odd, stops_at_nul) == self.text => Ok(odd),

@@ -16,9 +16,9 @@ impl<T> Wire<T> {
     #[inline(always)]
     #[doc(hidden)]
     pub fn left_out<const N: usize>(&self, first: &mut usize, changed: impl FnOnce() -> [bool; N]) -> u64 {
-        let (written, below) = (self.written(*first, changed), |index: usize| ((1u128 << index) - 1) as u64);
+        let below = |index: usize| ((1u128 << index) - 1) as u64;
         *first += N;
-        below(*first) & !below(written)
+        if self.absent == 0 { 0 } else { below(*first) & !below(self.written(*first - N, changed)) }
     }
 
     /// The index of the first trailing field not to write, in the run that begins at `first`. A field is written if

@@ -114,9 +114,11 @@ impl<T> Wire<T> {
     #[inline(always)]
     #[doc(hidden)]
     pub fn keep(&mut self, key: &'static str, kept: Option<Kept>) {
-        if let Some(kept) = kept {
-            self.kept = Some(inserted(self.kept.take(), key, kept));
-        }
+        let Some(kept) = kept else { return };
+        self.kept = Some(match (self.kept.take(), kept) {
+            (None, Kept::Int(number)) => only_number(key, number),
+            (old, kept) => inserted(old, key, kept),
+        });
     }
 
     /// Forgets what is kept under `key`, which is a key of `_wire` in a dump.
@@ -154,6 +156,12 @@ impl<T> Wire<T> {
         self.keep(name, cx.verify(name, &field, || Ok(Some(expected)), verdict)?.found);
         Ok(field)
     }
+}
+
+/// Each entry of a table keeps its offset, so this case is given its number in registers.
+#[inline(never)]
+fn only_number(key: &'static str, number: Int) -> Box<Entries> {
+    Box::write(Box::new_uninit(), Entries::One([(key, Kept::Int(number))]))
 }
 
 #[inline(never)]

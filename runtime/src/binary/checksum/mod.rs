@@ -2,6 +2,7 @@
 
 #[cfg(feature = "checksums")]
 mod algorithms;
+mod last;
 mod sum;
 
 use std::ops::Range;

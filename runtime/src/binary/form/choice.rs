@@ -64,6 +64,11 @@ impl<T, A: Form<T>, B: Form<T>> Form<T> for Either<A, B> {
     fn least_size(&self) -> u64 {
         if self.0 { self.1.least_size() } else { self.2.least_size() }
     }
+
+    #[inline(always)]
+    fn can_warn(&self) -> bool {
+        self.1.can_warn() || self.2.can_warn()
+    }
 }
 
 /// See [`coded`].

@@ -1,18 +1,14 @@
-//! Values of a fixed size, which binrw reads and writes unaided.
-//!
-//! Their bounds are checked once, for a whole run of fields or a whole array. binrw is then given a stream that cannot
-//! fail, so all its error handling folds away.
+//! Values of a fixed size. Each comes from, or goes to, a slice of known length, so it needs no bounds check of its own.
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{Cursor, Read, Seek, Write};
 
 use binrw::{BinResult, Endian};
 
-use super::{Form, list};
-use crate::binary::read::Stream;
-use crate::binary::{Input, Output, read_bool};
-use crate::{Error, Result};
+use super::{IntForm, Plain};
+use crate::Result;
+use crate::binary::{AsInt, FromInt, read_bool};
 
-/// A value of a fixed size that binrw reads and writes with no arguments.
+/// A value of a fixed size that binrw reads and writes with no arguments. One with a byte order of its own ignores `BIG`.
 pub trait Fixed: Sized {
     /// Its size in bytes.
     const SIZE: usize;
@@ -22,17 +18,29 @@ pub trait Fixed: Sized {
 
     /// Writes it.
     fn write_fixed<W: Write + Seek>(&self, stream: &mut W, endian: Endian) -> BinResult<()>;
+
+    /// The value that these `SIZE` bytes hold, if it is sound.
+    #[inline]
+    fn decode_fixed<const BIG: bool>(bytes: &[u8]) -> Option<Self> {
+        Self::read_fixed(&mut Cursor::new(bytes), Plain::<BIG>::ENDIAN).ok()
+    }
+
+    /// Fills `SIZE` bytes.
+    #[inline]
+    fn encode_fixed<const BIG: bool>(&self, room: &mut [u8]) -> Result<()> {
+        Ok(self.write_fixed(&mut Cursor::new(room), Plain::<BIG>::ENDIAN)?)
+    }
 }
 
-/// Implements [`Fixed`] for a type that implements `BinRead` and `BinWrite`.
+/// Implements [`Fixed`] for a type that implements `BinRead` and `BinWrite`. It is given its size or, as an enum or
+/// flags, its integer.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! fixed_size {
-    ($($type:ty = $size:expr),*) => {$(
+    (@with $type:ty = $size:expr, { $($methods:tt)* }) => {
         impl $crate::Fixed for $type {
             const SIZE: usize = $size;
 
-            #[inline(always)]
             fn read_fixed<R: ::std::io::Read + ::std::io::Seek>(
                 stream: &mut R,
                 endian: $crate::binrw::Endian,
@@ -40,7 +48,6 @@ macro_rules! fixed_size {
                 $crate::binrw::BinRead::read_options(stream, endian, ())
             }
 
-            #[inline(always)]
             fn write_fixed<W: ::std::io::Write + ::std::io::Seek>(
                 &self,
                 stream: &mut W,
@@ -48,22 +55,82 @@ macro_rules! fixed_size {
             ) -> $crate::binrw::BinResult<()> {
                 $crate::binrw::BinWrite::write_options(self, stream, endian, ())
             }
+
+            $($methods)*
         }
+    };
+    ($type:ty: $form:ident) => {
+        $crate::fixed_size!(@with $type = $crate::$form.size(), {
+            #[inline(always)]
+            fn decode_fixed<const BIG: bool>(bytes: &[u8]) -> ::core::option::Option<Self> {
+                $crate::$form.value_in(bytes)
+            }
+
+            #[inline(always)]
+            fn encode_fixed<const BIG: bool>(&self, room: &mut [u8]) -> $crate::Result<()> {
+                $crate::$form.put_in(self, room);
+                ::core::result::Result::Ok(())
+            }
+        });
+    };
+    ($($type:ty = $size:expr),*) => {
+        $($crate::fixed_size!(@with $type = $size, {});)*
+    };
+}
+
+#[doc(hidden)]
+impl IntForm {
+    /// The enum or flags that `bytes` hold.
+    #[inline(always)]
+    pub fn value_in<T: FromInt>(self, bytes: &[u8]) -> Option<T> {
+        self.decode(bytes).to()
+    }
+
+    /// Stores an enum or flags in its own integer, which it always fits.
+    #[inline(always)]
+    pub fn put_in(self, value: &impl AsInt, room: &mut [u8]) {
+        room.copy_from_slice(&self.encode(value.int()).unwrap_or_default()[..self.size()]);
+    }
+}
+
+macro_rules! numbers {
+    ($($type:ty)*) => {$(
+        fixed_size!(@with $type = size_of::<Self>(), {
+            #[inline(always)]
+            fn decode_fixed<const BIG: bool>(bytes: &[u8]) -> Option<Self> {
+                let bytes = *bytes.first_chunk()?;
+                Some(if BIG { Self::from_be_bytes(bytes) } else { Self::from_le_bytes(bytes) })
+            }
+
+            #[inline(always)]
+            fn encode_fixed<const BIG: bool>(&self, room: &mut [u8]) -> $crate::Result<()> {
+                room.copy_from_slice(&if BIG { self.to_be_bytes() } else { self.to_le_bytes() });
+                Ok(())
+            }
+        });
     )*};
 }
 
-fixed_size!(u8 = 1, u16 = 2, u32 = 4, u64 = 8, i8 = 1, i16 = 2, i32 = 4, i64 = 8, f32 = 4, f64 = 8);
+numbers!(u8 u16 u32 u64 i8 i16 i32 i64 f32 f64);
 
 #[cfg(feature = "f16")]
 impl Fixed for half::f16 {
     const SIZE: usize = 2;
 
     #[inline(always)]
+    fn decode_fixed<const BIG: bool>(bytes: &[u8]) -> Option<Self> {
+        u16::decode_fixed::<BIG>(bytes).map(Self::from_bits)
+    }
+
+    #[inline(always)]
+    fn encode_fixed<const BIG: bool>(&self, room: &mut [u8]) -> Result<()> {
+        self.to_bits().encode_fixed::<BIG>(room)
+    }
+
     fn read_fixed<R: Read + Seek>(stream: &mut R, endian: Endian) -> BinResult<Self> {
         u16::read_fixed(stream, endian).map(Self::from_bits)
     }
 
-    #[inline(always)]
     fn write_fixed<W: Write + Seek>(&self, stream: &mut W, endian: Endian) -> BinResult<()> {
         self.to_bits().write_fixed(stream, endian)
     }
@@ -73,11 +140,19 @@ impl Fixed for bool {
     const SIZE: usize = 1;
 
     #[inline(always)]
+    fn decode_fixed<const BIG: bool>(bytes: &[u8]) -> Option<Self> {
+        (bytes[0] <= 1).then_some(bytes[0] == 1)
+    }
+
+    #[inline(always)]
+    fn encode_fixed<const BIG: bool>(&self, room: &mut [u8]) -> Result<()> {
+        u8::from(*self).encode_fixed::<BIG>(room)
+    }
+
     fn read_fixed<R: Read + Seek>(stream: &mut R, endian: Endian) -> BinResult<Self> {
         read_bool(stream, endian, ())
     }
 
-    #[inline(always)]
     fn write_fixed<W: Write + Seek>(&self, stream: &mut W, endian: Endian) -> BinResult<()> {
         u8::from(*self).write_fixed(stream, endian)
     }
@@ -87,6 +162,22 @@ impl<T: Fixed + Copy + Default, const N: usize> Fixed for [T; N] {
     const SIZE: usize = N * T::SIZE;
 
     #[inline(always)]
+    fn decode_fixed<const BIG: bool>(bytes: &[u8]) -> Option<Self> {
+        let mut items = [T::default(); N];
+        for (index, item) in items.iter_mut().enumerate() {
+            *item = T::decode_fixed::<BIG>(&bytes[index * T::SIZE..][..T::SIZE])?;
+        }
+        Some(items)
+    }
+
+    #[inline(always)]
+    fn encode_fixed<const BIG: bool>(&self, room: &mut [u8]) -> Result<()> {
+        for (index, item) in self.iter().enumerate() {
+            item.encode_fixed::<BIG>(&mut room[index * T::SIZE..][..T::SIZE])?;
+        }
+        Ok(())
+    }
+
     fn read_fixed<R: Read + Seek>(stream: &mut R, endian: Endian) -> BinResult<Self> {
         let mut items = [T::default(); N];
         for item in &mut items {
@@ -95,239 +186,7 @@ impl<T: Fixed + Copy + Default, const N: usize> Fixed for [T; N] {
         Ok(items)
     }
 
-    #[inline(always)]
     fn write_fixed<W: Write + Seek>(&self, stream: &mut W, endian: Endian) -> BinResult<()> {
         self.iter().try_for_each(|item| item.write_fixed(stream, endian))
-    }
-}
-
-/// Exactly the bytes of one value, as a stream that cannot fail.
-struct Exact<B>(B);
-
-impl Read for Exact<&[u8]> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer)
-    }
-
-    #[inline(always)]
-    fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
-        let (taken, left) = self.0.split_at(buffer.len());
-        buffer.copy_from_slice(taken);
-        self.0 = left;
-        Ok(())
-    }
-}
-
-impl Write for Exact<&mut [u8]> {
-    #[inline(always)]
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let (room, left) = std::mem::take(&mut self.0).split_at_mut(bytes.len());
-        room.copy_from_slice(bytes);
-        self.0 = left;
-        Ok(bytes.len())
-    }
-
-    #[inline(always)]
-    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.write(bytes).map(drop)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// binrw seeks and asks where it is only for the sake of an error, which is found again with a real stream.
-impl<B> Seek for Exact<B> {
-    #[inline(always)]
-    fn seek(&mut self, _: SeekFrom) -> io::Result<u64> {
-        Ok(1)
-    }
-
-    #[inline(always)]
-    fn stream_position(&mut self) -> io::Result<u64> {
-        Ok(1)
-    }
-}
-
-/// The form of a [`Fixed`] value.
-#[derive(Debug, Clone, Copy)]
-pub struct Plain<const BIG: bool>;
-
-/// A [`Fixed`] value in little-endian order.
-pub const LE: Plain<false> = Plain;
-/// A [`Fixed`] value in big-endian order.
-pub const BE: Plain<true> = Plain;
-
-impl<const BIG: bool> Plain<BIG> {
-    const ENDIAN: Endian = if BIG { Endian::Big } else { Endian::Little };
-
-    #[inline(always)]
-    fn decode<T: Fixed>(bytes: &[u8]) -> Option<T> {
-        T::read_fixed(&mut Exact(bytes), Self::ENDIAN).ok()
-    }
-
-    /// The next value, if it is there and is sound.
-    #[inline(always)]
-    fn next<T: Fixed>(cx: &mut Input<'_>) -> Option<T> {
-        Self::decode(cx.try_take(T::SIZE)?)
-    }
-
-    /// Reads field by field, with binrw's own errors.
-    fn load_slowly<T: Fixed>(cx: &mut Input<'_>) -> Result<T> {
-        Ok(cx.shared(|cx| T::read_fixed(&mut Stream(cx), Self::ENDIAN))?)
-    }
-
-    /// Writes values through a buffer of `N` bytes on the stack, which they must fit in.
-    #[inline(always)]
-    fn encode<T: Fixed, const N: usize>(values: &[T], cx: &mut Output<'_>) -> Result<()> {
-        let buffer = &mut [0; N][..values.len() * T::SIZE];
-        for (value, room) in values.iter().zip(buffer.chunks_exact_mut(T::SIZE)) {
-            value.write_fixed(&mut Exact(room), Self::ENDIAN)?;
-        }
-        cx.append(buffer);
-        Ok(())
-    }
-}
-
-/// The most bytes that go through the stack at once.
-const BLOCK: usize = 4096;
-
-impl<T: Fixed, const BIG: bool> Form<T> for Plain<BIG> {
-    #[inline(always)]
-    fn load(&self, cx: &mut Input<'_>) -> Result<T> {
-        let start = *cx;
-        Self::next(cx).ok_or_else(|| start.seldom(|mut cx| fault(Self::load_slowly::<T>(&mut cx))))
-    }
-
-    #[inline(always)]
-    fn store(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
-        let value = std::slice::from_ref(value);
-        match T::SIZE {
-            0 => Ok(()),
-            ..=16 => Self::encode::<T, 16>(value, cx),
-            17..=128 => Self::encode::<T, 128>(value, cx),
-            size => {
-                let start = cx.log.len();
-                cx.log.resize(start + size, 0);
-                Ok(value[0].write_fixed(&mut Exact(&mut cx.log[start..]), Self::ENDIAN)?)
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn least_size(&self) -> u64 {
-        T::SIZE as u64
-    }
-
-    #[inline(always)]
-    fn can_warn(&self) -> bool {
-        false
-    }
-
-    #[inline]
-    fn load_many(&self, count: usize, cx: &mut Input<'_>) -> Result<Vec<T>> {
-        let start = *cx;
-        if let Some(bytes) = cx.try_take(count * T::SIZE)
-            && let Some(first) = bytes.get(..T::SIZE).filter(|first| Self::decode::<T>(first).is_some())
-        {
-            // The first item stands in for one that is not sound, so that the loop has no way out and no bounds.
-            let mut sound = true;
-            let stand_in = |sound: &mut bool| {
-                *sound = false;
-                Self::decode(first).expect("the first item is sound")
-            };
-            let items =
-                bytes.chunks_exact(T::SIZE).map(|item| Self::decode(item).unwrap_or_else(|| stand_in(&mut sound)));
-            let items = items.collect();
-            if sound {
-                return Ok(items);
-            }
-        }
-        // Item by item, to find the one at fault.
-        *cx = start;
-        start.seldom(|mut cx| list::load_each(self, count, &mut cx))
-    }
-
-    #[inline]
-    fn load_rest(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
-        self.load_many(cx.rest().div_ceil(T::SIZE), cx)
-    }
-
-    #[inline]
-    fn store_many(&self, values: &[T], cx: &mut Output<'_>) -> Result<()> {
-        cx.log.reserve(values.len() * T::SIZE);
-        if !(1..=16).contains(&T::SIZE) || values.len() < 16 {
-            return values.iter().try_for_each(|value| self.store(value, cx));
-        }
-        if values.len() * T::SIZE <= 256 {
-            return Self::encode::<T, 256>(values, cx);
-        }
-        values.chunks(BLOCK / T::SIZE).try_for_each(|block| Self::encode::<T, BLOCK>(block, cx))
-    }
-}
-
-/// The error of a value that has just failed to read in one piece.
-fn fault<T>(outcome: Result<T>) -> Error {
-    outcome.err().unwrap_or_else(|| Error::invalid("a value does not have the size that it states"))
-}
-
-/// A tuple of [`Fixed`] values, which are the fields of a record that follow one another.
-pub trait FixedRun: Fixed {
-    /// Reads them one by one, to name the one at fault.
-    fn find_fault<const BIG: bool>(names: &[&str], cx: &mut Input<'_>) -> Result<()>;
-}
-
-macro_rules! runs {
-    ($($first:ident $($rest:ident)*)?) => {$(
-        runs!(@impl $first $($rest)*);
-        runs!($($rest)*);
-    )?};
-    (@impl $($field:ident)*) => {
-        // Each field is bound to the name of its type.
-        #[allow(non_snake_case)]
-        impl<$($field: Fixed),*> Fixed for ($($field,)*) {
-            const SIZE: usize = 0 $(+ $field::SIZE)*;
-
-            #[inline(always)]
-            fn read_fixed<R: Read + Seek>(stream: &mut R, endian: Endian) -> BinResult<Self> {
-                Ok(($($field::read_fixed(stream, endian)?,)*))
-            }
-
-            #[inline(always)]
-            fn write_fixed<W: Write + Seek>(&self, stream: &mut W, endian: Endian) -> BinResult<()> {
-                let ($($field,)*) = self;
-                $($field.write_fixed(stream, endian)?;)*
-                Ok(())
-            }
-        }
-
-        impl<$($field: Fixed),*> FixedRun for ($($field,)*) {
-            fn find_fault<const BIG: bool>(names: &[&str], cx: &mut Input<'_>) -> Result<()> {
-                let mut names = names.iter();
-                $(Plain::<BIG>::load_slowly::<$field>(cx).map_err(|error| error.in_field(*names.next().unwrap_or(&"")))?;
-                names.next();)*
-                Ok(())
-            }
-        }
-    };
-}
-
-runs!(A B C D E F G H I J K L);
-
-impl Input<'_> {
-    /// Reads the fields with these names, which follow one another.
-    #[inline(always)]
-    pub fn fixed<T: FixedRun, const BIG: bool>(&mut self, _: Plain<BIG>, names: &[&str]) -> Result<T> {
-        let start = *self;
-        Plain::<BIG>::next(self).ok_or_else(|| start.seldom(|mut cx| fault(T::find_fault::<BIG>(names, &mut cx))))
-    }
-}
-
-impl Output<'_> {
-    /// Writes fields that follow one another.
-    #[inline(always)]
-    pub fn fixed<T: Fixed, const BIG: bool>(&mut self, order: Plain<BIG>, values: T) -> Result<()> {
-        order.store(&values, self)
     }
 }

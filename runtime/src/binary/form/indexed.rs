@@ -1,7 +1,8 @@
 //! Arrays whose items' payloads follow all their heads.
 
 use super::Form;
-use super::list::{Counted, load_each, store_each};
+use super::items::{load_each, store_each};
+use super::list::Counted;
 use crate::Result;
 use crate::binary::{AsInt, Input, Int, Kept, Length, Let, Output, Verdict, int};
 

@@ -5,10 +5,12 @@ mod digits;
 mod encoded;
 mod fixed;
 mod indexed;
+mod items;
 mod joined;
 mod list;
 mod marked;
 mod number;
+mod plain;
 mod record;
 mod run;
 mod sequence;
@@ -18,14 +20,15 @@ mod varint;
 pub use choice::{Coded, Either, Optional, coded, either, optional};
 pub use digits::Digits;
 pub use encoded::{Encoded, encoded};
-pub use fixed::{BE, Fixed, FixedRun, LE, Plain};
+pub use fixed::Fixed;
 pub(super) use indexed::Later;
 pub use indexed::{Indexed, indexed};
+pub(super) use items::room_for;
 pub use joined::{Across, across};
-pub(super) use list::room_for;
 pub use list::{Array, Before, BySize, List, Until, array, before, list, sized, until};
 pub use marked::{Marked, upto};
 pub use number::*;
+pub use plain::{BE, FixedRun, LE, Plain};
 pub use record::{Arguments, Binary, Boxed, Nested, Record, boxed, nested, record};
 pub(super) use run::{Extent, Missing, not_utf8};
 pub use run::{Padded, Terminated, padded, terminated};
@@ -50,6 +53,18 @@ pub trait Form<T> {
         cx.shared(|cx| self.write(value, cx))
     }
 
+    /// [`load`](Self::load) for the loop of an array, which takes in a record's code whatever its size.
+    #[inline(always)]
+    fn load_inline(&self, cx: &mut Input<'_>) -> Result<T> {
+        self.load(cx)
+    }
+
+    /// The same for [`store`](Self::store).
+    #[inline(always)]
+    fn store_inline(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
+        self.store(value, cx)
+    }
+
     /// The fewest bytes that a value takes up, which bounds the counts that a file may claim.
     fn least_size(&self) -> u64 {
         0
@@ -66,21 +81,21 @@ pub trait Form<T> {
     }
 
     /// Reads `count` values. The caller has checked that many against the bytes left.
-    #[inline]
+    #[inline(always)]
     fn load_many(&self, count: usize, cx: &mut Input<'_>) -> Result<Vec<T>> {
-        list::load_each(self, count, cx)
+        items::load_each(self, count, cx)
     }
 
     /// Reads values up to the end of the region.
-    #[inline]
+    #[inline(always)]
     fn load_rest(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
-        list::load_while(self, cx, |cx, _| Ok(cx.has_more()))
+        items::load_rest(self, cx)
     }
 
     /// Writes values one after another.
-    #[inline]
+    #[inline(always)]
     fn store_many(&self, values: &[T], cx: &mut Output<'_>) -> Result<()> {
-        list::store_each(self, values, cx)
+        items::store_each(self, values, cx)
     }
 
     /// [`load`](Self::load) through a shared reader.

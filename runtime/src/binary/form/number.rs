@@ -52,8 +52,8 @@ impl IntForm {
 
     /// Its size in bytes.
     #[inline(always)]
-    pub fn size(self) -> usize {
-        self.size.into()
+    pub const fn size(self) -> usize {
+        self.size as usize
     }
 
     #[inline(always)]

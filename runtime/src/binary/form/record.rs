@@ -2,7 +2,7 @@
 
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 
-use super::Form;
+use super::{Form, items};
 use crate::binary::{Input, Int, Kept, KeptKeys, Keys, Layout, Output, ReadCx, Reader, WriteCx, Writer, read, write};
 use crate::{Bytes, Result};
 
@@ -17,6 +17,8 @@ pub trait Binary: Sized {
     const TRAILING: Keys = &[];
     /// What its [`Wire`](crate::Wire) can hold.
     const KEPT: KeptKeys = &[];
+    /// Whether its code is short enough to be repeated for each field that holds it.
+    const IS_SMALL: bool = false;
 
     /// Reads it.
     fn read(cx: &mut Input<'_>, args: &Self::Args) -> Result<Self>;
@@ -32,7 +34,7 @@ impl<T: Binary> Layout for T {
 }
 
 /// The argument of a record, or a tuple of them.
-pub trait Arguments {
+pub trait Arguments: Clone {
     /// Adds each to a list that can be compared with another.
     fn list(&self, list: &mut Vec<Kept>);
 }
@@ -73,12 +75,63 @@ pub fn nested<A>(arguments: A) -> Nested<A> {
 impl<T: Binary<Args = A>, A: Arguments> Form<T> for Nested<A> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn load(&self, cx: &mut Input<'_>) -> Result<T> {
-        cx.deeper(<T as Binary>::LEAST_SIZE, |cx| T::read(cx, &self.0))
+        #[inline]
+        fn apart<T>(form: &impl Form<T>, cx: &mut Input<'_>) -> Result<T> {
+            form.load_inline(cx)
+        }
+        if const { cfg!(debug_assertions) || T::IS_SMALL } {
+            return self.load_inline(cx);
+        }
+        cx.nearby(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |cx| apart(self, cx),
+        )
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn store(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
-        cx.deeper(|cx| value.write(cx, &self.0))
+        #[inline]
+        fn apart<T>(form: &impl Form<T>, value: &T, cx: &mut Output<'_>) -> Result<()> {
+            form.store_inline(value, cx)
+        }
+        if const { cfg!(debug_assertions) || T::IS_SMALL } {
+            self.store_inline(value, cx)
+        } else {
+            apart(self, value, cx)
+        }
+    }
+
+    #[inline(always)]
+    fn load_inline(&self, cx: &mut Input<'_>) -> Result<T> {
+        cx.deeper(
+            <T as Binary>::LEAST_SIZE,
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |cx| T::read(cx, &self.0),
+        )
+    }
+
+    #[inline(always)]
+    fn store_inline(&self, value: &T, cx: &mut Output<'_>) -> Result<()> {
+        cx.deeper(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |cx| value.write(cx, &self.0),
+        )
+    }
+
+    // Each loop borrows a copy. Lending it this form would keep the array's own form, and so its length's, in memory.
+    #[inline(always)]
+    fn load_many(&self, count: usize, cx: &mut Input<'_>) -> Result<Vec<T>> {
+        items::load_each(&self.clone(), count, cx)
+    }
+
+    #[inline(always)]
+    fn load_rest(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
+        items::load_rest(&self.clone(), cx)
+    }
+
+    #[inline(always)]
+    fn store_many(&self, values: &[T], cx: &mut Output<'_>) -> Result<()> {
+        items::store_each(&self.clone(), values, cx)
     }
 
     #[inline(always)]

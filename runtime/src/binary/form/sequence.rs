@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::Form;
-use super::list::{load_while, store_nonempty};
+use super::items::{load_while, store_item};
 use crate::Result;
 use crate::binary::{Input, Int, Output, exactly, int};
 
@@ -24,7 +24,7 @@ impl<T, P: Fn(&Input<'_>) -> Result<bool>, F: Form<T>> Form<Vec<T>> for During<P
     }
 
     fn store(&self, values: &Vec<T>, cx: &mut Output<'_>) -> Result<()> {
-        values.iter().enumerate().try_for_each(|(index, value)| store_nonempty(&self.1, value, index, cx))?;
+        values.iter().enumerate().try_for_each(|(index, value)| store_item(&self.1, value, index, false, cx))?;
         cx.choose(values.len() as u64);
         Ok(())
     }

@@ -143,10 +143,11 @@ impl PackedForm {
         let (stored, size, hint) = match self.unchanged(packed).filter(|_| is_current) {
             Some((stored, size)) => (stored, size, packed.hint.or(size)),
             None => {
-                encoded = match plain(cx) {
+                let codec = self.codec;
+                encoded = match cx.seldom(|cx| plain(cx)) {
                     // A wrong guess may have led to the arguments of what is inside.
                     Err(error) if error.kind() == ErrorKind::Unwritable => return cx.refuse(|| error),
-                    plain => packed.encode(self.codec, plain?, cx)?,
+                    plain => cx.seldom(|cx| packed.encode(codec, plain?, cx))?,
                 };
                 let size = Some(encoded.plain.len() as u64);
                 (

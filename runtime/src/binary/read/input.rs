@@ -1,5 +1,6 @@
 //! The place that a read has reached.
 
+use std::mem::ManuallyDrop;
 use std::ops::Range;
 
 use super::Reader;
@@ -43,7 +44,7 @@ impl<'a> Input<'a> {
     }
 
     /// Runs `read` on a copy of this place, which a loop can keep in registers even if this one is in memory.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::binary) fn nearby<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
         let mut copy = *self;
         let value = read(&mut copy);
@@ -66,11 +67,22 @@ impl<'a> Input<'a> {
     ) -> Result<T> {
         let (reader, warns) = (self.reader, form.can_warn());
         let before = if warns { reader.warning_count() } else { 0 };
-        let value = form.load(self);
-        if warns {
-            reader.place_warnings_since(before, place);
+        let place_warnings = move || {
+            if warns {
+                reader.place_warnings_since(before, place);
+            }
+        };
+        // A value that a panic would have to drop is kept in memory, and copying it from there stalls.
+        match form.load(self).map(ManuallyDrop::new) {
+            Ok(value) => {
+                place_warnings();
+                Ok(ManuallyDrop::into_inner(value))
+            }
+            Err(error) => {
+                place_warnings();
+                Err(place(error))
+            }
         }
-        value.map_err(place)
     }
 
     /// The offset of the next byte.

@@ -36,7 +36,8 @@ pub const fn bit_of(names: &[&str], name: &str) -> u64 {
 
 /// Implements [`Binary`](crate::Binary) for a struct.
 ///
-/// A `small` one is always inlined. `fields` lists those that expressions take by value, and then the others. `trailing` has a list for each region.
+/// A `small` one is inlined wherever it is used, and any other only in the loop of an array.
+/// `fields` lists those that expressions take by value, and then the others. `trailing` has a list for each region.
 /// `ahead` names the offsets that the writer must guess.
 #[doc(hidden)]
 #[macro_export]
@@ -46,10 +47,10 @@ macro_rules! steps {
     ) => {
         $crate::steps!(@impl $first $($second)? ($($head)*) $least; $($rest)*);
     };
-    (@impl small $type:ident $($rest:tt)*) => { $crate::steps!(@with [cfg_attr(not(debug_assertions), inline(always))] $type $($rest)*); };
-    (@impl $($rest:tt)*) => { $crate::steps!(@with [inline] $($rest)*); };
+    (@impl small $type:ident $($rest:tt)*) => { $crate::steps!(@with true $type $($rest)*); };
+    (@impl $($rest:tt)*) => { $crate::steps!(@with false $($rest)*); };
     (
-        @with [$inline:meta] $type:ident($cx:ident $(, $param:ident: $param_type:ident $(<$item:ty>)?)*) $least:literal;
+        @with $is_small:literal $type:ident($cx:ident $(, $param:ident: $param_type:ident $(<$item:ty>)?)*) $least:literal;
         fields [$($copy:ident),*] [$($borrowed:ident),*];
         $(wire $wire:ident [$($key:literal: $kind:ident),*];)?
         $(trailing $([$($last:ident $([$label:literal])? $(= $default:ident)? $(by $differs:ident)?),*])*;)?
@@ -60,10 +61,11 @@ macro_rules! steps {
         impl $crate::Binary for $type {
             type Args = ($($crate::steps!(@type $param_type $($item)?),)*);
             const LEAST_SIZE: u64 = $least;
+            const IS_SMALL: bool = $is_small;
             $(const TRAILING: $crate::Keys = &[$($($crate::label!($last $($label)?),)*)*];)?
             $(const KEPT: $crate::KeptKeys = &[$(($key, $crate::KeptKind::$kind)),*];)?
 
-            #[$inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn read($cx: &mut $crate::Input<'_>, args: &Self::Args) -> $crate::Result<Self> {
                 use $crate::forms::*;
                 let ($($param,)*) = args;
@@ -73,7 +75,7 @@ macro_rules! steps {
                 Ok(Self { $($copy,)* $($borrowed,)* $($wire)? })
             }
 
-            #[$inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn write(&self, $cx: &mut $crate::Output<'_>, args: &Self::Args) -> $crate::Result<()> {
                 use $crate::forms::*;
                 let (($($param,)*), Self { $($borrowed,)* $($wire,)? .. }) = (args, self);

@@ -69,6 +69,9 @@ macro_rules! read_step {
         $crate::read_step!(@odd [$cx $($wire)?] $when [$($key)*]
             verify($crate::label!($name $($label)?), &$name, || $cx.checksum(&$name, $sum, $range, &$zeroed), $verdict.checksum()));
     };
+    ([$cx:ident $($_:tt)*] [] last_checksum($name:ident $([$label:literal])?, $form:expr, $sum:expr, $range:expr, $verdict:expr)) => {
+        $cx.verify($crate::label!($name $($label)?), &$name, || $cx.last_checksum(&$name, $sum, $range), $verdict.checksum())?;
+    };
     (@odd [$cx:ident $($_:tt)*] $when:tt [] $($call:tt)*) => { $crate::under!($when drop($cx.$($call)*?)); };
     (@odd [$cx:ident $wire:ident] $when:tt [$key:tt] $($call:tt)*) => { $crate::under!($when $wire.keep($key, $cx.$($call)*?.found)); };
     (@odd [$cx:ident $wire:ident] $when:tt [$key:tt $expected:tt] $($call:tt)*) => {

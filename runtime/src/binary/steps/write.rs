@@ -62,6 +62,9 @@ macro_rules! write_step {
     ([$cx:ident $this:tt $left_out:ident $($wire:ident)?] $when:tt checksum($name:ident $([$label:literal])?, $form:expr, $sum:expr, $range:expr, $zeroed:expr, $verdict:expr $(, $key:literal)*)) => {
         $crate::under!($when $cx.checksum(&$name, $form, $sum, $range, &$zeroed, $crate::write_step!(@kept [$($wire)?] $verdict $(, $key)*)));
     };
+    ([$cx:ident $($_:tt)*] [] last_checksum($name:ident $([$label:literal])?, $form:expr, $sum:expr, $range:expr, $verdict:expr)) => {
+        $cx.last_checksum(&$name, $form, $sum, $range);
+    };
     (@kept $wire:tt $verdict:expr) => { $crate::Tolerated::NONE };
     (@kept [$wire:ident] $verdict:expr, $key:tt $(, $expected:tt)?) => { $verdict.kept($wire.get($key), None $(.or($wire.get($expected)))?) };
     ([$cx:ident $($_:tt)*] $when:tt quirk($name:ident $([$label:literal])?, $key:literal, $found:expr, $chosen:expr)) => {

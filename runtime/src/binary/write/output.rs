@@ -1,6 +1,8 @@
 //! The place that a write has reached.
 
 use std::io;
+use std::mem::{forget, replace, take};
+use std::ops::Range;
 
 use super::Writer;
 use super::parts::Part;
@@ -11,9 +13,12 @@ use crate::{Bytes, Error, Limit, Result};
 const SHORT_PADDING: usize = 256;
 /// A shorter run is quicker to copy twice than to refer to.
 const LONG_RUN: usize = 4096;
+const FEW_ZEROS: usize = 32;
 const NOWHERE: usize = usize::MAX;
 
 /// A place in a write, with the bytes so far. Its holder alone can change it, so that it stays in registers.
+///
+/// That holds only while it is lent to no function that is not inlined. Such a one is given it by `aside`.
 pub struct Output<'a> {
     pub(in crate::binary) log: Vec<u8>,
     pub(super) place: Place,
@@ -52,8 +57,32 @@ impl<'a> Output<'a> {
     /// Swaps the log and the place with those that the writer holds.
     #[inline(always)]
     pub(super) fn trade(&mut self) {
-        self.log = self.writer.log.replace(std::mem::take(&mut self.log));
+        self.log = self.writer.log.replace(take(&mut self.log));
         self.place = self.writer.place.replace(self.place);
+    }
+
+    /// Moves this elsewhere for `work`, and back again.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(in crate::binary) fn aside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mut moved = Self { log: take(&mut self.log), place: self.place, writer: self.writer };
+        let value = work(&mut moved);
+        forget(replace(&mut self.log, moved.log));
+        self.place = moved.place;
+        value
+    }
+
+    /// Runs `work` out of line.
+    #[inline(always)]
+    pub(in crate::binary) fn seldom<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        #[cold]
+        #[inline(never)]
+        fn run<'a, T>(cx: &mut Output<'a>, work: impl FnOnce(&mut Output<'a>) -> T) -> T {
+            work(cx)
+        }
+        self.aside(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |cx| run(cx, work),
+        )
     }
 
     /// Writes the field `name`.
@@ -85,6 +114,14 @@ impl<'a> Output<'a> {
         self.place.depth
     }
 
+    /// Where these bytes of the file are in the log, if they were written since the last move.
+    #[inline]
+    pub(in crate::binary) fn logged(&self, range: Range<usize>) -> Option<Range<usize>> {
+        let first = self.writer.parts.borrow().list.last().map_or(0, |part| part.start);
+        let [start, end] = [range.start, range.end].map(|offset| offset.wrapping_sub(self.place.shift));
+        (first <= start && start <= end && end <= self.log.len()).then_some(start..end)
+    }
+
     /// Goes on at another offset.
     #[inline]
     pub(in crate::binary) fn seek(&mut self, offset: usize) {
@@ -106,18 +143,33 @@ impl<'a> Output<'a> {
     }
 
     /// Writes bytes as they are.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn append(&mut self, bytes: &[u8]) {
+        self.reserve(bytes.len());
         self.log.extend_from_slice(bytes);
     }
 
-    /// The same for bytes that can be shared. A long run is copied when the file is put together, if that saves work.
-    #[inline(always)]
-    pub(in crate::binary) fn append_shared(&mut self, bytes: &Bytes) {
-        if bytes.len() < LONG_RUN { self.append(bytes) } else { self.append_long(bytes) }
+    /// Makes room in the log. Unlike `Vec::reserve`, it lends the log to nothing, and the optimiser sees that it worked.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(in crate::binary) fn reserve(&mut self, length: usize) {
+        #[cold]
+        #[inline(never)]
+        fn grown(mut log: Vec<u8>, length: usize) -> Vec<u8> {
+            log.reserve(length);
+            log
+        }
+        while length > self.log.capacity().wrapping_sub(self.log.len()) {
+            let log = grown(take(&mut self.log), length);
+            forget(replace(&mut self.log, log));
+        }
     }
 
-    #[inline(never)]
+    /// Writes bytes that can be shared. A long run is copied when the file is put together, if that saves work.
+    #[inline(always)]
+    pub(in crate::binary) fn append_shared(&mut self, bytes: &Bytes) {
+        if bytes.len() < LONG_RUN { self.append(bytes) } else { self.seldom(move |cx| cx.append_long(bytes)) }
+    }
+
     fn append_long(&mut self, bytes: &Bytes) {
         let mut parts = self.writer.parts.borrow_mut();
         let index = parts.list.len();
@@ -140,19 +192,22 @@ impl<'a> Output<'a> {
     }
 
     /// Moves past `length` zero bytes.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::binary) fn skip(&mut self, length: u64) -> Result<()> {
         match [0; SHORT_PADDING].get(..length.try_into().unwrap_or(usize::MAX)) {
-            Some([]) => Ok(()),
-            Some(zeros) => {
-                self.log.resize(self.log.len() + zeros.len(), 0);
-                Ok(())
+            Some([]) => {}
+            // A constant number of zeros is stored with no call.
+            Some(zeros) if zeros.len() <= FEW_ZEROS => {
+                let end = self.log.len() + zeros.len();
+                self.append(&[0; FEW_ZEROS]);
+                self.log.truncate(end);
             }
-            None => self.leave_hole(length),
+            Some(zeros) => self.append(zeros),
+            None => return self.seldom(move |cx| cx.leave_hole(length)),
         }
+        Ok(())
     }
 
-    #[cold]
     fn leave_hole(&mut self, length: u64) -> Result<()> {
         let Writer { options, holes, .. } = self.writer;
         let total = holes.get().saturating_add(length);
@@ -178,7 +233,7 @@ impl<'a> Output<'a> {
     /// Whether the region that ends here would take anything more as part of its last field.
     #[inline(always)]
     pub(in crate::binary) fn take_open_end(&mut self) -> bool {
-        std::mem::replace(&mut self.place.open_end, NOWHERE) == self.log.len()
+        replace(&mut self.place.open_end, NOWHERE) == self.log.len()
     }
 
     /// Runs `write` one record deeper.

@@ -1,5 +1,6 @@
 //! Enums and flags.
 
+use super::scope::{Scope, Side};
 use super::{documented, endian_word, int_name};
 use crate::emit::code::Code;
 use crate::emit::rust::text::doc_comment;
@@ -50,7 +51,8 @@ pub(super) fn declare(code: &mut Code, format: &Format, id: DeclId, values: &Enu
         EnumStyle::Closed | EnumStyle::Open => enumeration(code, format, &name, &raw, values, decl.facts.plain),
     }
     if decl.facts.plain {
-        code.line(format!("rt::fixed_size!({name} = {});", decl.facts.size.least));
+        let form = Scope::new(format, None, &[], Side::Steps).int_form(values.int);
+        code.line(format!("rt::fixed_size!({name}: {});", form.replace("rt::", "")));
     }
 }
 

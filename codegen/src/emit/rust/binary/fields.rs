@@ -237,6 +237,15 @@ impl<'m> Body<'_, 'm> {
         self.operand(&format!("formula_of_{}", field.name), value)
     }
 
+    /// Whether a checksum is its struct's only one, and nothing is left to write or to patch once it is verified.
+    fn is_last_checksum(&self, id: FieldId) -> bool {
+        let (record, step) = (self.record, &self.record.steps[self.next - 1]);
+        let checksums = record.fields.iter().filter(|field| matches!(field.formula(), Some(Formula::Checksum { .. })));
+        let is_idle = |step: &Step| matches!(step.kind, StepKind::Verify(_) | StepKind::Rule(_) | StepKind::Mark(_));
+        let is_binary = matches!(record[id].ty, Type::Int(_));
+        is_binary && step.when.is_none() && checksums.count() == 1 && record.steps[self.next..].iter().all(is_idle)
+    }
+
     pub fn verify(&mut self, id: FieldId) {
         let (scope, field) = (&self.scope, &self.record[id]);
         let (cx, name, label, variable) = (&scope.cx, named(field), &field.label, value_name(&field.name));
@@ -257,8 +266,15 @@ impl<'m> Body<'_, 'm> {
                 let range =
                     |start, end| format!("{}..{}", scope.number(start).conjunct(), scope.number(end).conjunct());
                 let zeroed = zeroed.iter().map(|(start, end)| range(start, end)).collect::<Vec<_>>().join(", ");
+                let is_bare = *sum == sum.algorithm.into();
                 let (form, sum) = (scope.form(&field.ty, &field.shape), scope.sum(*sum, *endian));
-                format!("checksum({name}, {form}, {sum}, {}, [{zeroed}], {verdict}{keys})", range(start, end))
+                let is_own = matches!((start, end), (Expr::Mark(_), Expr::Mark(_)));
+                match is_bare && is_own && zeroed.is_empty() && keys.is_empty() && self.is_last_checksum(id) {
+                    true => format!("last_checksum({name}, {form}, {sum}, {}, {verdict})", range(start, end)),
+                    false => {
+                        format!("checksum({name}, {form}, {sum}, {}, [{zeroed}], {verdict}{keys})", range(start, end))
+                    }
+                }
             }
             Formula::Stated { read, .. } if field.shape == Shape::Bytes => {
                 format!("verify_string({name}, {}.stored(), {verdict}{keys})", scope.string(read).receiver())

@@ -1,6 +1,7 @@
 //! Structs, and the methods and impls that go with them.
 
 use super::fields::{default_function, field_type, order_of};
+use super::forms::plain_form;
 use super::layout::{Wrapped, laid_out};
 use super::scope::{Scope, Side};
 use super::values::{self, DEFAULT};
@@ -40,7 +41,13 @@ pub(super) fn declare(code: &mut Code, format: &Format, id: DeclId, record: &Str
     let mut functions = Vec::new();
     if is_plain {
         code.gap();
-        code.line(format!("rt::plain!({name} = {});", decl.facts.size.least));
+        let order = |endian| plain_form(endian).replace("rt::", "");
+        let field = |(_, field): (_, &Field)| match order_of(&field.ty).filter(|own| *own != format.endian) {
+            Some(own) => format!("{} as {}", value_name(&field.name), order(own)),
+            None => value_name(&field.name),
+        };
+        let fields = record.stored().map(field).collect::<Vec<_>>().join(", ");
+        code.filled(format!("rt::plain!({name} = {} {}: {fields});", decl.facts.size.least, order(format.endian)));
     } else {
         functions = steps::declare(code, format, decl, record);
     }
