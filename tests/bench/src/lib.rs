@@ -2,6 +2,7 @@
 
 pub mod inputs;
 mod report;
+pub mod timing;
 pub mod work;
 
 pub use report::{Goal, Report, Sides};

@@ -74,6 +74,11 @@ impl Report {
         self.rows.push(Row { name, ratio, goal, met });
     }
 
+    /// The ratio of the row with this name, if it has been measured.
+    pub fn ratio(&self, name: &str) -> Option<f64> {
+        self.rows.iter().find(|row| row.name == format!("{}/{name}", self.program)).map(|row| row.ratio)
+    }
+
     /// Replaces this program's rows in the `bench.json` beside `scratch`, which is cargo's `target/tmp`.
     pub fn save(self, scratch: &str) {
         let path = Path::new(scratch).with_file_name("bench.json");

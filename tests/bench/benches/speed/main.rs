@@ -5,12 +5,11 @@ mod direct;
 mod glaxnimate;
 mod pixquare;
 mod qgf;
-mod timing;
 
 use std::path::Path;
 
 use formwork_bench::work::{self, Work};
-use formwork_bench::{GROWTH, Goal, LARGE, ROOT, Report, Sides};
+use formwork_bench::{GROWTH, Goal, LARGE, ROOT, Report, Sides, timing};
 use formwork_codegen::{Schemas, Target};
 
 fn main() {

@@ -3,13 +3,13 @@
 use std::hint::black_box;
 
 use formwork_bench::work::{CONVERT_GIF, DRAW_QGF, play_qgf};
-use formwork_bench::{Goal, Report, Sides};
+use formwork_bench::{Goal, Report, Sides, timing};
 use formwork_formats::qgf::{Image, PixelFormat, bits_per_pixel};
 use formwork_media::qgf::hsv_to_rgb;
 use formwork_media::{Rgba, gif};
 use formwork_runtime::Limits;
 
-use crate::{compare, timing};
+use crate::compare;
 
 /// A tenth of the two seconds or more that QMK's converter takes.
 const CONVERSION_BUDGET_MS: f64 = 200.0;

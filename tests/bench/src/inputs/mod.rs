@@ -5,3 +5,5 @@ pub mod glaxnimate;
 pub mod pixquare;
 pub mod planes;
 mod random;
+
+pub use random::Random;

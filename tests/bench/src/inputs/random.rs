@@ -10,10 +10,17 @@ impl Random {
         (self.0 >> 32) as u32
     }
 
+    /// A number less than `limit`.
     pub fn below(&mut self, limit: usize) -> usize {
         self.next() as usize % limit
     }
 
+    /// So many bytes of noise.
+    pub fn bytes(&mut self, length: usize) -> Vec<u8> {
+        (0..length).map(|_| self.next() as u8).collect()
+    }
+
+    /// A UUID in capitals.
     pub fn uuid(&mut self) -> String {
         let [a, b, c, d] = [(); 4].map(|()| self.next());
         format!("{a:08X}-{:04X}-{:04X}-{:04X}-{:04X}{d:08X}", b >> 16, b & 0xFFFF, c >> 16, c & 0xFFFF)

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use formwork_bench::Sides;
+use crate::Sides;
 
 /// Turns go on until there have been this many, and for this long. A shared machine can be slow for a second or two.
 const LEAST_TURNS: usize = 3;
