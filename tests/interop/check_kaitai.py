@@ -41,6 +41,7 @@ class Reader:
         self.root: Any = getattr(module, stem.title().replace("_", ""))
         self.schema = schema_of(format_name)
         self.comparison = Comparison(self.schema["$defs"], "Kaitai cannot decode" in description)
+        self.is_opaque = "the file is given as its stored bytes" in " ".join(description.split())
 
     def fault(self, sample: Sample) -> str | None:
         """A file must read to the values of its dump or, if it needs an exception, fail to read at all."""
@@ -48,6 +49,8 @@ class Reader:
             read = self.root.from_bytes(sample.content)
         except Exception as error:  # noqa: BLE001 (Kaitai's runtime passes on the errors of zlib and of codecs)
             return None if is_left_out(sample) else f"{type(error).__name__}: {error}"
+        if self.is_opaque:
+            return None if read.data == sample.content else "it does not give the stored bytes"
         if is_left_out(sample):
             return "it needs an exception, yet it reads"
         try:

@@ -1,7 +1,7 @@
 use std::io::Cursor;
 
 use formwork_gallery::png::*;
-use formwork_runtime::{Codec, ErrorKind};
+use formwork_runtime::{ErrorKind, Packed};
 
 use crate::{damage_is_refused_or_kept, noise, read_exactly};
 
@@ -10,10 +10,11 @@ fn sample() -> Vec<u8> {
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, 3, 2);
     encoder.set_color(png::ColorType::Indexed);
+    encoder.set_filter(png::Filter::NoFilter);
     encoder.set_palette(vec![1, 2, 3, 4, 5, 6]);
     encoder.set_source_gamma(png::ScaledFloat::from_scaled(45455));
     encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: 7, yppu: 8, unit: png::Unit::Meter }));
-    encoder.add_text_chunk("Title".into(), "Old".into()).unwrap();
+    encoder.add_text_chunk("Title".into(), "Café".into()).unwrap();
     encoder.add_ztxt_chunk("Comment".into(), "squeezed".into()).unwrap();
     encoder.add_itxt_chunk("Author".into(), "Žofie".into()).unwrap();
     let mut writer = encoder.write_header().unwrap();
@@ -35,13 +36,14 @@ fn decode(file: &[u8]) -> (png::Info<'static>, Vec<u8>) {
 fn each_chunk_reads_as_what_was_written() {
     let png: Png = read_exactly(&sample());
     let has = |body: Body| assert!(png.chunks.iter().any(|chunk| chunk.body == body), "no {body:?} in {png:?}");
-    has(Body::Header(Header { color_type: ColorType::Indexed, ..Header::new(3, 2) }));
-    has(Body::Palette(vec![Rgb::new(1, 2, 3), Rgb::new(4, 5, 6)]));
+    assert_eq!(png.header, Header { color_type: ColorType::Indexed, ..Header::new(3, 2) });
+    assert_eq!(**png.pixels.get().unwrap(), [0, 0, 1, 0, 0, 1, 1, 0]);
+    has(Body::Palette(BodyPalette::new(vec![Rgb::new(1, 2, 3), Rgb::new(4, 5, 6)])));
     has(Body::Gamma(45455));
     has(Body::Density(BodyDensity::new(7, 8, true)));
-    has(Body::Text(BodyText::new("Title", "Old")));
-    has(Body::PackedText(BodyPackedText::new("Comment", "squeezed")));
-    has(Body::UnicodeText(BodyUnicodeText::new("Author", false, "", "", "Žofie")));
+    has(Body::Text(BodyText::new("Title", "Café")));
+    has(Body::PackedText(BodyPackedText::new("Comment", Packed::new(Latin1::new("squeezed")))));
+    has(Body::UnicodeText(BodyUnicodeText::new("Author", false, "", "", Packed::new(Utf8::new("Žofie")))));
     has(Body::Unlisted(BodyUnlisted::new("prVt", "private")));
 }
 
@@ -56,8 +58,10 @@ fn an_animation_and_bytes_after_the_end_are_kept() {
     writer.finish().unwrap();
     file.extend(b"trailer");
 
-    let kinds: Vec<_> = read_exactly::<Png>(&file).chunks.iter().map(|chunk| chunk.body.tag()).collect();
-    assert_eq!(kinds, ["IHDR", "acTL", "fcTL", "IDAT", "fcTL", "fdAT", "IEND"]);
+    let png: Png = read_exactly(&file);
+    let kinds = |chunks: &[Chunk]| chunks.iter().map(|chunk| chunk.body.tag()).collect::<Vec<_>>();
+    assert_eq!(kinds(&png.chunks), ["acTL", "fcTL"]);
+    assert_eq!(kinds(&png.last_chunks), ["fcTL", "fdAT"]);
 }
 
 #[test]
@@ -66,9 +70,9 @@ fn edits_that_change_lengths_are_read_by_the_png_crate() {
     for chunk in &mut png.chunks {
         match &mut chunk.body {
             Body::Text(text) => text.text = "A much longer title".into(),
-            Body::PackedText(text) => text.text.set("again ".repeat(50).into_bytes()),
+            Body::PackedText(text) => text.text.set(Latin1::new("again ".repeat(50))),
             Body::UnicodeText(text) => text.compressed = true,
-            Body::Palette(colors) => colors.push(Rgb::new(7, 8, 9)),
+            Body::Palette(palette) => palette.colors.push(Rgb::new(7, 8, 9)),
             _ => {}
         }
     }
@@ -83,12 +87,11 @@ fn edits_that_change_lengths_are_read_by_the_png_crate() {
 
 #[test]
 fn a_picture_built_in_code_is_read_by_the_png_crate() {
-    let unfiltered_row = Codec::Zlib.encode(&[0, 10, 20, 30, 40]).unwrap();
-    let bodies = [Body::Header(Header::new(1, 1)), Body::Data(unfiltered_row.into()), Body::End];
-    let mut png = Png::new(bodies.map(Chunk::new).into());
+    let unfiltered_row = vec![0, 10, 20, 30, 40];
+    let mut png = Png::new(Header::new(1, 1), unfiltered_row);
     assert_eq!(decode(&png.to_bytes().unwrap()).1, [10, 20, 30, 40]);
 
-    png.chunks.pop();
+    png.header.width = 2;
     assert_eq!(png.to_bytes().unwrap_err().kind(), ErrorKind::Unwritable);
 }
 
@@ -99,5 +102,5 @@ fn damage_is_found() {
     file[19] ^= 4;
     let error = Png::from_bytes(file).unwrap_err();
     assert_eq!((error.kind(), error.offset()), (ErrorKind::Checksum, Some(29)));
-    assert_eq!(error.path().to_string(), "chunks[0].crc");
+    assert_eq!(error.path().to_string(), "crc");
 }
