@@ -2,6 +2,7 @@
 
 mod bmp;
 mod png;
+mod sound;
 mod zip;
 
 use std::fmt::Debug;
