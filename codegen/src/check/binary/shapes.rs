@@ -204,6 +204,9 @@ impl<'a> Checker<'a> {
                 Head::Built(TypeKind::Run(RunKind::Text, _)) => Shape::Text,
                 Head::Built(TypeKind::Run(_, Some(ast::Extent { kind: ExtentKind::Padded(_), .. }))) => Shape::Text,
                 Head::Built(TypeKind::Run(RunKind::Str, _)) => Shape::Str,
+                Head::Built(TypeKind::Array(item, ast::Extent { kind: ExtentKind::Unsaid, .. })) => {
+                    Shape::Array(checker.passed_item_shape(item, &scope)?.into(), None)
+                }
                 Head::Built(TypeKind::Array(item, extent)) => {
                     Shape::Array(checker.shape(item, &scope)?.into(), checker.rust_array_length(extent, &scope))
                 }
@@ -293,6 +296,21 @@ impl<'a> Checker<'a> {
             _ => count,
         };
         if let ast::ExprKind::Int(count @ 1..=LONGEST_RUST_ARRAY) = *count.kind { Some(count as usize) } else { None }
+    }
+
+    /// The shape of the items of an array parameter. They have been read already, so their type needs no arguments.
+    fn passed_item_shape(&mut self, item: &'a ast::Type, scope: &Rc<Scope<'a>>) -> Option<Shape> {
+        let is_record = |decl: &&ast::Decl| !decl.params.is_empty() && !matches!(decl.kind, ast::DeclKind::Alias(_));
+        if let TypeKind::Named(reference) = &*item.kind
+            && reference.arguments.is_empty()
+            && scope.find_type(&reference.name.text).is_none()
+            && self.names.get(&*reference.name.text).is_some_and(is_record)
+        {
+            let decl = self.lookup(&reference.name, "type")?;
+            self.check_counts(reference, decl.generics.len(), 0)?;
+            return self.instantiate(decl, &reference.types, scope, item.span).map(Shape::Named);
+        }
+        self.shape(item, scope)
     }
 
     /// The shape of a parameter, which is a number, a bool, a string or an array.

@@ -279,7 +279,7 @@ impl<'a> Checker<'a> {
                 |step: &&Step| matches!(step.kind, StepKind::Field(_) | StepKind::Close(_) | StepKind::Heap(_));
             let is_last = matches!(record.steps.iter().rfind(is_last), Some(Step { kind: StepKind::Field(last), .. }) if last.0 == index);
             match field.ty.special() {
-                Some(_) if field.formula().is_some() && !matches!(field.ty.special(), Some(Special::Upto(_))) => {
+                Some(way) if field.formula().is_some() && !matches!(way, Special::Upto(_) | Special::Encoded(..)) => {
                     self.error(field.span, "a `let` field cannot be stored in this way").help("leave out `let`");
                 }
                 Some(Special::Unclaimed(_))

@@ -2,7 +2,7 @@
 
 use super::{Extent, Form};
 use crate::binary::{Charset, Input, Output, Text};
-use crate::{Error, Result};
+use crate::{Bytes, Error, Result};
 
 /// See [`encoded`].
 #[derive(Debug, Clone, Copy)]
@@ -53,7 +53,7 @@ fn store<R: Extent>(
     cx: &mut Output<'_>,
 ) -> Result<()> {
     let old = if charset.has_spellings() || R::STOPS_AT_NUL { cx.spelling() } else { None };
-    let still_shows = |old: &crate::Bytes| {
+    let still_shows = |old: &Bytes| {
         let (shown, is_sound) = decode(*charset, R::STOPS_AT_NUL, old);
         shown == text && (is_sound || !is_strict)
     };
@@ -81,5 +81,16 @@ impl<R: Extent> Form<Text> for Encoded<R> {
 
     fn store(&self, value: &Text, cx: &mut Output<'_>) -> Result<()> {
         store(self, false, value, cx)
+    }
+}
+
+/// A `let` field, whose value is its UTF-8.
+impl<R: Extent> Form<Bytes> for Encoded<R> {
+    fn load(&self, cx: &mut Input<'_>) -> Result<Bytes> {
+        load(self, false, cx).map(Bytes::from)
+    }
+
+    fn store(&self, value: &Bytes, cx: &mut Output<'_>) -> Result<()> {
+        store(self, false, &String::from_utf8_lossy(value), cx)
     }
 }

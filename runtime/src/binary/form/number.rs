@@ -21,15 +21,21 @@ macro_rules! int_forms {
     )*)*};
 }
 
-int_forms! {
-    1: U8 false false, I8 true false;
-    2: U16LE false false, U16BE false true, I16LE true false, I16BE true true;
-    3: U24LE false false, U24BE false true, I24LE true false, I24BE true true;
-    4: U32LE false false, U32BE false true, I32LE true false, I32BE true true;
-    5: U40LE false false, U40BE false true, I40LE true false, I40BE true true;
-    6: U48LE false false, U48BE false true, I48LE true false, I48BE true true;
-    7: U56LE false false, U56BE false true, I56LE true false, I56BE true true;
-    8: U64LE false false, U64BE false true, I64LE true false, I64BE true true;
+pub use whole_ints::*;
+
+pub(crate) mod whole_ints {
+    use super::IntForm;
+
+    int_forms! {
+        1: U8 false false, I8 true false;
+        2: U16LE false false, U16BE false true, I16LE true false, I16BE true true;
+        3: U24LE false false, U24BE false true, I24LE true false, I24BE true true;
+        4: U32LE false false, U32BE false true, I32LE true false, I32BE true true;
+        5: U40LE false false, U40BE false true, I40LE true false, I40BE true true;
+        6: U48LE false false, U48BE false true, I48LE true false, I48BE true true;
+        7: U56LE false false, U56BE false true, I56LE true false, I56BE true true;
+        8: U64LE false false, U64BE false true, I64LE true false, I64BE true true;
+    }
 }
 
 impl IntForm {

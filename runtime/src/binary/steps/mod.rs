@@ -10,9 +10,17 @@
 mod read;
 mod write;
 
-/// The words that steps are written with.
+/// The words that steps are written with: each function and constant that the generator names without `rt::`. There
+/// is no type among them, because it would hide one of the same name from the schema.
 pub mod forms {
-    pub use crate::binary::*;
+    pub use crate::binary::whole_ints::*;
+    pub use crate::{
+        AsBytes as _, AsInt as _, BE, Binary as _, Form as _, FromInt as _, LE, REST, across, all, alternatives, any,
+        array, attempt, before, bit_of, boxed, by_sizes, cannot_hold, coded, differs, differs_exactly, during, either,
+        encoded, exactly, first_fit, indexed, int, lend, like, list, nested, not, optional, or_zero, packed, padded,
+        pointer, pooled, prefix, reads_cleanly, record, refuse, running, shared, sized, sum, target, terminated,
+        tolerate, unlisted, until, upto, warn, written, wrong_variant,
+    };
 }
 
 /// `value` as the type of a field.

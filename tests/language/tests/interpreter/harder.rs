@@ -102,6 +102,13 @@ fn a_missing_terminator_is_added_when_something_follows() {
 }
 
 #[test]
+fn a_string_is_repeated_in_another_encoding() {
+    let file = "14 01 02 0182 00 01e9";
+    assert_eq!(content(file), json!({ "codec": "Wide", "slots": [{ "name": "é" }, {}], "choice": { "number": 0 } }));
+    assert_eq!(edited(file, |file| file["slots"][0]["name"] = json!("üa")), written("14 01 02 028161 00 02fc61"));
+}
+
+#[test]
 fn items_see_their_array() {
     let file = "04 0201740175 03 0900788100 00011000 050111 02 0102 aa bbcc";
     let events = json!([
