@@ -1,5 +1,6 @@
 //! Each format against an independent crate.
 
+mod archives;
 mod bmp;
 mod png;
 mod sound;

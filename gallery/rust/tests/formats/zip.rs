@@ -119,14 +119,20 @@ fn a_directory_that_needs_zip64_is_refused() {
 
 #[test]
 fn an_entry_of_another_method_is_carried_along() {
-    let opaque = Entry {
-        method: Method::Bzip2,
-        opaque_crc: Some(0x1234_5678),
-        opaque_size: Some(99),
-        ..Entry::new("opaque", "BZh9")
-    };
-    let file = Archive::new(vec![opaque]).to_bytes().unwrap();
-    assert_eq!(content(&read_exactly(&file)), [("opaque".into(), b"BZh9".into())]);
+    let stored = Entry { method: Method::Stored, ..Entry::new("a", "BZh9") };
+    let mut file = Archive::new(vec![stored]).to_bytes().unwrap();
+    // The method, the checksum and the size, in the local header and in the directory.
+    for method in [8, 35 + 10] {
+        file[method] = 12;
+        file[method + 6..][..4].copy_from_slice(&0x1234_5678_u32.to_le_bytes());
+        file[method + 14] = 99;
+    }
+    let mut archive = Archive::from_bytes(file).unwrap();
+    archive.entries[0].name = "opaque".into();
+    let file = archive.to_bytes().unwrap();
+    archive.entries[0].data.set(noise(4));
+    assert!(archive.to_bytes().unwrap_err().message().contains("cannot be decoded"));
+
     let mut archive = ZipArchive::new(Cursor::new(file)).unwrap();
     let entry = archive.by_index_raw(0).unwrap();
     assert_eq!((entry.crc32(), entry.size(), entry.compressed_size()), (0x1234_5678, 99, 4));
