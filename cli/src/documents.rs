@@ -20,12 +20,21 @@ pub struct Opened {
     pub symbol: Option<String>,
     /// How it is named in messages.
     pub label: String,
+    /// Why the document is only the beginning of the file.
+    fault: Option<Error>,
 }
 
 impl Opened {
     /// A failure that names the file.
     pub fn failure(&self, error: Error) -> Failure {
         input::named(&self.label, &error)
+    }
+
+    /// Fails for a file that is cut short.
+    pub fn expect_whole(&self) -> Outcome {
+        let Some(fault) = &self.fault else { return Ok(()) };
+        let size = console::count(self.document.bytes().len(), "byte");
+        Err(Failure::Invalid(format!("{}: the file is cut short after {size}: {fault}", self.label)))
     }
 
     /// Prints warnings about the file.
@@ -51,10 +60,12 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
 
 /// The one document in `path`.
 pub fn open(path: &Path, read: &ReadArgs) -> Outcome<Opened> {
-    input::only_one(open_all(path, read, |_| read.limits.options())?, path, |opened| &opened.symbol)
+    let opened = input::only_one(open_all(path, read, |_| read.limits.options())?, path, |opened| &opened.symbol)?;
+    opened.fault.clone().map(|fault| opened.failure(fault)).map_or(Ok(opened), Err)
 }
 
-/// Every document in `path`, each read with the options that `options` gives for its bytes.
+/// Every document in `path`, each read with the options that `options` gives for its bytes. One may be only the
+/// beginning of a file that is cut short.
 pub fn open_all(path: &Path, read: &ReadArgs, options: impl Fn(&Bytes) -> Options) -> Outcome<Vec<Opened>> {
     read.require_known_format()?;
     let stack = WORKER_STACK + STACK_PER_LEVEL * read.limits.options().limits.max_depth as usize;
@@ -62,8 +73,13 @@ pub fn open_all(path: &Path, read: &ReadArgs, options: impl Fn(&Bytes) -> Option
     _ = rayon::ThreadPoolBuilder::new().stack_size(stack).build_global();
     let open = |bytes: Bytes, format, symbol: Option<String>| {
         let (label, options) = (input::label_within(path, symbol.as_deref()), options(&bytes));
-        let document = Document::from_bytes(bytes, format, &options).map_err(|error| input::named(&label, &error))?;
-        Ok(Opened { document, symbol, label })
+        let (document, fault) = match Document::from_bytes(bytes.clone(), format, &options) {
+            Ok(document) => (document, None),
+            Err(error) => {
+                (Document::cut_short(bytes, format, &options).ok_or_else(|| input::named(&label, &error))?, Some(error))
+            }
+        };
+        Ok(Opened { document, symbol, label, fault })
     };
     let flat = |format: Option<FileFormat>| {
         let unasked = read.format.is_none() && read.symbol.is_none();

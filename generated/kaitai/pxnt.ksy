@@ -110,16 +110,26 @@ seq:
 
 instances:
   ahead:
-    pos: here.value
-    type: u4
-    if: here.value + 4 <= _io.size
-  ahead_2:
     pos: here.value + 4
     type: u2
     if: here.value + 4 + 2 <= _io.size
+  ahead_2:
+    pos: here.value
+    type: u4
+    if: here.value + 4 <= _io.size
+  ahead_3:
+    pos: here.value + 2
+    type: u4
+    if: here.value + 2 + 4 <= _io.size
+  ahead_4:
+    pos: here.value
+    type: u2
+    if: here.value + 2 <= _io.size
   misplaced_size:
-    value: here.value + 4 <= _io.size and ahead == _io.size - 16 and here.value + 4 + 2 <= _io.size and ahead_2 == 0
-    doc: The PIXNET server's own writer stores the size where the flags belong, and without the footer.
+    value: 'here.value + 4 + 2 <= _io.size and ahead == 0 and (_io.size >= 0 ? here.value + 4 <= _io.size and ahead_2 == _io.size - 16 : here.value + 2 + 4 <= _io.size and ahead_3 < 48 or here.value + 2 <= _io.size and ahead_4 >= 64)'
+    doc: |-
+      The PIXNET server's own writer stores the size where the flags belong, and without the footer.
+      While the file is still arriving its size is undefined, and a stored size that no page can have gives it away.
   has_size_before_footer:
     value: misplaced_size
   has_size:

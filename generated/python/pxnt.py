@@ -34,7 +34,10 @@ struct Page {
     version: u16 initial 1,
     check version == 1 else error 1001 "only version 1 is known",
     /// The PIXNET server's own writer stores the size where the flags belong, and without the footer.
-    quirk misplaced_size = peek(u32, here) == file_size - 16 && peek(u16, here + 4) == 0 while flags == 0,
+    /// While the file is still arriving its size is undefined, and a stored size that no page can have gives it away.
+    quirk misplaced_size = peek(u16, here + 4) == 0
+        && if file_size >= 0 { peek(u32, here) == file_size - 16 } else { peek(u32, here + 2) < 48 || peek(u16, here) >= 0x40 }
+        while flags == 0,
     if misplaced_size { let size_before_footer: u32 = file_size - 16 }
     flags: Flags initial 0,
     if !misplaced_size { let size: u32 = file_size else warning }

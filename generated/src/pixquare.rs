@@ -127,34 +127,61 @@ rt::steps! {
         padded("size", exactly(64), "padding") {
             slot(size, U64LE);
             fixed(LE, id_len: u8 = cx.fit(int(id.stored().len()), "id_len", "id")?, version);
+            ready(version);
         }
         region("size", size.length(), "tail") {
             id: exactly(id_len);
+            ready(id);
             canvas: LE;
+            ready(canvas);
             entries: list(prefix(U64LE), nested(()));
+            ready(entries);
             groups: list(prefix(U64LE), nested(()));
+            ready(groups);
             layers: list(prefix(U64LE), nested(()));
+            ready(layers);
             frame_contents: list(prefix(U64LE), nested(()));
+            ready(frame_contents);
             palette: list(prefix(U64LE), LE);
+            ready(palette);
             trailing(reference_layers: list(prefix(U64LE), nested(())));
+            ready(reference_layers);
             trailing(reference_images: list(prefix(U64LE), prefix(U64LE)));
+            ready(reference_images);
             trailing(symmetry_lines: list(prefix(U64LE), nested(())));
+            ready(symmetry_lines);
             trailing(tags: list(prefix(U64LE), nested(())));
+            ready(tags);
             trailing(tilesets: list(prefix(U64LE), nested(())));
+            ready(tilesets);
             trailing(tilemap_layers: list(prefix(U64LE), nested(())));
+            ready(tilemap_layers);
             trailing(tilemap_frame_contents: list(prefix(U64LE), nested(())));
+            ready(tilemap_frame_contents);
             trailing(color_depth: LE);
+            ready(color_depth);
             trailing(stats: nested(()));
+            ready(stats);
             trailing(reserved: LE);
+            ready(reserved);
             trailing(canvas_grid: LE);
+            ready(canvas_grid);
             trailing(guide_line: nested(()));
+            ready(guide_line);
             trailing(post_processors: list(prefix(U64LE), nested(())));
+            ready(post_processors);
             trailing(palette_organization: nested(()));
+            ready(palette_organization);
             trailing(record_timelapse: LE);
+            ready(record_timelapse);
             trailing(tiled_corners: LE);
+            ready(tiled_corners);
             trailing(modifiers: list(prefix(U64LE), nested(())));
+            ready(modifiers);
             trailing(pixel_size = default_pixel_size: LE);
+            ready(pixel_size);
             trailing(magic_layers: list(prefix(U64LE), nested(())));
+            ready(magic_layers);
         }
         look(look);
         reading(

@@ -65,12 +65,20 @@ rt::steps! {
         );
         spot(version_start);
         version: LE;
+        ready(version);
         check(
             version == 1, "version", version_start, ["version": version], refuse("only version 1 is known").code(1001)
         );
         quirk(
             misplaced_size, "misplaced_size",
-            cx.peek(U32LE, cx.here()) == cx.file_size() - 16 && cx.peek(U16LE, cx.here() + 4) == 0,
+            cx.peek(U16LE, cx.here() + 4) == 0
+            && (
+                if cx.file_size() >= 0 {
+                    cx.peek(U32LE, cx.here()) == cx.file_size() - 16
+                } else {
+                    cx.peek(U32LE, cx.here() + 2) < 48 || cx.peek(U16LE, cx.here()) >= 0x40
+                }
+            ),
             wire.get("misplaced_size").is_some() && flags.int() == 0
         );
         if(holds = "`misplaced_size`", misplaced_size) {
@@ -81,6 +89,7 @@ rt::steps! {
             verify(size_before_footer, cx.file_size() - 16, refuse("this should be `file_size - 16`"));
         }
         flags: LE;
+        ready(flags);
         reading(cx.possible("misplaced_size", !misplaced_size || flags.int() == 0)?);
         if("`!misplaced_size`", !misplaced_size) {
             placed(
@@ -89,16 +98,21 @@ rt::steps! {
             verify(size, cx.file_size(), warn("this should be `file_size`"), "size", "size_expected");
         }
         fixed(LE, created, modified);
+        ready(created, modified);
         mark(file_crc_start);
         placed(file_crc: u32, U32LE, refuse("").or(&[0]).kept(wire.get("file_crc"), None).or_zero());
         mark(file_crc_end);
         fixed(LE, width, height);
+        ready(width, height);
         spot(pixel_format_start);
         pixel_format: LE;
+        ready(pixel_format);
         spot(compression_start);
         compression: LE;
+        ready(compression);
         spot(reserved_start);
         reserved: LE;
+        ready(reserved);
         footer(footer, "footer", int(16)) {
             magic("end_magic", b"TNXP");
             placed(header_crc: u32, U32LE, refuse("").or(&[0]).kept(wire.get("header_crc"), None).or_zero());
@@ -142,6 +156,7 @@ rt::steps! {
         warn(flags.int() < 0x40, "flags", flags_start, ["flags": flags], warn("reserved flags are set"));
         warn(reserved == 0, "reserved", reserved_start, ["reserved": reserved], warn("this should be 0"));
         text: coded(1006, nested(()));
+        ready(text);
         pixels: either(
             compression == Compression::None,
             coded(
@@ -153,6 +168,7 @@ rt::steps! {
                 nested((compression.int(), int(i64::from(width) * i64::from(height)) * self::pixel_bytes(pixel_format)))
             )
         );
+        ready(pixels);
         category_map: either(
             self::map_compression(flags, compression) == Compression::None,
             coded(
@@ -164,7 +180,9 @@ rt::steps! {
                 nested((self::map_compression(flags, compression), int(i64::from(width) * i64::from(height) * 2)))
             )
         );
+        ready(category_map);
         tail: coded(1006, nested((flags.int(), compression.int())));
+        ready(tail);
         pass(footer);
     }
 }

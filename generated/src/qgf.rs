@@ -47,10 +47,12 @@ rt::steps! {
             magic("magic", b"QGF");
             spot(version_start);
             version: LE;
+            ready(version);
             check(version == 1, "version", version_start, ["version": version], refuse("only version 1 is known"));
             let(total_size: u32, U32LE, heap_end);
             expect(inverse_size: u32, U32LE, !total_size, refuse("this should be `!total_size`"));
             fixed(LE, width, height);
+            ready(width, height);
             spot(frame_count_start);
             let(frame_count: u16, U16LE, int(frames.len()), "frames");
         }
@@ -58,6 +60,7 @@ rt::steps! {
         exact("length", prefix(U24LE)) {
             spot(frames_start);
             frames: shared(exactly(frame_count), U32LE, 0, nested((width.int(), height.int())));
+            ready(frames);
         }
         heap(heap, exactly(total_size.int() - cx.here()), "gaps");
         reach(heap_end);

@@ -67,6 +67,7 @@ rt::steps! {
     {
         spot(version_start);
         version: LE;
+        ready(version);
         check(
             matches!(version, 1..=7), "version", version_start, ["version": version],
             refuse("only versions 1 to 7 are known")
@@ -75,20 +76,26 @@ rt::steps! {
             magic("magic", b"voidsprite\x00");
         }
         fixed(LE, width, height);
+        ready(width, height);
         if("`version == 2`", version == 2) {
             tile_width: U32LE;
+            ready(tile_width);
             tile_height: U32LE;
+            ready(tile_height);
         }
         if("`version >= 3`", version >= 3) {
             string(marker, exactly(13), warn("").kept(wire.get("marker"), None).or_bytes(b"/VOIDSN.META/".to_stored()));
             verify_string(marker, b"/VOIDSN.META/".stored(), warn("wrong value"), "marker");
             extended_data: list(prefix(U32LE), nested(()));
+            ready(extended_data);
         }
         if(has_layers = "`version < 7`", version < 7) {
             layers: list(prefix(U32LE), nested((version.int(), int(u64::from(width) * u64::from(height)) * 4)));
+            ready(layers);
         }
         if("`version < 7` is false", !has_layers) {
             frames: list(prefix(U32LE), nested((int(u64::from(width) * u64::from(height)) * 4,)));
+            ready(frames);
         }
         warn(
             cx.here() == cx.file_size(), "", cx.here(), ["file_size": cx.file_size()],

@@ -44,7 +44,10 @@ export interface Page {
   tail: Tail;
   /** What only an exact rewrite needs. It may be deleted. */
   _wire?: {
-    /** The PIXNET server's own writer stores the size where the flags belong, and without the footer. */
+    /**
+     * The PIXNET server's own writer stores the size where the flags belong, and without the footer.
+     * While the file is still arriving its size is undefined, and a stored size that no page can have gives it away.
+     */
     misplaced_size?: boolean;
     /** What the file had in `size`, in place of the value that is worked out. */
     size?: Wide;

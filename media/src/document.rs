@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use formwork_formats as formats;
-use formwork_runtime::{Bytes, Error, Format, IntoBytes, Options, Parsed, Result, file};
+use formwork_runtime::{Bytes, CutShort, Error, Format, IntoBytes, Options, Parsed, Result, Streamed, file};
 
 use crate::pictures::flat;
 use crate::{Animation, Extraction, FileFormat, Summary, glaxnimate, pixquare, pxnt, qgf, voidsprite};
@@ -27,6 +27,8 @@ pub struct Document {
     pub(crate) bytes: Bytes,
     pub(crate) options: Options,
     warnings: Vec<Error>,
+    /// In a file that is cut short, the fields of the root that are whole.
+    whole: Option<Vec<&'static str>>,
 }
 
 impl Document {
@@ -68,7 +70,36 @@ impl Document {
                 Parsed::new(Content::Flat, Vec::new())
             }
         };
-        Ok(Self { format, content, bytes, options: *options, warnings })
+        Ok(Self { format, content, bytes, options: *options, warnings, whole: None })
+    }
+
+    /// What is whole in a file that ends too early, for its [`summary`](Self::summary) and its
+    /// [`extraction`](Self::extraction). There is nothing for a file with another fault, or one that lacks even its header.
+    pub fn cut_short(bytes: impl IntoBytes, format: FileFormat, options: &Options) -> Option<Self> {
+        type Beginning = (Content, Vec<&'static str>);
+        fn read<F: Streamed>(
+            bytes: &Bytes,
+            options: &Options,
+            needed: &str,
+            wrap: fn(Box<F>) -> Content,
+        ) -> Option<Beginning> {
+            let CutShort { value, whole, .. } = CutShort::read(bytes, options)?;
+            whole.contains(&needed).then(|| (wrap(Box::new(value)), whole))
+        }
+        let (bytes, mut options) = (bytes.into_bytes(), *options);
+        options.checksums = false;
+        let (content, whole) = match format {
+            FileFormat::Pixquare => read(&bytes, &options, "canvas", Content::Pixquare),
+            FileFormat::Voidsprite => read(&bytes, &options, "height", Content::Voidsprite),
+            FileFormat::Qgf => read(&bytes, &options, "height", Content::Qgf),
+            FileFormat::Pxnt => read(&bytes, &options, "compression", Content::Pxnt),
+            _ => None,
+        }?;
+        Some(Self { format, content, bytes, options, warnings: Vec::new(), whole: Some(whole) })
+    }
+
+    fn is_whole(&self, field: &str) -> bool {
+        self.whole.as_ref().is_none_or(|whole| whole.contains(&field))
     }
 
     /// The file's format.
@@ -96,11 +127,16 @@ impl Document {
             Content::Pixquare(artwork) => pixquare::summary(artwork, limits),
             Content::Voidsprite(session) => voidsprite::summary(session),
             Content::Qgf(image) => qgf::summary(image),
-            Content::Pxnt(page) => pxnt::summary(page, self.options.checksums),
+            Content::Pxnt(page) => pxnt::summary(page, self.options.checksums, |field| self.is_whole(field)),
             Content::Glaxnimate(document) => glaxnimate::tools::summary(document)?,
             Content::Flat => Summary::of_flat(self.format, &self.animation()?),
         };
         summary.fact("file_size", self.bytes.len()).row("File", crate::loss::count(self.bytes.len(), "byte"));
+        if let Some(whole) = &self.whole {
+            summary
+                .fact("whole_fields", whole.clone())
+                .row("Cut short", format!("only these are whole: {}", whole.join(", ")));
+        }
         self.warnings.iter().for_each(|warning| summary.warn(warning));
         Ok(summary)
     }
@@ -130,7 +166,7 @@ impl Document {
         match &self.content {
             Content::Pixquare(artwork) => pixquare::extraction(artwork, limits),
             Content::Voidsprite(session) => voidsprite::extraction(session, limits),
-            Content::Pxnt(page) => pxnt::extraction(page, limits),
+            Content::Pxnt(page) => pxnt::extraction(page, limits, |field| self.is_whole(field)),
             Content::Glaxnimate(document) => glaxnimate::tools::extraction(document, limits),
             Content::Qgf(_) => Extraction::of_frames(self.animation()?),
             Content::Flat => {

@@ -44,6 +44,7 @@ pub use {binrw, bitflags, bytes};
 pub use {serde, serde_json};
 
 pub use binary::{Codec, CustomCodec, Packed, Shared, SharedList, Text, Wire, decode_all};
+pub use binary::{CutShort, Event, Stream, Streamed, write_items};
 pub use error::{Error, ErrorKind, Result};
 pub use format::{Format, FormatInfo, Parsed};
 pub use options::{Decode, Limit, Limits, Options};

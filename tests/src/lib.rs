@@ -4,6 +4,7 @@ pub mod differential;
 pub mod mutate;
 pub mod promises;
 pub mod random;
+pub mod streams;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -102,6 +103,9 @@ mod manual {
 
     #[doc = include_str!("../../docs/new-file.md")]
     struct NewFile;
+
+    #[doc = include_str!("../../docs/streaming.md")]
+    struct Streaming;
 
     #[doc = include_str!("../../docs/tools.md")]
     struct Tools;

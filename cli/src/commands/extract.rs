@@ -35,7 +35,12 @@ pub fn run(args: &Args) -> Outcome {
         opened.warn(opened.document.warnings());
         // The images of one C file share the folder, and may even share a name.
         let prefix = opened.symbol.as_ref().filter(|_| documents.len() > 1).map(|symbol| format!("{index}-{symbol}"));
-        saved += extract(opened, prefix.as_deref(), args).map_err(|error| opened.failure(error))?;
+        let extracted = extract(opened, prefix.as_deref(), args);
+        if let (Ok(saved @ 1..), Err(_)) = (&extracted, opened.expect_whole()) {
+            console::result(format!("saved {} in {}", count(*saved, "file"), args.output.display()))?;
+        }
+        opened.expect_whole()?;
+        saved += extracted.map_err(|error| opened.failure(error))?;
     }
     Ok(console::result(format!("saved {} in {}", count(saved, "file"), args.output.display()))?)
 }

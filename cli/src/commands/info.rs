@@ -14,6 +14,7 @@ const LARGEST_CHECKED: usize = 16 << 20;
 /// Say what files hold: size, frames, layers, palette, text and more
 ///
 /// No pixels are decoded, and the checksums of a file over 16 MiB are skipped. `formwork validate` checks everything.
+/// Of a file that is cut short the whole parts are shown, and the status is 1.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  formwork info hero.px\n  formwork info --json logo.qgf.c")]
 pub struct Args {
@@ -30,11 +31,14 @@ pub struct Args {
 pub fn run(args: &Args) -> Outcome {
     let (mut outcome, mut gap) = (Ok(()), "");
     for path in &args.files {
-        match describe(path, args) {
-            Ok(text) => {
-                console::to_stdout(|out| Ok(write!(out, "{gap}{text}")?))?;
-                gap = if args.json { "" } else { "\n" };
-            }
+        let show = |documents: Vec<Opened>| {
+            let text = describe(&documents, args)?;
+            console::to_stdout(|out| Ok(write!(out, "{gap}{text}")?))?;
+            gap = if args.json { "" } else { "\n" };
+            documents.iter().try_for_each(Opened::expect_whole)
+        };
+        match open(path, args).and_then(show) {
+            Ok(()) => {}
             Err(Failure::Invalid(message)) => {
                 console::error(message);
                 outcome = Err(Failure::Reported);
@@ -45,13 +49,18 @@ pub fn run(args: &Args) -> Outcome {
     outcome
 }
 
-fn describe(path: &Path, args: &Args) -> Outcome<String> {
-    let documents = documents::open_all(path, &args.read, |bytes| {
+fn open(path: &Path, args: &Args) -> Outcome<Vec<Opened>> {
+    documents::open_all(path, &args.read, |bytes| {
         let mut options = args.read.limits.options();
         options.checksums = bytes.len() <= LARGEST_CHECKED;
         options
-    })?;
-    let summarise = |opened: &Opened| opened.document.summary().map_err(|error| opened.failure(error));
+    })
+}
+
+fn describe(documents: &[Opened], args: &Args) -> Outcome<String> {
+    let summarise = |opened: &Opened| {
+        opened.document.summary().map_err(|error| opened.expect_whole().err().unwrap_or(opened.failure(error)))
+    };
     let summaries = documents.iter().map(summarise).collect::<Outcome<Vec<_>>>()?;
     let both = documents.iter().zip(summaries);
     if !args.json {

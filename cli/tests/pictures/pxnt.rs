@@ -93,3 +93,26 @@ Samples      2, with a loop from 0 to 2
     assert_eq!(json!([info["fps"], info["loop"], info["loop_count"]]), json!([10, "count", 3]));
     assert_eq!(json!([info["audio"][0]["bit_depth"], info["audio"][0]["trigger"]]), json!([8, "hover"]));
 }
+
+#[test]
+fn what_is_whole_in_a_cut_page_is_shown_and_saved() {
+    let (folder, file) = (Folder::with(&[]), fixture("pxnt/inline.pxnt"));
+    let whole = Page::from_bytes(file.clone()).unwrap();
+    folder.write("short.pxnt", &file[..file.len() - 1]);
+    let (out, err) = folder.run(1, "info short.pxnt");
+    assert!(out.contains(&whole.text.title) && out.contains("Categories") && out.contains("Cut short"), "{out}");
+    assert!(err.contains(&format!("cut short after {} bytes", file.len() - 1)) && err.contains("1004"), "{err}");
+    folder.run(1, "extract short.pxnt -o short");
+    folder.write("whole.pxnt", &file);
+    folder.run(0, "extract whole.pxnt -o whole");
+    assert_eq!(folder.names("short"), folder.names("whole"));
+    assert_eq!(folder.read("short/page.png"), folder.read("whole/page.png"));
+
+    let text_end = file.windows(whole.text.title.len()).position(|text| text == whole.text.title.as_bytes()).unwrap();
+    folder.write("early.pxnt", &file[..text_end + 20]);
+    let (out, _) = folder.run(1, "info early.pxnt");
+    assert!(out.contains("Size") && !out.contains("Title"), "{out}");
+    let (out, _) = folder.run(1, "inspect short.pxnt");
+    assert!(out.contains(&whole.text.title) && out.contains("category_map"), "{out}");
+    folder.run(1, "convert short.pxnt -o short.png");
+}

@@ -31,7 +31,8 @@ fn rust() {
 
 #[test]
 fn the_examples_in_the_manual_pass_the_checker() {
-    let manual = std::fs::read_to_string(repository("docs/language.md")).unwrap();
+    let page = |name| std::fs::read_to_string(repository("docs").join(name)).unwrap();
+    let manual = page("language.md") + &page("harder-layouts.md");
     let examples: Vec<_> = manual.split("```form\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
     assert!(examples.len() > 10);
     for example in examples {

@@ -12,10 +12,20 @@ use crate::names::numbered;
 use crate::summary::name_of;
 use crate::{Extraction, LossKind, png};
 
-pub(crate) fn extraction<'a>(page: &'a Page, limits: &Limits) -> Result<Extraction<'a>> {
+/// Nothing is made from a plane that `is_whole` denies.
+pub(crate) fn extraction<'a>(
+    page: &'a Page,
+    limits: &Limits,
+    is_whole: impl Fn(&str) -> bool,
+) -> Result<Extraction<'a>> {
     let (mut extraction, limits) = (Extraction::new(limits), *limits);
     let (size, map) = ((page.width.into(), page.height.into()), move || CategoryMap::of(page, &limits));
-    extraction.stored_picture("page".into(), size, move || picture(page, &limits))?;
+    if is_whole("pixels") {
+        extraction.stored_picture("page".into(), size, move || picture(page, &limits))?;
+    }
+    if !is_whole("category_map") {
+        return Ok(extraction);
+    }
     extraction.stored_picture("categories".into(), size, move || map()?.picture())?;
     extraction.file("categories-legend".into(), "png", move || Ok(png::encode(&map()?.legend(&limits)?)?.into()))?;
     extraction.file("categories-legend".into(), "json", move || Ok(format!("{:#}\n", map()?.to_json()).into()))?;

@@ -12,6 +12,7 @@
 //! # Ok::<(), formwork_runtime::Error>(())
 //! ```
 
+mod arriving;
 #[cfg(feature = "full")]
 mod create;
 #[cfg(feature = "full")]
@@ -33,6 +34,7 @@ mod tail;
 #[cfg(feature = "full")]
 mod thumbnail;
 
+pub use arriving::{Part, read_arriving};
 #[cfg(feature = "full")]
 pub(crate) use create::advice;
 #[cfg(feature = "full")]

@@ -31,7 +31,18 @@ pub fn picture(page: &Page, limits: &Limits) -> Result<Picture> {
 /// # Errors
 /// The rectangle is empty, leaves the page or passes the limits, or the plane is damaged.
 pub fn region(page: &Page, area: Rect, limits: &Limits) -> Result<Picture> {
-    let (depth, convert): (usize, ToRgba) = match page.pixel_format {
+    let (depth, convert) = layout(page)?;
+    check_area(page, area)?;
+    let mut picture = Picture::new(area.width, area.height, limits)?;
+    let mut rows = picture.pixels_mut().chunks_exact_mut(area.width as usize);
+    let done =
+        visit_rows(page, &page.pixels, depth, area, |row| rows.next().into_iter().for_each(|to| convert(row, to)));
+    done.map(|()| picture).map_err(|error| error.in_field("pixels"))
+}
+
+/// The bytes of a pixel, and how a row of them becomes RGBA.
+pub(super) fn layout(page: &Page) -> Result<(usize, ToRgba)> {
+    Ok(match page.pixel_format {
         PixelFormat::Rgba8 => (4, |row, pixels| pixels.as_flattened_mut().copy_from_slice(row)),
         PixelFormat::Rgb8 => (3, widen_888),
         PixelFormat::Rgba16 => (8, |row, pixels| {
@@ -39,13 +50,7 @@ pub fn region(page: &Page, area: Rect, limits: &Limits) -> Result<Picture> {
             channels.for_each(|(to, &from)| *to = narrow(u16::from_le_bytes(from)));
         }),
         other => return Err(Error::invalid(format!("pixel format {other} is not known"))),
-    };
-    check_area(page, area)?;
-    let mut picture = Picture::new(area.width, area.height, limits)?;
-    let mut rows = picture.pixels_mut().chunks_exact_mut(area.width as usize);
-    let done =
-        visit_rows(page, &page.pixels, depth, area, |row| rows.next().into_iter().for_each(|to| convert(row, to)));
-    done.map(|()| picture).map_err(|error| error.in_field("pixels"))
+    })
 }
 
 /// The category ID of each pixel in a rectangle, row after row. It decodes as little as [`region`] does.

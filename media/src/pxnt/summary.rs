@@ -10,16 +10,25 @@ use crate::Summary;
 use crate::loss::count;
 use crate::summary::{name_of, remarked};
 
-pub(crate) fn summary(page: &Page, checksums_compared: bool) -> Summary {
+/// Nothing is said of a field that `is_whole` denies.
+pub(crate) fn summary(page: &Page, checksums_compared: bool, is_whole: impl Fn(&str) -> bool) -> Summary {
     let mut summary = Summary::new("pxnt", page.version, page.width, page.height);
     summary.fact("mime_type", Page::MIME_TYPE).list("MIME type", Page::MIME_TYPE.map(String::from));
     summary.fact("pixel_format", name_of(page.pixel_format)).row("Pixels", name_of(page.pixel_format));
+    if !is_whole("category_map") {
+        summary.fact("compression", name_of(page.compression)).row("Compression", name_of(page.compression));
+        is_whole("text").then(|| describe_text(page, &mut summary));
+        return summary;
+    }
     let codec = |plane: &Plane| plane.content.stored().map_or("none", |(codec, _)| codec.name());
     let (pixels, map) = (codec(&page.pixels), codec(&page.category_map));
     summary.fact("compression", pixels).fact("map_compression", map);
     summary
         .row("Compression", if pixels == map { pixels.into() } else { format!("pixels {pixels}, category map {map}") });
     describe_text(page, &mut summary);
+    if !is_whole("tail") {
+        return summary;
+    }
 
     let lines = categories(page).iter().map(|category| {
         let properties =

@@ -1,5 +1,6 @@
 //! Pixels, conversions and the other tools, through the library.
 
+mod arriving;
 mod convert;
 mod corpus;
 mod dither;

@@ -109,7 +109,7 @@ impl Input<'_> {
         let start = self.pos();
         if !self.left().starts_with(expected) {
             self.seldom(|cx| {
-                let found = &cx.left()[..cx.left().len().min(expected.len())];
+                let found = cx.left().get(..expected.len()).unwrap_or_else(|| &cx.left()[..cx.rest()]);
                 let describe = |error: Error| error.expecting(quoted(expected), quoted(found)).at(start as u64);
                 if expected.starts_with(found) {
                     Ok(())
@@ -157,6 +157,9 @@ impl Input<'_> {
         };
         let at = field.range.start as u64;
         self.seldom(move |cx| {
+            if cx.reader.defers() {
+                return Ok(Odd::default());
+            }
             let show = |number: Int| match (verdict.kind, number.get()) {
                 (ErrorKind::Checksum, Some(number)) => format!("{number:#010x}"),
                 _ => number.to_string(),
@@ -182,6 +185,7 @@ impl Input<'_> {
 
     /// Takes note of a quirk, and gives what to keep for it.
     pub fn quirk(&self, name: &str, found: bool) -> Result<Option<Kept>> {
+        self.reader.defers();
         self.confirm("", if found { QUIRK } else { 0 }, || {
             format!("{} the quirk `{name}`", if found { "with" } else { "without" })
         });

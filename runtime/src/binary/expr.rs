@@ -113,7 +113,7 @@ pub fn sum<T>(items: &[T], term: impl Fn(&T) -> Result<Int>) -> Result<Int> {
 /// Looking ahead, for signatures and quirks.
 impl Reader {
     fn bytes_at(&self, offset: Int, length: usize) -> Option<&[u8]> {
-        let start: usize = offset.to()?;
+        let start: usize = self.held_at(offset).to()?;
         let found = self.data().get(start..start.checked_add(length)?);
         if found.is_none() {
             self.notice_end();

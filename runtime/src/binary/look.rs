@@ -60,10 +60,13 @@ impl Look<'_> {
     /// The offset of the next byte.
     #[inline(always)]
     pub fn here(self) -> Int {
-        if let Side::Write(writer) = self.side {
-            writer.observe();
+        match self.side {
+            Side::Read(reader) => int(self.pos + reader.hidden.get()),
+            Side::Write(writer) => {
+                writer.observe();
+                int(self.pos)
+            }
         }
-        int(self.pos)
     }
 
     /// The length of the file.
@@ -88,7 +91,8 @@ impl Look<'_> {
         match self.side {
             _ if holds => Ok(()),
             Side::Read(reader) => {
-                let error = |message| Error::invalid(message).with_code(verdict.code).moved_to(at.int().to());
+                let error =
+                    |message| Error::invalid(message).with_code(verdict.code).moved_to(reader.held_at(at.int()).to());
                 verdict.pass(reader, |_| explain(verdict.message, field, values, error))
             }
             Side::Write(_) if !verdict.refuses() => Ok(()),

@@ -228,6 +228,16 @@ macro_rules! binary_format {
             $crate::binary_format!(@dump $name $($dump)?);
         }
 
+        impl $crate::Streamed for $root {
+            fn load(cx: &mut $crate::Input<'_>) -> $crate::Result<Self> {
+                $crate::Form::load(&$form, cx)
+            }
+
+            fn store(&self, cx: &mut $crate::Output<'_>) -> $crate::Result<()> {
+                $crate::Form::store(&$form, self, cx)
+            }
+        }
+
         $crate::entry_points!($root);
     };
     (@dump $name:literal) => {

@@ -36,6 +36,8 @@ pub struct Footer {
     /// Writing: the size that it must have.
     size: Option<Int>,
     label: Label,
+    /// Reading: whether the end of the data had mattered before it.
+    saw_end: bool,
 }
 
 /// Padding is kept only if it is not all zeros.
@@ -70,8 +72,11 @@ impl<'a> Input<'a> {
         let size = length.size(self).map_err(|error| error.in_field(name))?;
         let region = Region { start: self.pos(), outer_end: self.end(), size, length: REST };
         // In a file that is cut short, reading goes on, so that the error can name the field that was cut.
-        if !self.narrow(size) && self.end() < self.data().len() {
-            return Err(self.truncated(size).in_field(name));
+        if !self.narrow(size) {
+            if self.end() < self.data().len() {
+                return Err(self.truncated(size).in_field(name));
+            }
+            self.reader.enclose();
         }
         Ok(region)
     }
@@ -133,7 +138,8 @@ impl<'a> Input<'a> {
     /// Goes to a footer of `size` bytes.
     pub fn open_footer(&mut self, name: &str, size: Int) -> Result<Footer> {
         let size = exactly(size).size(self).map_err(|error| error.in_field(name))?;
-        match (self.rest() as u64).checked_sub(size) {
+        let is_yet_to_come = self.at_footer(Some(size.try_into().unwrap_or(usize::MAX)));
+        match (if is_yet_to_come { self.left().len() } else { self.rest() } as u64).checked_sub(size) {
             Some(before) => Ok(self.go_to_footer(self.pos() + before as usize)),
             None => Err(self.truncated(size).in_field(name)),
         }
@@ -141,6 +147,9 @@ impl<'a> Input<'a> {
 
     /// Goes to the last `signature` in the final `within` bytes of the region.
     pub fn find_footer(&mut self, name: &str, signature: &[u8], within: u64) -> Result<Footer> {
+        if self.end() == self.data().len() {
+            self.reader.expect_whole("its footer is found from the end").map_err(|error| error.in_field(name))?;
+        }
         let from = self.end() - (self.rest() as u64).min(within) as usize;
         let mut windows = self.data()[from..self.end()].windows(signature.len().max(1));
         let found = windows.rposition(|window| window == signature).ok_or_else(|| {
@@ -153,7 +162,8 @@ impl<'a> Input<'a> {
     }
 
     fn go_to_footer(&mut self, start: usize) -> Footer {
-        let footer = Footer { start, resume: self.pos(), extent: self.end(), ..Footer::default() };
+        let saw_end = self.reader.saw_end();
+        let footer = Footer { start, resume: self.pos(), extent: self.end(), saw_end, ..Footer::default() };
         self.seek(start);
         footer
     }
@@ -161,7 +171,9 @@ impl<'a> Input<'a> {
     /// Comes back from a footer. The fields that follow must stop short of it.
     pub fn close_footer(&mut self, name: &str, footer: Footer) -> Result<Footer> {
         self.expect_end().map_err(|error| error.in_field(name))?;
-        self.enter(footer.resume..footer.start);
+        let is_yet_to_come = self.at_footer(None);
+        self.reader.saw_end.set(if is_yet_to_come { footer.saw_end } else { self.reader.saw_end() });
+        self.enter(footer.resume..if is_yet_to_come { self.end() } else { footer.start });
         Ok(footer)
     }
 
@@ -272,7 +284,7 @@ impl Output<'_> {
     /// Goes to where the footer will be. It has a given `size`, or else is found by its signature.
     pub fn open_footer(&mut self, size: Option<Int>) -> Footer {
         let (label, start) = self.label(self.pos() as u64);
-        let footer = Footer { start: start as usize, resume: self.pos(), extent: 0, size, label };
+        let footer = Footer { start: start as usize, resume: self.pos(), extent: 0, size, label, saw_end: false };
         if size.is_none() {
             self.choose(start);
         }

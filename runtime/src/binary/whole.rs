@@ -65,14 +65,16 @@ pub(super) fn serialize_inside<T>(
     }
 }
 
-/// The bytes, if a reader would guess as the writer chose. Otherwise the refusal, with the index of the
-/// choice that went wrong and that of the first quirk from there on, which may be the cause.
+/// A refusal, with the index of the choice that went wrong and that of the first quirk from there on, which may be the cause.
+type Misread = (Error, Option<(usize, usize)>);
+
+/// The bytes, if a reader would guess as the writer chose.
 fn read_back<T>(
     Written { bytes, choices }: Written,
     form: &(impl Form<T> + ?Sized),
     options: &Options,
     depth: u32,
-) -> Result<Vec<u8>, (Error, Option<(usize, usize)>)> {
+) -> Result<Vec<u8>, Misread> {
     if choices.is_empty() {
         return Ok(bytes);
     }

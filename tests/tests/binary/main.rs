@@ -6,7 +6,7 @@ mod qgf;
 mod repository;
 mod voidsprite;
 
-use formwork_runtime::{Bytes, Format};
+use formwork_runtime::{Bytes, Format, Streamed};
 use formwork_tests::promises::*;
 use formwork_tests::{Sample, corpus, fixture, fixtures};
 use serde_json::Value;
@@ -30,10 +30,11 @@ fn assert_detected<F: Format>(name: &str, bytes: &[u8]) {
 }
 
 /// The promises and a snapshot for each fixture. `is_whole` says which shorter lengths still make a file.
-fn check_fixtures<F: Format>(is_whole: fn(&str, usize) -> bool) {
+fn check_fixtures<F: Streamed>(is_whole: fn(&str, usize) -> bool) {
     for (seed, (name, bytes)) in (0..).zip(fixtures(F::NAME)) {
         assert_detected::<F>(&name, &bytes);
         assert_exact::<F>(&name, &bytes);
+        formwork_tests::streams::assert_streams_alike::<F>(&bytes, 50);
         insta::assert_snapshot!(format!("{}-{name}", F::NAME), dump_text(&read::<F>(&bytes).unwrap()).unwrap());
         for length in (0..bytes.len()).filter(|length| !is_whole(&name, *length)) {
             let error =

@@ -188,7 +188,14 @@ impl<'a> Checker<'a> {
             ExtentKind::While(test) => {
                 self.harder("an array that looks ahead for its end");
                 let mode = self.cx.mode;
-                let outer = std::mem::replace(&mut self.cx.mode, if mode == Mode::Layout { Mode::Quirk } else { mode });
+                let outer = std::mem::replace(
+                    &mut self.cx.mode,
+                    if matches!(mode, Mode::Layout | Mode::Pure) && self.cx.decl.is_some() {
+                        Mode::Quirk
+                    } else {
+                        mode
+                    },
+                );
                 if self.cx.items > 0 {
                     self.error(test.span, "`while` cannot be used inside an array that has `with` or `index`");
                 }

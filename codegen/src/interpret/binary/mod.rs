@@ -49,6 +49,8 @@ pub(crate) struct Pass<'m> {
     defaults: Defaults<'m>,
     trace: RefCell<Option<Trace<'m>>>,
     is_traced: Cell<bool>,
+    /// The last bytes only stand in for the root's footer, so what is read from them is not shown.
+    lacks_footer: Cell<bool>,
     /// Why a value could not be dumped, which serde would turn into mere text.
     failure: Cell<Option<Error>>,
 }
@@ -67,6 +69,7 @@ impl<'m> Pass<'m> {
             defaults,
             trace,
             is_traced,
+            lacks_footer: Cell::new(false),
             failure,
         }
     }
@@ -96,6 +99,7 @@ impl<'m> Pass<'m> {
         let outcome = self.validate(bytes);
         if let Err(error) = &outcome {
             self.blame(self.format[self.format.root].span, bytes, error);
+            self.show_beginning(bytes);
         }
         self.trace.take().unwrap_or_else(|| Trace::new(view)).finish(self, outcome)
     }

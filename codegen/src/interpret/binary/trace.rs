@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use formwork_runtime::{Bytes, Error, Reader, Result};
+use formwork_runtime::{Bytes, Decode, Error, Reader, Result};
 
 use super::Pass;
 use super::eval::Scope;
 use super::value::Value;
 use crate::Span;
 use crate::interpret::{Fault, Inspection, Label, Origin, Outline, Rows, View};
-use crate::model::binary::{Field, Shape, Type};
+use crate::model::binary::{BlockKind, Field, Shape, Type};
 
 /// A value with its place.
 pub(super) struct Seen<'m> {
@@ -171,6 +171,26 @@ impl<'m> Pass<'m> {
             let decoded = trace.in_block;
             trace.blamed.get_or_insert_with(|| Blamed { span, data: data.clone(), offset: error.offset(), decoded });
         });
+    }
+
+    /// For a file that lacks its footer, which is read early, notes what comes before that in place of what was noted.
+    pub(super) fn show_beginning(&self, bytes: &Bytes) {
+        let (root, options) = (self.root(), self.options.decoding(Decode::Check));
+        let read = |cx: &Reader| {
+            let blamed = self.tracing(|trace| trace.blamed.take());
+            self.restart(0);
+            self.lacks_footer.set(true);
+            let value = Scope::new(self, cx).read(&root);
+            self.tracing(|trace| trace.blamed = blamed.flatten());
+            value
+        };
+        let untraced = super::reading(0, |cx| self.untraced(|| Scope::new(self, cx).read(&root)));
+        if self.format[self.format.root]
+            .as_struct()
+            .is_some_and(|root| root.blocks.iter().any(|block| matches!(block.kind, BlockKind::Footer(_))))
+        {
+            formwork_runtime::read_beginning(bytes, &untraced, &options, read);
+        }
     }
 
     /// How much has been noted.

@@ -14,7 +14,10 @@ impl Input<'_> {
     pub fn last_checksum<T>(&self, field: &Let<T>, algorithm: Checksum, range: Range<Int>) -> Result<Option<Int>> {
         let (reader, own, Range { start, end }) = (self.reader, field.range(), range);
         let is_apart = end <= own.start || start >= own.end;
-        let Some(bytes) = self.data().get(start.index()..end.index()).filter(|_| is_apart && reader.checksums.get())
+        let Some(bytes) = self
+            .data()
+            .get(start.index()..end.index())
+            .filter(|_| is_apart && reader.checksums.get() && reader.tap.is_none())
         else {
             return self.seldom(move |cx| cx.checksum(&Let::new((), own), algorithm, start..end, &[]));
         };

@@ -3,6 +3,7 @@
 #[cfg(feature = "checksums")]
 mod algorithms;
 mod last;
+mod streamed;
 mod sum;
 
 use std::ops::Range;
@@ -162,6 +163,9 @@ impl Input<'_> {
         range: Range<Int>,
         zeroed: &[Range<Int>],
     ) -> Result<Option<Int>> {
+        if self.reader.tap.is_some() {
+            return self.seldom(|cx| cx.streamed_checksum(field.range(), algorithm.into(), range, zeroed));
+        }
         if !self.reader.checksums.get() {
             return Ok(None);
         }

@@ -2,6 +2,9 @@
 
 use super::{Codec, Fault, damaged, packbits};
 
+/// Gives the size of the run at the front of some bytes, and how many it stands for, when so many are yet to be made.
+type Run = fn(&[u8], usize) -> Option<(usize, usize)>;
+
 impl Codec {
     /// Whether a stream says where it ends, with no decoded size to go by.
     #[doc(hidden)]
@@ -9,9 +12,19 @@ impl Codec {
         matches!(self, Self::Zlib | Self::Deflate | Self::Lzw(_) | Self::LzwTiff)
     }
 
+    /// Whether no stream can begin with these bytes, whatever follows them.
+    #[cfg_attr(not(feature = "zlib"), allow(unused_variables))]
+    pub(in crate::binary) fn refuses_start(self, stored: &[u8]) -> bool {
+        #[cfg(feature = "zlib")]
+        if self == Self::Zlib {
+            return stored.len() >= 2 && super::zlib::after_header(stored).is_err();
+        }
+        false
+    }
+
     /// How many of the `stored` bytes decode to `size`, unless decoding them finds that out.
     pub(super) fn stream_size(self, stored: &[u8], size: usize) -> Result<Option<usize>, Fault> {
-        let run: fn(&[u8], usize) -> Option<(usize, usize)> = match self {
+        let run: Run = match self {
             Self::None => |stored, left| Some((left, left)).filter(|_| !stored.is_empty()),
             #[cfg(feature = "lzw")]
             Self::Lzw(_) | Self::LzwTiff => return super::lzw::stream_size(self, stored, size).map(Some),

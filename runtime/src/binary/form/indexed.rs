@@ -63,7 +63,8 @@ impl<T, F: Form<T>> Form<Vec<T>> for Indexed<F> {
 impl Input<'_> {
     /// Goes to the next payload, and gives the offset to come back to.
     pub fn open_later(&mut self) -> Int {
-        let resume = self.here();
+        let resume = crate::int(self.pos());
+        self.reader.enclose();
         self.seek(self.reader.later.get().next);
         resume
     }

@@ -172,6 +172,7 @@ impl Input<'_> {
     /// Goes to the piece at `offset`. `name` stands for it in the path of an error.
     #[inline]
     pub fn jump_to(&mut self, name: &str, offset: Int) -> Result<Jump> {
+        self.reader.expect_whole("it is reached by an offset").map_err(|error| error.in_field(name))?;
         let Some(start) = offset.to().filter(|_| offset <= self.file_size()) else {
             return Err(self.seldom(move |cx| {
                 let error = Error::new(crate::ErrorKind::Truncated, "the offset leads outside the data");

@@ -111,7 +111,14 @@ impl PackedForm {
     fn read_block<T: Content>(self, content: Option<&ContentForm<T>>, cx: &mut Input<'_>) -> Result<Packed<T>> {
         let (size, hint) = (stated(self.size, cx)?, stated(self.hint, cx)?);
         let range = match self.stored {
+            Some(length) if cx.reader.tap.is_some() => {
+                match cx.shared(|cx| cx.input(|cx| cx.streamed_block(length, self.codec, size, content.is_none())))? {
+                    Some(range) => range,
+                    None => return Ok(Packed { held: OnceLock::new(), stored: None, hint, origin: None }),
+                }
+            }
             Some(length) => length.find(cx)?,
+            None if self.codec.refuses_start(cx.left()) => cx.pos()..cx.end(),
             None => cx.pos()..cx.pos() + cx.rest(),
         };
         let (setting, offset, length) = (Setting::at(cx, self.codec), range.start as u64, range.len());

@@ -94,7 +94,7 @@ impl<'a> Input<'a> {
     /// The offset of the next byte, for an expression.
     #[inline(always)]
     pub fn here(&self) -> Int {
-        int(self.pos())
+        int(self.pos() + self.reader.hidden.get())
     }
 
     /// The length of the file.

@@ -11,6 +11,7 @@ use crate::binary::heap::Claims;
 use crate::binary::packed::{Budget, Setting};
 use crate::binary::spaces::Spaces;
 use crate::binary::spelling::Spellings;
+use crate::binary::stream::{Doubts, Tap};
 use crate::binary::work::Work;
 use crate::binary::{Int, int};
 use crate::{Bytes, Decode, Error, ErrorKind, Options};
@@ -46,6 +47,10 @@ pub struct Reader {
     pub(in crate::binary) spaces: RefCell<Spaces>,
     /// In a read-back, the index of the first choice that came out otherwise.
     pub(in crate::binary) wrong_choice: Cell<usize>,
+    /// Set while a file is read as its bytes arrive, with the bytes before this place that are no longer held.
+    pub(in crate::binary) tap: Option<Box<RefCell<Tap>>>,
+    pub(in crate::binary) hidden: Cell<usize>,
+    pub(in crate::binary) doubts: Cell<Doubts>,
     pub(in crate::binary) work: Work,
     pub(super) warnings: RefCell<Vec<Error>>,
     pub(super) warning_count: Cell<usize>,
@@ -53,7 +58,7 @@ pub struct Reader {
     pub(super) empty_records: Cell<u64>,
     /// An error that no other alternative may hide.
     pub(super) fatal: RefCell<Option<Error>>,
-    saw_end: Cell<bool>,
+    pub(in crate::binary) saw_end: Cell<bool>,
 }
 
 impl Reader {
@@ -83,6 +88,9 @@ impl Reader {
             spellings: RefCell::default(),
             spaces: RefCell::default(),
             wrong_choice: Cell::new(usize::MAX),
+            tap: None,
+            hidden: Cell::new(0),
+            doubts: Cell::default(),
             work: Work::new(data.len()),
             warnings: RefCell::default(),
             warning_count: Cell::new(0),
@@ -135,8 +143,10 @@ impl Reader {
     /// The length of the file.
     #[inline]
     pub fn file_size(&self) -> Int {
-        self.notice_end();
-        int(self.data.len())
+        self.tapped(|tap| self.streamed_size(tap)).unwrap_or_else(|| {
+            self.notice_end();
+            int(self.data.len())
+        })
     }
 
     #[inline]

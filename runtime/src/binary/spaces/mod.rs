@@ -98,6 +98,7 @@ impl Spaces {
 impl Input<'_> {
     /// Fails because a number leads nowhere, unless what it leads into may not have been found yet.
     fn miss(&self, offset: usize, message: impl FnOnce() -> String) -> Result<()> {
+        self.reader.expect_whole("it leads into another part of the file")?;
         let mut spaces = self.reader.spaces.borrow_mut();
         spaces.has_missed = true;
         if spaces.is_strict { Err(Error::invalid(message()).at(offset as u64)) } else { Ok(()) }

@@ -17,9 +17,9 @@ pub mod forms {
     pub use crate::{
         AsBytes as _, AsInt as _, BE, Binary as _, Form as _, FromInt as _, LE, REST, across, all, alternatives, any,
         array, attempt, before, bit_of, boxed, by_sizes, cannot_hold, coded, differs, differs_exactly, during, either,
-        encoded, exactly, first_fit, indexed, int, lend, like, list, nested, not, optional, or_zero, packed, padded,
-        pointer, pooled, prefix, reads_cleanly, record, refuse, running, shared, sized, sum, target, terminated,
-        tolerate, unlisted, until, upto, warn, written, wrong_variant,
+        encoded, exactly, first_fit, indexed, int, itemwise, lend, like, list, nested, not, optional, or_zero, packed,
+        padded, pointer, pooled, prefix, reads_cleanly, record, refuse, running, shared, sized, sum, target,
+        terminated, tolerate, unlisted, until, upto, warn, written, wrong_variant,
     };
 }
 

@@ -30,6 +30,10 @@ macro_rules! read_step {
         let $name = $crate::like(|it: &Self| &it.$name, $value);
     };
 
+    ([$cx:ident $($_:tt)*] $when:tt ready($($name:ident $([$label:literal])?),*)) => {
+        $($cx.ready($crate::label!($name $($label)?), |root: &mut Self| root.$name = $name.clone())?;)*
+    };
+
     // `let` fields.
     ([$cx:ident $($_:tt)*] $when:tt constants($bytes:literal $(, $name:literal: $form:expr)*)) => {
         $crate::under!($when $cx.constants($bytes, &[$(($name, $form)),*])?);

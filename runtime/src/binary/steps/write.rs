@@ -28,6 +28,8 @@ macro_rules! write_step {
         $cx.held_tag($crate::label!($name $($label)?), $agrees)?;
     };
 
+    ($env:tt $when:tt ready $names:tt) => {};
+
     // `let` fields.
     ([$cx:ident $($_:tt)*] $when:tt constants($bytes:literal $($rest:tt)*)) => { $crate::under!($when $cx.append($bytes)); };
     ([$cx:ident $($_:tt)*] $when:tt magic($name:literal, $bytes:literal $($rest:tt)*)) => { $crate::under!($when $cx.append($bytes)); };

@@ -47,7 +47,7 @@ impl crate::binary::Input<'_> {
     /// The current offset.
     #[inline(always)]
     pub fn mark(&self) -> Mark {
-        Mark { offset: self.pos() as u64, label: None }
+        Mark { offset: (self.pos() + self.reader.hidden.get()) as u64, label: None }
     }
 }
 
@@ -104,6 +104,7 @@ pub struct Writer {
     pub(in crate::binary) dropped_quirks: RefCell<Vec<usize>>,
     pub(in crate::binary) spellings: RefCell<Spellings>,
     pub(in crate::binary) spaces: RefCell<Spaces>,
+    pub(in crate::binary) batch: Cell<Option<crate::binary::stream::Batch>>,
     pub(in crate::binary) empty_items: Cell<u64>,
     pub(in crate::binary) work: crate::binary::work::Work,
 }
@@ -136,6 +137,7 @@ impl Writer {
             dropped_quirks: RefCell::default(),
             spellings: RefCell::default(),
             spaces: RefCell::default(),
+            batch: Cell::new(None),
             empty_items: Cell::new(0),
         }
     }

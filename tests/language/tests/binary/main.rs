@@ -6,6 +6,7 @@ mod limits;
 mod nesting;
 mod offsets;
 mod promises;
+mod streams;
 mod values;
 
 use formwork_runtime::{Error, Format, Options};

@@ -98,7 +98,9 @@ fn a_missing_terminator_is_added_when_something_follows() {
     assert_eq!(edited(file, |file| file["frames"][1]["name"] = json!("bc")), written("03 03610007 026263 0000"));
     assert_eq!(edited(file, |file| file["frames"][1]["note"] = json!("CA==")), written("03 03610007 03620008 0000"));
     let emptied = edited(file, |file| file["frames"][1]["name"] = json!(""));
-    assert_eq!(emptied, refused("frames: these bytes would read back as 1 items"));
+    assert_eq!(emptied, written("03 03610007 0100 0000"));
+    let long = edited(file, |file| file["frames"][1] = json!({ "name": "b\0", "note": "" }));
+    assert_eq!(long, refused("frames[1].name: this holds its own terminator, \"\\x00\""));
 }
 
 #[test]

@@ -232,6 +232,11 @@ impl<'m> Scope<'m> {
             Expr::Get(place) => self.reach(place, ZERO, true, &|value| call(format!("{value}.int()"))),
             _ if self.format.is_bool(expr) => call(format!("rt::int({})", self.truth(expr).text)),
             Expr::Int(_) | Expr::Value(..) => call(format!("rt::int({})", self.operand(expr).text)),
+            Expr::Len(place)
+                if place.path.is_empty() && self.streamed.writable.map(Root::Field) == Some(place.root) =>
+            {
+                call(format!("{cx}.total({}.len())", self.root(place.root).0))
+            }
             Expr::Len(place) => self.reach(place, ZERO, false, &|value| match place.shape {
                 Shape::Packed(_) => call(format!("{value}.length({:?})?", self.label(place))),
                 Shape::Array(..) | Shape::Shared(_) => call(format!("rt::int({value}.len())")),

@@ -61,6 +61,7 @@ impl<'m> Body<'_, 'm> {
         let (scope, field) = (&self.scope, &self.record[id]);
         let (cx, name) = (&scope.cx, named(field));
         let text = match &field.role {
+            Role::Stored if scope.streamed.arrays.contains(&id) => format!("{name}: {}", self.itemwise(id)),
             Role::Stored => format!("{name}: {}", self.form_of(field)),
             Role::Trailing { .. } => {
                 let default =
@@ -92,6 +93,20 @@ impl<'m> Body<'_, 'm> {
         if let Some(key) = &field.recall_key {
             self.step(format!("reading({}.note({key:?}, {}.int()))", self.wire, value_name(&field.name)));
         }
+    }
+
+    /// The form of an array of the root whose items can be handed over as they arrive.
+    fn itemwise(&self, id: FieldId) -> String {
+        let (scope, field) = (&self.scope, &self.record[id]);
+        let (Type::Array(item, _), Some(length), Some(shape)) = (&field.ty, field.ty.length(), field.shape.inner())
+        else {
+            return self.form_of(field);
+        };
+        let (name, length, item) = (value_name(&field.name), scope.length(length), scope.item_form(item, shape));
+        let writable = if scope.streamed.writable == Some(id) { ".writable()" } else { "" };
+        let form =
+            format!("rt::itemwise({:?}, |it: &mut Self| &mut it.{name}, {length}, {item}){writable}", field.label);
+        forms::coded(field.code, form)
     }
 
     fn form_of(&self, field: &Field) -> String {

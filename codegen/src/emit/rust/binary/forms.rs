@@ -119,12 +119,16 @@ impl Scope<'_> {
         format!("rt::nested({})", tuple(arguments.iter().zip(decl.params()).map(argument)))
     }
 
-    fn array(&self, item: &Type, repeat: &Repeat, shape: &Shape, is_rust_array: bool) -> String {
-        let form = match item {
+    pub fn item_form(&self, item: &Type, shape: &Shape) -> String {
+        match item {
             // These take the bulk path.
             Type::Int(int) if int.is_plain() && int.shape() == *shape => plain_form(int.endian),
             other => self.form(other, shape),
-        };
+        }
+    }
+
+    fn array(&self, item: &Type, repeat: &Repeat, shape: &Shape, is_rust_array: bool) -> String {
+        let form = self.item_form(item, shape);
         match (repeat, item.head_size(&self.format.decls)) {
             (Repeat::Count(count), head) => {
                 let count = self.length(count);

@@ -13,6 +13,7 @@ mod rules;
 mod scope;
 mod special;
 mod steps;
+mod streamed;
 mod structs;
 mod unions;
 mod values;

@@ -54,7 +54,7 @@ impl Body<'_, '_> {
     /// The same for anything with a number.
     pub fn operand(&mut self, hint: &str, expr: &Expr) -> String {
         let (code, body) = (self.scope.operand(expr).text, apart(&self.scope, || self.scope.number(expr)));
-        if code.len() <= SHORT { code } else { self.call(hint, expr, "rt::Int", body) }
+        if code.len() <= SHORT || code.contains(".total(") { code } else { self.call(hint, expr, "rt::Int", body) }
     }
 
     fn call(&mut self, hint: &str, expr: &Expr, ty: &str, body: Rust) -> String {

@@ -32,6 +32,7 @@ pub(super) struct Scope<'m> {
     /// How many stand outside the index and the running value of an array, if those are in scope.
     pub running_from: Cell<Option<usize>>,
     pub heap: String,
+    pub streamed: super::streamed::Streamed,
     /// The word that bit fields are in.
     pub word: RefCell<String>,
     /// The part of the schema in hand, whose spelling of numbers is kept.
@@ -44,7 +45,7 @@ impl<'m> Scope<'m> {
     pub fn new(format: &'m Format, record: Option<&'m Struct>, params: &'m [Param], side: Side) -> Self {
         let fields = record.into_iter().flat_map(|record| &record.fields).map(|field| &field.name);
         let taken = fields.chain(params.iter().map(|param| &param.name)).map(|name| value_name(name)).collect();
-        let (cx, look, items, running_from, heap, word, near, marks) = Default::default();
+        let (cx, look, items, running_from, heap, streamed, word, near, marks) = Default::default();
         let mut scope = Self {
             format,
             record,
@@ -55,6 +56,7 @@ impl<'m> Scope<'m> {
             items,
             running_from,
             heap,
+            streamed,
             word,
             near,
             marks,

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::fields::{default_function, named};
 use super::layout::{Wrapped, identifiers, without_paths};
 use super::scope::{Scope, Side};
+use super::streamed::Streamed;
 use super::{holds_floats, param_type};
 use crate::emit::code::Code;
 use crate::emit::rust::text::byte_string;
@@ -29,7 +30,8 @@ pub(super) struct Body<'c, 'm> {
 
 /// Adds the steps of a struct, and gives the functions that they call.
 pub(super) fn declare(code: &mut Code, format: &Format, decl: &Decl, record: &Struct) -> Vec<String> {
-    let scope = Scope::new(format, Some(record), &record.params, Side::Steps);
+    let mut scope = Scope::new(format, Some(record), &record.params, Side::Steps);
+    scope.streamed = Streamed::of(format, decl, record);
     let (wire, (functions, conditions, handles, written_marks)) = (scope.free("wire"), Default::default());
     let mut body = Body { code, scope, record, wire, next: 0, functions, conditions, handles, written_marks };
     body.find_written_marks();
@@ -138,7 +140,7 @@ impl<'m> Body<'_, 'm> {
         if identifiers(&text).any(|name| name == self.scope.look) {
             self.code.line(format!("look({});", self.scope.look));
         }
-        self.code.wrapped(without_paths(&text, |name| self.scope.free(name) == name));
+        self.code.wrapped(without_paths(&text, |name| self.scope.free(name) == name && name != "running"));
     }
 
     /// Adds `head {`, what `first` adds, the steps up to the one at `end`, and `}`. They are inside the `if` `when`.
@@ -166,7 +168,11 @@ impl<'m> Body<'_, 'm> {
     fn any_step(&mut self, step: &'m Step, end: usize) {
         let scope = &self.scope;
         let text = match &step.kind {
-            StepKind::Field(id) => return self.field(*id, end),
+            StepKind::Field(id) => {
+                let first = self.next - 1;
+                self.field(*id, end);
+                return self.ready(first);
+            }
             StepKind::Verify(id) => return self.verify(*id),
             StepKind::Rule(rule) => return self.rule(rule),
             StepKind::Condition(id) => return self.condition(*id),
@@ -206,6 +212,16 @@ impl<'m> Body<'_, 'm> {
             }
         };
         self.step(text);
+    }
+
+    /// Has the root hand over the stored fields from the step at `first` on, when it is read as its bytes arrive.
+    fn ready(&mut self, first: usize) {
+        let field = |step: &Step| if let StepKind::Field(id) = step.kind { Some(&self.record[id]) } else { None };
+        let fields = self.record.steps[first..self.next].iter().filter_map(field).filter(|field| field.is_stored());
+        let names: Vec<_> = fields.map(named).collect();
+        if self.scope.streamed.is_root && !names.is_empty() {
+            self.step(format!("ready({})", names.join(", ")));
+        }
     }
 
     /// Whether reading looks at an offset.
@@ -281,8 +297,13 @@ impl<'m> Body<'_, 'm> {
         };
         let is_close = |step: &Step| matches!(step.kind, StepKind::Close(own) if own == id);
         let close = self.next + self.record.steps[self.next..].iter().position(is_close).unwrap_or_default();
+        let is_footer = matches!(kind, BlockKind::Footer(_)) && self.scope.streamed.is_root;
+        let is_needed = is_footer && Streamed::needs_footer(self.record, self.next, close);
         self.block(&head, when, close, |_| ());
         self.next += 1;
+        if is_needed {
+            self.step(format!("reading({}.needs_footer()?)", self.scope.cx));
+        }
         if let Some((align, pinned)) = &self.record.blocks[id.0].restriction {
             let (cx, align, pinned) = (&self.scope.cx, self.scope.number(align).text, self.scope.truth(pinned).text);
             self.step(format!("writing({cx}.restrict({subject:?}, {align}, {pinned})?)"));

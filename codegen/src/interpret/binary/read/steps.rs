@@ -155,7 +155,11 @@ impl<'m> Frame<'_, 'm> {
                 }
                 Handle::Region(region)
             }
-            BlockKind::Footer(size) => Handle::Footer(cx.open_footer(label, scope.number(size)?)?),
+            BlockKind::Footer(size) => {
+                let footer = cx.open_footer(label, scope.number(size)?)?;
+                scope.pass.is_traced.set(scope.pass.is_traced.get() && !scope.pass.lacks_footer.get());
+                Handle::Footer(footer)
+            }
             BlockKind::FoundFooter { signature, within } => Handle::Footer(cx.find_footer(label, signature, *within)?),
             BlockKind::At { offset, .. } => {
                 let jump = cx.jump_to(label, scope.number(offset)?)?;
@@ -188,6 +192,7 @@ impl<'m> Frame<'_, 'm> {
                 self.keep(key, offset);
             }
             (_, Some(Handle::Footer(footer))) => {
+                self.outer.pass.is_traced.set(self.outer.pass.is_traced.get() | self.outer.pass.lacks_footer.take());
                 self.blocks[id.0] = Some(Handle::Footer(cx.close_footer(label, footer)?));
             }
             (_, Some(Handle::Later(resume))) => cx.close_later(resume),
