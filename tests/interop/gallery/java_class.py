@@ -60,5 +60,6 @@ def test_constants_cannot_lose_their_numbers(folder: Path) -> None:
     value = dump(path)
     constants: Json = value["constants"]
     long = {"value": {"kind": "Long", "value": 1}}
-    for edited in (constants[:1] + constants[2:], constants[:2] + constants[1:], [*constants, long], [*constants, {}]):
+    edits: Json = [constants[:1] + constants[2:], constants[:2] + constants[1:], [*constants, long], [*constants, {}]]
+    for edited in edits:
         assert_refused({**value, "constants": edited}, folder / "refused.class")
