@@ -122,6 +122,8 @@ impl<'m> Scope<'m> {
         if optional && !optional_leaf {
             code = open(format!("{code}.as_ref()"));
         }
+        // A function is given a reference to a field already.
+        let is_lent = |code: &str| self.side.get() == Side::Apart && !code.contains('.');
         options.into_iter().rfold(leaf(code), |inner, option| {
             let (it, can_fail) = (binding(&it, &inner.text), can_fail(&inner.text));
             match (absent, &*inner.text) {
@@ -131,7 +133,7 @@ impl<'m> Scope<'m> {
                     power: LOOSE,
                 },
                 ("false", text) => call(format!("{option}.is_some_and(|{it}| {text})")),
-                (ZERO, text) if option.ends_with(".as_ref()") => {
+                (ZERO, text) if option.strip_suffix(".as_ref()").is_some_and(|own| !is_lent(own)) => {
                     call(format!("rt::or_zero(&{}, |{it}| {text})", option.trim_end_matches(".as_ref()")))
                 }
                 (_, text) => call(format!("{option}.map_or({absent}, |{it}| {text})")),
