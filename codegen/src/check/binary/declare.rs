@@ -173,6 +173,7 @@ impl<'a> Checker<'a> {
             subject: String::new(),
             kind: BlockKind::Later,
             restriction: None,
+            is_piece: None,
         });
         self.drafts[site.decl.0].block_extents.push((0, 0));
         if let Some(name) = name {

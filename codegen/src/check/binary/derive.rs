@@ -105,7 +105,7 @@ impl Checker<'_> {
                 continue;
             }
             let own: Vec<_> = uses.iter().filter(|found| mentions(&found.expr, id) > 0).collect();
-            match self.imply_under(decl, &record, id, &own, field.when, count == 1) {
+            match self.imply_under(decl, &record, id, &own, field.when, count) {
                 Some(formula) => self.record(decl).fields[index].role = Role::Derived(formula, Verdict::default()),
                 None => self.explain_underivable(&record, id, own.first().copied(), count),
             }
@@ -138,6 +138,7 @@ impl Checker<'_> {
                     {
                         add(arguments.first(), Measure::Tag(*id));
                     }
+                    choice @ Type::If(..) if pooled_size(choice).is_some() => add(pooled_size(choice), Measure::Part),
                     other => match other.special() {
                         Some(Special::Pooled { content: Type::Run(Run::Sized(length)), .. })
                         | Some(Special::Sizes { table: Type::Array(_, Repeat::Count(length)), .. }) => {
@@ -187,15 +188,15 @@ impl Checker<'_> {
         id: FieldId,
         uses: &[&Use],
         when: Option<ConditionId>,
-        only_use: bool,
+        mentions: usize,
     ) -> Option<Formula> {
-        if let Some(formula) = uses.iter().find_map(|found| self.imply(decl, record, id, found, when, only_use)) {
+        if let Some(formula) = uses.iter().find_map(|found| self.imply(decl, record, id, found, when, mentions)) {
             return Some(formula);
         }
         let inside = record.conditions.iter().enumerate().filter(|(_, condition)| condition.within == when);
         inside.filter_map(|(index, condition)| Some((condition.otherwise_of?, ConditionId(index)))).find_map(
             |(then, otherwise)| {
-                let mut branch = |when| match self.imply_under(decl, record, id, uses, Some(when), false)? {
+                let mut branch = |when| match self.imply_under(decl, record, id, uses, Some(when), 0)? {
                     Formula::Implied(value) => Some(value),
                     _ => None,
                 };
@@ -212,15 +213,15 @@ impl Checker<'_> {
         id: FieldId,
         found: &Use,
         when: Option<ConditionId>,
-        only_use: bool,
+        mentions: usize,
     ) -> Option<Formula> {
         let (field, position) = (&record[id], found.position);
         let extra = Self::extra_conditions(record, when, self.drafts[decl.0].steps[position].when);
-        if let (Some(bias), Type::Int(int), true) = (bias(&found.expr, id), &field.ty, only_use && extra.is_empty())
+        if let (Some(bias), Type::Int(int), true) = (bias(&found.expr, id), &field.ty, extra.is_empty())
             && int.shape() == field.shape
-            && let Some(length) = self.length_of(decl, found)
+            && let Some(lengths) = self.lengths_of(decl, found).filter(|lengths| lengths.len() == mentions)
         {
-            *length = Length::Patched(id, bias);
+            lengths.into_iter().for_each(|length| *length = Length::Patched(id, bias));
             return Some(Formula::Patched);
         }
         // A field under `if offset != 0` says by being absent that the offset is zero.
@@ -263,16 +264,16 @@ impl Checker<'_> {
         ))
     }
 
-    /// The length that a use stands for, if the writer can patch it in afterwards.
-    fn length_of(&mut self, decl: DeclId, found: &Use) -> Option<&mut Length> {
+    /// The length that a use stands for, in each branch of its type, if the writer can patch it in afterwards.
+    fn lengths_of(&mut self, decl: DeclId, found: &Use) -> Option<Vec<&mut Length>> {
         let DeclKind::Struct(record) = &mut self.decls[decl.0].kind else { return None };
-        match (self.drafts[decl.0].resolved[found.position].as_mut()?, found.measure) {
+        let length = match (self.drafts[decl.0].resolved[found.position].as_mut()?, found.measure) {
             (StepKind::Field(id), measure) => match (&mut record.fields[id.0].ty, measure) {
                 (Type::Array(_, Repeat::Bytes(length)), _) => Some(length),
                 (Type::Packed(packed), Measure::Decoded(_)) => packed.size.as_mut(),
                 (Type::Packed(packed), Measure::Hint) => packed.hint.as_mut(),
                 (Type::Packed(packed), _) => packed.stored.as_mut(),
-                (ty @ Type::Special(_), Measure::Bytes(..) | Measure::Part) => size_in(ty),
+                (ty @ Type::Special(_), Measure::Bytes(..)) | (ty, Measure::Part) => return sizes_in(ty),
                 _ => None,
             },
             (StepKind::Open(id), _) => match &mut record.blocks[id.0].kind {
@@ -281,7 +282,8 @@ impl Checker<'_> {
             },
             (StepKind::Pad(length, _) | StepKind::Heap(length), _) => Some(length),
             _ => None,
-        }
+        };
+        Some(vec![length?])
     }
 
     fn explain_underivable(&mut self, record: &Struct, id: FieldId, found: Option<&Use>, mentions: usize) {
@@ -372,16 +374,25 @@ impl Checker<'_> {
 }
 
 /// The length that gives the stored size of a special type or of its first part.
-fn size_in(ty: &mut Type) -> Option<&mut Length> {
+fn sizes_in(ty: &mut Type) -> Option<Vec<&mut Length>> {
     match ty {
-        Type::Run(Run::Sized(length)) | Type::Array(_, Repeat::Bytes(length)) => Some(length),
+        Type::Run(Run::Sized(length)) | Type::Array(_, Repeat::Bytes(length)) => Some(vec![length]),
+        Type::If(_, then, otherwise, _) => Some(sizes_in(then)?.into_iter().chain(sizes_in(otherwise)?).collect()),
         Type::Special(special) => match &mut **special {
-            Special::Encoded(_, part) | Special::Joined { pieces: part, .. } => size_in(part),
-            Special::Pooled { content: part, .. } | Special::Sizes { table: part, .. } => size_in(part),
+            Special::Encoded(_, part) | Special::Joined { pieces: part, .. } => sizes_in(part),
+            Special::Pooled { content: part, .. } | Special::Sizes { table: part, .. } => sizes_in(part),
             _ => None,
         },
         _ => None,
     }
+}
+
+/// The expression that says how many bytes a string takes up in its pool, whichever branch is taken.
+fn pooled_size(ty: &Type) -> Option<&Expr> {
+    if let Type::If(_, then, otherwise, _) = ty {
+        return pooled_size(then).filter(|size| pooled_size(otherwise) == Some(size));
+    }
+    if let Special::Pooled { content, .. } = ty.special()? { content.given_size() } else { None }
 }
 
 fn first_stored(record: &Struct, condition: ConditionId) -> Option<FieldId> {

@@ -10,6 +10,8 @@ struct Covering {
     decl: DeclId,
     span: Span,
     step: usize,
+    /// It is under an `if`, which may hold for only one item of an array.
+    is_optional: bool,
     start: Option<usize>,
     end: Option<usize>,
     zeroed: Vec<(usize, usize)>,
@@ -40,6 +42,7 @@ fn coverings(decl: DeclId, record: &Struct) -> impl Iterator<Item = Covering> {
             decl,
             span: field.span,
             step: step(&|kind| matches!(kind, StepKind::Field(id) if id.0 == index))?,
+            is_optional: field.when.is_some(),
             start: edge(start, Expr::Int(0))?,
             end: edge(end, Expr::FileSize)?,
             zeroed: zeroed.iter().map(|(start, end)| mark(start).zip(mark(end))).collect::<Option<_>>()?,
@@ -80,7 +83,7 @@ impl Checker<'_> {
                     .diagnostics
                     .warning(own.span, "two checksums cover each other, so this can be read but not written");
                 warning.related(other.span, "the other one").help(WHY);
-            } else if own.is_whole_file() && repeated.contains(&own.decl) {
+            } else if own.is_whole_file() && !own.is_optional && repeated.contains(&own.decl) {
                 let message =
                     "the checksums of an array's items cover each other, so several can be read but not written";
                 self.diagnostics.warning(own.span, message).help("cover only the item's own bytes");

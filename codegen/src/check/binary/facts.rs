@@ -248,6 +248,7 @@ impl Checker<'_> {
                         BlockKind::Region(length, _) if length.constant().is_some() => length.size(),
                         BlockKind::Region(length, _) => length.size().then(inner),
                         BlockKind::Footer(_) | BlockKind::FoundFooter { .. } => Size::at_least(inner.least),
+                        BlockKind::At { .. } if record.blocks[id.0].is_piece.is_some() => inner.or(Size::exactly(0)),
                         BlockKind::At { .. } => continue,
                         BlockKind::Later => {
                             has_later = true;

@@ -60,6 +60,10 @@ impl<'a> Checker<'a> {
                     let pinned = pinned.as_ref().map_or(Expr::Bool(false), |pinned| self.condition(pinned, scope));
                     self.record(decl).blocks[id.0].restriction = Some((align, pinned));
                 }
+                if let Placement::At { offset, or_here: true, .. } = placement {
+                    self.harder("`or here`");
+                    self.record(decl).blocks[id.0].is_piece = self.has_offset(decl, id, step.when, offset.span);
+                }
                 StepKind::Open(id)
             }
             DraftKind::Statement(item) => match &item.kind {
@@ -96,6 +100,20 @@ impl<'a> Checker<'a> {
                 _ => StepKind::Rule(self.rule(item, scope)?),
             },
         })
+    }
+
+    /// The condition under which the offset of an `at … or here` block is stored.
+    fn has_offset(&mut self, decl: DeclId, id: BlockId, when: Option<ConditionId>, span: Span) -> Option<Expr> {
+        let record = self.record(decl);
+        let BlockKind::At { offset, .. } = &record.blocks[id.0].kind else { return None };
+        let condition = offset.field().and_then(|field| record[field].when).map(|own| &record.conditions[own.0]);
+        let test = condition.filter(|own| own.within == when && !own.test.nodes().contains(&&Expr::Here));
+        let test = test.map(|own| own.test.clone());
+        if test.is_none() {
+            self.error(span, "`or here` needs an offset that is a `let` field under one more `if` than this block")
+                .help("write `if size > 4 { let offset: u32 }` before it, with no `here` in the condition");
+        }
+        test
     }
 
     /// The keys of what is kept are only hints here. They are settled when the struct is assembled.

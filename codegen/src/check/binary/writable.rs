@@ -90,6 +90,7 @@ impl Checker<'_> {
                 },
                 StepKind::Pad(length, _) | StepKind::Heap(length) => opens = *length == Length::Rest,
                 StepKind::Word(_) | StepKind::Align { .. } => {}
+                StepKind::Open(id) if record.blocks[id.0].is_piece.is_some() => {}
                 StepKind::Open(id) if matches!(record.blocks[id.0].kind, BlockKind::At { .. } | BlockKind::Later) => {
                     outer.push(std::mem::take(&mut ends));
                     continue;
@@ -130,8 +131,7 @@ impl Checker<'_> {
         let mut found = Vec::new();
         self.open_ends(record, &mut |step, end, displaced| found.push((step.clone(), end, displaced)));
         for (step, end, displaced) in found {
-            let is_footer =
-                matches!(step.kind, StepKind::Open(id) if !matches!(record.blocks[id.0].kind, BlockKind::Region(..)));
+            let is_footer = matches!(step.kind, StepKind::Open(id) if !matches!(record.blocks[id.0].kind, BlockKind::Region(..) | BlockKind::At { .. }));
             let after_default = record.trailing().any(|field| field.span == end);
             let (message, help) = match () {
                 () if displaced => {

@@ -106,6 +106,11 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
         Ok(self.value(expr)?.is_true())
     }
 
+    /// Whether this is an `at … or here` block that has no offset.
+    pub fn stays(&self, block: &'m Block) -> Result<bool> {
+        block.is_piece.as_ref().map_or(Ok(false), |test| Ok(!self.truth(test)?))
+    }
+
     /// A number, a bool or a string.
     pub fn value(&self, expr: &'m Expr) -> Result<Value<'m>> {
         let (format, cx) = (self.pass.format, self.cx);

@@ -241,6 +241,8 @@ pub(crate) struct Block {
     pub kind: BlockKind,
     /// For a piece, what its offset is a multiple of if it is moved, and whether it may not be.
     pub restriction: Option<(Expr, Expr)>,
+    /// For `at … or here`, whether it is a piece. If it is not, its fields are stored in sequence.
+    pub is_piece: Option<Expr>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -392,7 +394,7 @@ impl Struct {
                 BlockKind::Region(length, _) => length.expr().into_iter().collect(),
                 BlockKind::Footer(expr) | BlockKind::At { offset: expr, .. } => {
                     let restriction = self.blocks[id.0].restriction.iter().flat_map(|(align, pinned)| [align, pinned]);
-                    [expr].into_iter().chain(restriction).collect()
+                    [expr].into_iter().chain(restriction).chain(&self.blocks[id.0].is_piece).collect()
                 }
                 BlockKind::FoundFooter { .. } | BlockKind::Later => Vec::new(),
             },

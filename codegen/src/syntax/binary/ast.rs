@@ -157,7 +157,7 @@ pub(crate) enum Placement {
     Region { size: Extent, exact: bool },
     Footer(Expr),
     FoundFooter(Vec<u8>, Expr),
-    At { offset: Expr, align: Option<Expr>, pinned: Option<Expr> },
+    At { offset: Expr, or_here: bool, align: Option<Expr>, pinned: Option<Expr> },
     Later,
 }
 

@@ -135,9 +135,10 @@ fn placed(c: &mut Cursor<'_>, keyword: &str) -> Parse<ItemKind> {
             Placement::Footer(size)
         }
         "at" => {
-            let (offset, align) = (expr(c)?, if c.eat("align") { Some(expr(c)?) } else { None });
+            let (offset, or_here) = (expr(c)?, c.eat("or") && c.expect("here").map(|()| true)?);
+            let align = if c.eat("align") { Some(expr(c)?) } else { None };
             let pinned = if c.eat("pinned") { Some(c.expect("if").and_then(|()| expr(c))?) } else { None };
-            Placement::At { offset, align, pinned }
+            Placement::At { offset, or_here, align, pinned }
         }
         _ => Placement::Later,
     };

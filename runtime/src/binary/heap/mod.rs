@@ -89,6 +89,8 @@ const FOLLOWS: u64 = u64::MAX;
 /// In a heap's label, says that it may have any size.
 const UNBOUNDED: u64 = u64::MAX;
 const NEW: u64 = u64::MAX;
+/// No file is this large, and offsets that are could overflow.
+const FARTHEST: u64 = (usize::MAX / 4) as u64;
 
 /// An open heap.
 #[derive(Debug, Clone, Copy, Default)]
@@ -232,7 +234,8 @@ impl Output<'_> {
         // The size of a stable heap is no sum, so all of it is guessed.
         let (pieces, gaps) = if heap.is_stable { (0, 0) } else { (pieces, gap_bytes(gaps)) };
         let (unknown, more) = self.label(0);
-        let needed = pieces.saturating_add(more as usize);
+        // The guess is another label's if the pass before took another branch.
+        let needed = pieces.saturating_add(if more > FARTHEST { 0 } else { more as usize });
         let spare = room.map_or(gaps as u64, |room| room.saturating_sub(needed as u64));
         let length = length.begin(self);
         let start = self.pos();
@@ -371,12 +374,20 @@ impl Output<'_> {
         jump
     }
 
+    #[inline]
+    fn piece_label(&self, old: Option<u64>) -> (Label, u64) {
+        self.label(old.map_or(FOLLOWS, |old| old.min(FARTHEST)))
+    }
+
+    /// Stands for a piece that is stored in sequence, so that later labels keep their guesses if the next pass moves it.
+    pub fn stay(&self, kept: Option<&Kept>) {
+        self.piece_label(old_offset(kept));
+    }
+
     /// Goes to where the next piece is guessed to be. `field` is patched once that is known.
     #[inline]
     pub(super) fn jump(&mut self, field: Option<(Slot, i64)>, old: Option<u64>) -> Jump {
-        /// No file is this large, and offsets that are could overflow.
-        const FARTHEST: u64 = (usize::MAX / 4) as u64;
-        let (label, guess) = self.label(old.map_or(FOLLOWS, |old| old.min(FARTHEST)));
+        let (label, guess) = self.piece_label(old);
         let (writer, resume, was_open) = (self.writer, self.pos(), self.take_open_end());
         let Pieces { list, last_end, .. } = &*writer.pieces.borrow();
         let start = if guess == FOLLOWS { *last_end } else { guess as usize };

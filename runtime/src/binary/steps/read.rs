@@ -150,6 +150,13 @@ macro_rules! read_step {
         $crate::each_step!(read_step [$cx $wire] $when $($block)*);
         $crate::under!($when $wire.keep($key, $cx.jump_back(jump)?));
     };
+    ([$cx:ident $wire:ident] $when:tt at_if($test:expr, $name:literal, $offset:expr, $key:literal) { $($block:tt)* }) => {
+        let jump = $crate::under!($when if $test { Some($cx.jump_to($name, $crate::int($offset))?) } else { None });
+        $crate::each_step!(read_step [$cx $wire] $when $($block)*);
+        if let Some(jump) = jump {
+            $wire.keep($key, $cx.jump_back(jump)?);
+        }
+    };
     ([$cx:ident $wire:ident] [] spellings($key:literal) { $($block:tt)* }) => {
         let outer = $cx.open_spellings();
         $crate::each_step!(read_step [$cx $wire] [] $($block)*);

@@ -141,6 +141,13 @@ macro_rules! write_step {
         $crate::each_step!(write_step [$cx $this $left_out $wire] $when $($block)*);
         $crate::under!($when $cx.jump_back(jump, $wire.get($key)));
     };
+    ([$cx:ident $this:tt $left_out:ident $wire:ident] $when:tt at_if($test:expr, $name:literal, $offset:expr, $key:literal) { $($block:tt)* }) => {
+        let jump = $crate::under!($when if $test { Some($crate::write_step!(@jump $cx $wire.get($key), $name, $offset)) } else { $cx.stay($wire.get($key)); None });
+        $crate::each_step!(write_step [$cx $this $left_out $wire] $when $($block)*);
+        if let Some(jump) = jump {
+            $cx.jump_back(jump, $wire.get($key));
+        }
+    };
     (@jump $cx:ident $kept:expr, $name:tt, $offset:expr) => { $cx.jump_to($name, $crate::int($offset), $kept)? };
     (@jump $cx:ident $kept:expr, $name:tt, $offset:expr, $field:ident) => { $cx.follow($field, $kept) };
     ([$cx:ident $this:tt $left_out:ident $wire:ident] [] spellings($key:literal) { $($block:tt)* }) => {

@@ -180,6 +180,27 @@ fn a_stable_heap_moves_only_what_has_grown() {
 }
 
 #[test]
+fn a_small_piece_is_stored_in_place_of_its_offset() {
+    let file = "1e 02 016100 030800 626364";
+    assert_eq!(content(file)["notes"], json!([{ "text": "a" }, { "text": "bcd" }]));
+    let grown = edited(file, |file| file["notes"][0]["text"] = json!("aaa"));
+    assert_eq!(grown, written("1e 02 030c00 030800 626364 00 616161"));
+    assert_eq!(edited(file, |file| file["notes"][1]["text"] = json!("bc")), written("1e 02 016100 026263"));
+    let many = edited(file, |file| file["notes"] = json!(vec![json!({ "text": "abcd" }); 35])).unwrap();
+    assert_eq!(content(&many)["notes"][34]["text"], "abcd");
+}
+
+#[test]
+fn a_pooled_string_has_the_size_of_the_encoding_that_is_chosen() {
+    let file = "1f 02 010200 000101 0061";
+    assert_eq!(content(file)["names"], json!([{ "is_wide": true, "text": "a" }, { "is_wide": false, "text": "a" }]));
+    assert_eq!(
+        edited(file, |file| file["names"][0]["text"] = json!("bc")),
+        written("1f 02 010402 000101 0061 00620063")
+    );
+}
+
+#[test]
 fn a_stream_ends_at_its_decoded_size() {
     let data = |base64| json!({ "data": base64 });
     let streams = json!({ "runs": data("BwcHCAk="), "qmk": data("BQUF"), "block": data("YWJj"), "codes": data("AA=="), "end": 255 });

@@ -189,6 +189,16 @@ impl Layout<'_, '_> {
                     format!("From the last {signature} in the final {within} of the enclosing region or file.");
                 (elsewhere("*footer*", description), "footer+")
             }
+            BlockKind::At { offset, .. } if self.record.blocks[id.0].is_piece.is_some() => {
+                let offset = amount(speller, offset);
+                (
+                    elsewhere(
+                        "*piece*",
+                        format!("In the heap at offset {offset} of the file, or here if that is absent."),
+                    ),
+                    "piece+",
+                )
+            }
             BlockKind::At { offset, .. } => (
                 elsewhere("*piece*", format!("In the heap, at offset {} of the file.", amount(speller, offset))),
                 "piece+",
@@ -233,6 +243,9 @@ impl Layout<'_, '_> {
             BlockKind::Footer(_) | BlockKind::FoundFooter { .. } => {
                 self.footers.push((id, self.rows.split_off(first)));
                 self.cursor = start;
+            }
+            BlockKind::At { .. } if self.record.blocks[id.0].is_piece.is_some() => {
+                self.cursor.leave(start, &self.tests(row.when), Size::ANY);
             }
             BlockKind::At { .. } | BlockKind::Later => self.cursor = start,
         }

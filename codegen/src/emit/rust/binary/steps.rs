@@ -291,7 +291,12 @@ impl<'m> Body<'_, 'm> {
                 let patched =
                     offset.nodes().into_iter().filter_map(Expr::field).find(|id| self.as_offset(*id).is_some());
                 let field = patched.map(|id| format!(", {}", value_name(&self.record[id].name)));
-                format!("at({subject:?}, {}, {key:?}{})", scope.operand(offset).text, field.unwrap_or_default())
+                let arguments =
+                    format!("{subject:?}, {}, {key:?}{}", scope.operand(offset).text, field.unwrap_or_default());
+                match &self.record.blocks[id.0].is_piece {
+                    Some(test) => format!("at_if({}, {arguments})", scope.truth(test).text),
+                    None => format!("at({arguments})"),
+                }
             }
             BlockKind::Later => "later()".into(),
         };
@@ -306,7 +311,11 @@ impl<'m> Body<'_, 'm> {
         }
         if let Some((align, pinned)) = &self.record.blocks[id.0].restriction {
             let (cx, align, pinned) = (&self.scope.cx, self.scope.number(align).text, self.scope.truth(pinned).text);
-            self.step(format!("writing({cx}.restrict({subject:?}, {align}, {pinned})?)"));
+            let restrict = format!("{cx}.restrict({subject:?}, {align}, {pinned})?");
+            self.step(match &self.record.blocks[id.0].is_piece {
+                Some(test) => format!("writing(if {} {{ {restrict} }})", self.scope.truth(test).text),
+                None => format!("writing({restrict})"),
+            });
         }
     }
 

@@ -96,6 +96,7 @@ impl<'m> Frame<'_, 'm> {
             StepKind::Field(id) => self.field(*id)?,
             StepKind::Verify(id) => self.verify(*id)?,
             StepKind::Condition(id) => self.conditions[id.0] = scope.truth(&self.model.conditions[id.0].test)?,
+            StepKind::Open(id) | StepKind::Close(id) if scope.stays(&self.model.blocks[id.0])? => {}
             StepKind::Open(id) => self.blocks[id.0] = Some(self.open(&self.model.blocks[id.0])?),
             StepKind::Close(id) => self.close(*id)?,
             StepKind::PassFooter(id) => {

@@ -98,6 +98,11 @@ impl<'a, 'm> Frame<'a, 'm> {
             StepKind::Condition(id) => self.conditions[id.0] = self.condition(*id)?,
             StepKind::Field(id) => self.field(*id)?,
             StepKind::Verify(id) => self.verify(*id)?,
+            StepKind::Open(id) | StepKind::Close(id) if scope.stays(&self.model.blocks[id.0])? => {
+                if let (StepKind::Open(_), BlockKind::At { key, .. }) = (kind, &self.model.blocks[id.0].kind) {
+                    cx.output(|cx| cx.stay(self.kept(key)));
+                }
+            }
             StepKind::Open(id) => self.blocks[id.0] = Some(self.open(&self.model.blocks[id.0])?),
             StepKind::Close(id) => self.close(*id)?,
             StepKind::PassFooter(id) => {
