@@ -4,6 +4,7 @@ mod archives;
 mod bmp;
 mod png;
 mod sound;
+mod tables;
 mod zip;
 
 use std::fmt::Debug;
