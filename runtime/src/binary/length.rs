@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::write::Label;
+use super::write::{Label, Meaning};
 use super::{AsInt, Input, Int, IntForm, Output, Varint, int};
 use crate::{Error, Result};
 
@@ -96,7 +96,7 @@ impl Length {
         match self.0 {
             Kind::Prefix(form) => cx.slot(form).length(),
             Kind::Varint(form) => {
-                let (label, guess) = cx.label(0);
+                let (label, guess) = cx.label(Meaning::Size, 0);
                 // A length that does not fit is refused when it is known.
                 _ = form.store_number(int(guess), cx);
                 Self(Kind::Guessed(form, label))

@@ -3,7 +3,7 @@
 use super::form::Extent;
 use super::length::wrong_length;
 use super::read::byte_count;
-use super::write::Label;
+use super::write::{Label, Meaning};
 use super::{Input, Int, Kept, Length, Output, REST, exactly, int};
 use crate::{Bytes, Error, ErrorKind, Result};
 
@@ -38,6 +38,13 @@ pub struct Footer {
     label: Label,
     /// Reading: whether the end of the data had mattered before it.
     saw_end: bool,
+}
+
+impl Footer {
+    /// How far it was from where it is declared.
+    pub fn distance(&self) -> Int {
+        int(self.start) - self.resume
+    }
 }
 
 /// Padding is kept only if it is not all zeros.
@@ -283,7 +290,8 @@ impl Output<'_> {
 
     /// Goes to where the footer will be. It has a given `size`, or else is found by its signature.
     pub fn open_footer(&mut self, size: Option<Int>) -> Footer {
-        let (label, start) = self.label(self.pos() as u64);
+        let distance = self.writer.extent_recalled.take().map_or(0, u64::from);
+        let (label, start) = self.label(Meaning::Offset, self.pos() as u64 + distance);
         let footer = Footer { start: start as usize, resume: self.pos(), extent: 0, size, label, saw_end: false };
         if size.is_none() {
             self.choose(start);

@@ -72,9 +72,9 @@ impl<'a> Verdict<'a> {
     #[inline(always)]
     pub fn kept<'k>(self, found: Option<&'k Kept>, expected: Option<&'k Kept>) -> Tolerated<'k> {
         match found.and_then(Kept::int) {
-            Some(number) if self.lists(number) => Tolerated { found, expected: None },
+            Some(number) if self.lists(number) => Tolerated { found, expected: None, is_listed: true },
             _ if self.refuses() => Tolerated::NONE,
-            _ => Tolerated { found, expected },
+            _ => Tolerated { found, expected, is_listed: false },
         }
     }
 
@@ -115,11 +115,13 @@ pub struct Odd {
 pub struct Tolerated<'k> {
     pub(super) found: Option<&'k Kept>,
     pub(super) expected: Option<&'k Kept>,
+    /// It is one of the values that are kept in silence.
+    pub(super) is_listed: bool,
 }
 
 impl Tolerated<'_> {
     /// Nothing was kept.
-    pub const NONE: Self = Self { found: None, expected: None };
+    pub const NONE: Self = Self { found: None, expected: None, is_listed: false };
 
     /// The number to write, now that the formula gives `number`.
     #[inline(always)]

@@ -87,6 +87,10 @@ fn read_back<T>(
         ErrorKind::Limit(_) => error,
         _ => error.context("the bytes would not read back"),
     });
+    // A piece is passed over if an empty one has the same offset.
+    let is_short = cx.choices.as_ref().is_some_and(|choices| cx.next_choice.get() < choices.len());
+    let failure =
+        failure.or_else(|| is_short.then(|| Error::unwritable("a part of this value would not be read back")));
     let mut later = cx.choices.iter().flatten().enumerate().skip(cx.wrong_choice.get());
     let choice = later.find(|(_, choice)| **choice == QUIRK).map(|(quirk, _)| (cx.wrong_choice.get(), quirk));
     let refusal = cx.take_warnings().into_iter().next().map(|warning| (warning, choice));

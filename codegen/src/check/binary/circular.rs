@@ -18,6 +18,10 @@ struct Found {
     params: HashSet<usize>,
     lets: HashSet<FieldId>,
     file_size: bool,
+    /// The size of a piece may depend on an offset outside it, which the size of its heap may move.
+    pieces: bool,
+    /// An offset further on, such as one in a footer.
+    ahead: bool,
 }
 
 struct Search<'a> {
@@ -27,6 +31,8 @@ struct Search<'a> {
     /// The step in hand, and the `let` fields whose formulas have been looked at for it.
     position: usize,
     seen: HashSet<FieldId>,
+    /// Whether the expression in hand is in a piece, or is a condition or an argument, which may bear on one.
+    in_piece: bool,
     found: Found,
 }
 
@@ -38,15 +44,24 @@ impl Checker<'_> {
             let params = search(&checker.decls[id.0], &deciding, uses_offsets).params;
             std::mem::replace(&mut deciding[id.0], params).len() != deciding[id.0].len()
         });
-        for decl in &mut self.decls {
-            let found = search(decl, &deciding, uses_offsets);
-            let DeclKind::Struct(Struct { fields, kept, size_key, .. }) = &mut decl.kind else { continue };
+        let all: Vec<_> = self.decls.iter().map(|decl| search(decl, &deciding, uses_offsets)).collect();
+        let pieces = all.iter().any(|found| found.pieces);
+        for (decl, found) in self.decls.iter_mut().zip(all) {
+            let DeclKind::Struct(record) = &mut decl.kind else { continue };
+            let recalls_heap = pieces && !record.gaps_key().is_empty() && !record.heap_is_fixed;
+            let Struct { fields, steps, kept, size_key, heap_key, footer_keys, .. } = record;
             let mut add = |name: &str| {
                 let key = unique(name, |key| kept.iter().any(|(other, _)| other == key));
                 kept.push((key.clone(), KeptKind::Int));
                 key
             };
             *size_key = found.file_size.then(|| add("file_size"));
+            *heap_key = recalls_heap.then(|| add("heap_size"));
+            for step in steps.iter().filter(|_| found.ahead) {
+                if let StepKind::PassFooter(id) = step.kind {
+                    footer_keys.push((id, add("footer_distance")));
+                }
+            }
             for (index, field) in fields.iter_mut().enumerate() {
                 if found.lets.contains(&FieldId(index)) && field.shape != Shape::Bytes {
                     field.recall_key = Some(add(&format!("{}_read", field.name)));
@@ -67,13 +82,21 @@ fn uses_offsets(decl: &Decl) -> bool {
 
 fn search(decl: &Decl, deciding: &[HashSet<usize>], uses_offsets: bool) -> Found {
     let record = decl.as_struct();
-    let mut search = Search { record, deciding, position: 0, seen: HashSet::new(), found: Found::default() };
+    let mut search =
+        Search { record, deciding, position: 0, seen: HashSet::new(), in_piece: false, found: Found::default() };
     let Some(record) = record else {
         types_in(decl).for_each(|ty| search.in_type(ty));
         return search.found;
     };
+    let (is_piece, mut depth) = (|id: BlockId| matches!(record.blocks[id.0].kind, BlockKind::At { .. }), 0);
     for (position, step) in record.steps.iter().enumerate() {
-        (search.position, search.seen) = (position, HashSet::new());
+        match step.kind {
+            StepKind::Open(id) if is_piece(id) => depth += 1,
+            StepKind::Close(id) if is_piece(id) => depth -= 1,
+            _ => {}
+        }
+        let in_piece = depth > 0 || matches!(step.kind, StepKind::Condition(_));
+        (search.position, search.seen, search.in_piece) = (position, HashSet::new(), in_piece);
         match &step.kind {
             StepKind::Field(id) if matches!(record[*id].role, Role::Quirk { .. } | Role::Tag) => {}
             StepKind::Field(id) => {
@@ -107,14 +130,19 @@ impl Search<'_> {
     fn in_type(&mut self, ty: &Type) {
         ty.walk(&mut |ty| match ty {
             Type::Run(Run::Padded(expr)) | Type::If(expr, ..) => self.in_expr(expr),
-            Type::Packed(packed) => self.in_expr(&packed.codec),
+            // Its content is written in passes of its own, which cannot allow for a wrong guess outside.
+            Type::Packed(packed) => {
+                let arguments = packed.content.iter().flat_map(Type::exprs);
+                arguments.chain([&packed.codec]).for_each(|expr| self.in_expr(expr));
+            }
             Type::Named(decl, arguments) => {
-                let deciding = &self.deciding[decl.0];
+                let (deciding, in_piece) = (&self.deciding[decl.0], std::mem::replace(&mut self.in_piece, true));
                 arguments
                     .iter()
                     .enumerate()
                     .filter(|(index, _)| deciding.contains(index))
                     .for_each(|(_, expr)| self.in_expr(expr));
+                self.in_piece = in_piece;
             }
             _ => {}
         });
@@ -123,6 +151,8 @@ impl Search<'_> {
     fn in_expr(&mut self, expr: &Expr) {
         for node in expr.nodes() {
             self.found.file_size |= *node == Expr::FileSize;
+            self.found.ahead |= matches!(node, Expr::Mark(_)) && self.is_ahead(node);
+            self.found.pieces |= self.in_piece && matches!(node, Expr::Here | Expr::Mark(_));
             match node.place().map(|place| place.root) {
                 Some(Root::Param(index)) => _ = self.found.params.insert(index),
                 Some(Root::Field(id)) => self.in_let(id),

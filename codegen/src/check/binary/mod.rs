@@ -146,7 +146,7 @@ fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'
     checker.check_writable(root);
     checker.check_type_names();
     checker.keep_circular_values();
-    checker.warn_of_checksum_cycles();
+    checker.warn_of_checksum_cycles(root);
 
     let ((_, line), (root, signature)) = line.zip(head)?;
     let (root, mut header) = (root?, line.header.clone());

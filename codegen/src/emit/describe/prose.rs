@@ -41,6 +41,9 @@ pub(crate) fn kept(record: &Struct, key: &str, kind: KeptKind) -> String {
     if let Some(name) = with_key(|field| &field.recall_key).map(|field| &*field.name).or(size) {
         return format!("What `{name}` was, because more than one value could be right.");
     }
+    if record.recall_keys().any(|own| own == key) {
+        return "The size of the heap or the distance to a footer, because more than one could be right.".into();
+    }
     let field = record.fields.iter().find(|field| field.name == key && !field.is_stored());
     match (kind, field.and_then(Field::formula)) {
         (KeptKind::Flag, _) => match field {

@@ -22,6 +22,10 @@ pub(crate) struct Struct {
     pub kept: Vec<(String, KeptKind)>,
     /// Where the size of the file is kept, if that decides the layout which it measures.
     pub size_key: Option<String>,
+    /// The same for the size of its heap.
+    pub heap_key: Option<String>,
+    /// The same for the distance to each footer.
+    pub footer_keys: Vec<(BlockId, String)>,
     /// The size of its heap is given, and does not follow the pieces.
     pub heap_is_fixed: bool,
     /// The pieces of its heap stay where they were.

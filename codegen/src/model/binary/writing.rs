@@ -70,6 +70,17 @@ impl Struct {
         self.steps[index..].iter().find_map(label).unwrap_or_default()
     }
 
+    /// The key under which the distance to a footer is kept, if it is.
+    pub fn footer_key(&self, id: BlockId) -> Option<&str> {
+        self.footer_keys.iter().find(|(own, _)| *own == id).map(|(_, key)| &**key)
+    }
+
+    /// The keys of the numbers that the writer starts its search from.
+    pub fn recall_keys(&self) -> impl Iterator<Item = &String> {
+        let own = self.fields.iter().map(|field| &field.recall_key).chain([&self.size_key, &self.heap_key]);
+        own.flatten().chain(self.footer_keys.iter().map(|(_, key)| key))
+    }
+
     /// The key under which the gaps of its heap are kept.
     pub fn gaps_key(&self) -> &str {
         if let Some(Step { kind: StepKind::CloseHeap(key), .. }) = self.steps.last() { key } else { "" }

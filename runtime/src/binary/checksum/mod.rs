@@ -102,6 +102,8 @@ impl Checksum {
     }
 }
 
+const OUTSIDE: &str = "the checksum covers bytes outside the data";
+
 /// The bytes that a checksum covers.
 struct Coverage {
     range: Range<usize>,
@@ -136,7 +138,7 @@ impl Coverage {
         static ZEROS: [u8; 256] = [0; 256];
         let Range { start: mut next, end } = self.range;
         if data.get(next..end).is_none() {
-            return Err(error("the checksum covers bytes outside the data".into()));
+            return Err(error(OUTSIDE.into()));
         }
         if self.zeroed.is_empty() {
             return algorithm.of_parts(&[&data[next..end]]);
@@ -212,6 +214,8 @@ pub(super) struct PendingChecksum {
     coverage: Coverage,
     /// If the checksum comes out as this, the field keeps the other value that it has.
     expected: Option<Int>,
+    /// The field keeps its value whatever the checksum is. A reader still works that out, so it must be possible.
+    stays: bool,
 }
 
 impl Output<'_> {
@@ -226,15 +230,17 @@ impl Output<'_> {
         zeroed: &[Range<Int>],
         kept: Tolerated<'_>,
     ) {
-        if kept.found.is_none() || kept.expected.is_some() {
+        if !kept.is_listed {
             let (pos, coverage) = (field.range().start, Coverage::new(range, field.range(), zeroed));
             let expected = kept.found.and(kept.expected).and_then(Kept::int);
             let (size, mut form, algorithm) = (field.range().len(), form.into(), algorithm.into());
-            if let Some(text) = &mut form.1 {
+            let stays = kept.found.is_some() && kept.expected.is_none();
+            if let Some(text) = form.1.as_mut().filter(|_| !stays) {
                 text.1 = self.writer.spellings.borrow_mut().used.remove(&pos);
             }
             self.writer.observe();
-            self.writer.checksums.borrow_mut().push(PendingChecksum { pos, size, form, algorithm, coverage, expected });
+            let pending = PendingChecksum { pos, size, form, algorithm, coverage, expected, stays };
+            self.writer.checksums.borrow_mut().push(pending);
         }
     }
 }
@@ -243,11 +249,15 @@ impl PendingChecksum {
     /// Writes each checksum after those that it covers.
     pub(super) fn fill_in(mut all: Vec<Self>, bytes: &mut [u8], limits: &Limits) -> Result<()> {
         let work = Work::new(bytes.len());
+        if all.iter().any(|checksum| checksum.stays && bytes.get(checksum.coverage.range.clone()).is_none()) {
+            return Err(Error::unwritable(OUTSIDE));
+        }
+        all.retain(|checksum| !checksum.stays);
         all.sort_by_key(|checksum| checksum.pos);
         let (mut begun, mut done) = (vec![false; all.len()], vec![false; all.len()]);
         let mut stack: Vec<usize> = (0..all.len()).rev().collect();
         while let Some(&index) = stack.last() {
-            let Self { pos, size, form, algorithm, coverage, expected } = &all[index];
+            let Self { pos, size, form, algorithm, coverage, expected, .. } = &all[index];
             if done[index] {
                 stack.pop();
             } else if !std::mem::replace(&mut begun[index], true) {

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use super::Form;
 use super::items::{load_while, store_item};
 use crate::Result;
+use crate::binary::write::Meaning;
 use crate::binary::{Input, Int, Output, exactly, int};
 
 /// See [`during`].
@@ -93,7 +94,7 @@ impl<T, S: Form<Vec<u64>>, F: Form<T>> Form<Vec<T>> for BySizes<S, F> {
     }
 
     fn store(&self, values: &Vec<T>, cx: &mut Output<'_>) -> Result<()> {
-        let (labels, sizes): (Vec<_>, Vec<_>) = values.iter().map(|_| cx.label(1)).unzip();
+        let (labels, sizes): (Vec<_>, Vec<_>) = values.iter().map(|_| cx.label(Meaning::Size, 1)).unzip();
         cx.put("sizes", &sizes, By(&self.0))?;
         for (index, (value, label)) in values.iter().zip(labels).enumerate() {
             let start = int(cx.pos());

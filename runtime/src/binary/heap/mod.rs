@@ -8,7 +8,7 @@ mod stable;
 use std::ops::Range;
 
 use super::form::Extent;
-use super::write::Label;
+use super::write::{Label, Meaning};
 use super::{Form, FromInt, Input, Int, IntForm, Kept, Length, Mark, Output, Slot, int};
 use crate::{Error, Result};
 
@@ -105,6 +105,13 @@ pub struct Heap {
     is_stable: bool,
     /// Writing: its size does not follow its pieces.
     has_room: bool,
+}
+
+impl Heap {
+    /// How many bytes it takes up.
+    pub fn size(&self) -> Int {
+        int(self.size)
+    }
 }
 
 /// A visit to a piece.
@@ -215,7 +222,7 @@ impl Output<'_> {
     /// Leaves room for a heap whose size follows its pieces and its `gaps`. If it runs to the end of a region of a
     /// given size, it fills that region.
     pub fn heap(&mut self, heap: Heap, length: Length, gaps: Option<&Kept>) -> Result<Heap> {
-        let Some((label, room)) = length.is_rest().then(|| self.label(UNBOUNDED)) else {
+        let Some((label, room)) = length.is_rest().then(|| self.label(Meaning::HeapRoom, UNBOUNDED)) else {
             return self.leave_room(heap, length, None, gaps);
         };
         let heap = self.leave_room(heap, length, (room != UNBOUNDED).then_some(room), gaps)?;
@@ -233,9 +240,9 @@ impl Output<'_> {
         let pieces: usize = self.writer.pieces.borrow().list[heap.earlier..].iter().map(|piece| piece.size).sum();
         // The size of a stable heap is no sum, so all of it is guessed.
         let (pieces, gaps) = if heap.is_stable { (0, 0) } else { (pieces, gap_bytes(gaps)) };
-        let (unknown, more) = self.label(0);
-        // The guess is another label's if the pass before took another branch.
-        let needed = pieces.saturating_add(if more > FARTHEST { 0 } else { more as usize });
+        let recalled = self.writer.extent_recalled.take().map_or(0, u64::from);
+        let (unknown, more) = self.label(Meaning::Size, recalled.saturating_sub((pieces + gaps) as u64));
+        let needed = pieces.saturating_add(more as usize);
         let spare = room.map_or(gaps as u64, |room| room.saturating_sub(needed as u64));
         let length = length.begin(self);
         let start = self.pos();
@@ -376,7 +383,7 @@ impl Output<'_> {
 
     #[inline]
     fn piece_label(&self, old: Option<u64>) -> (Label, u64) {
-        self.label(old.map_or(FOLLOWS, |old| old.min(FARTHEST)))
+        self.label(Meaning::Piece, old.map_or(FOLLOWS, |old| old.min(FARTHEST)))
     }
 
     /// Stands for a piece that is stored in sequence, so that later labels keep their guesses if the next pass moves it.

@@ -6,5 +6,5 @@ mod writer;
 
 pub use output::Output;
 pub(super) use output::Stream;
-pub(super) use writer::{Label, Written};
+pub(super) use writer::{Label, Meaning, Written};
 pub use writer::{Mark, Writer, cannot_hold};

@@ -29,6 +29,15 @@ const UNKNOWN: u64 = 1;
 #[derive(Debug, Clone, Copy, Default)]
 pub(in crate::binary) struct Label(usize);
 
+/// What a label stands for. A wrong guess can take another branch, after which a label's place may go to another kind.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::binary) enum Meaning {
+    Offset,
+    Size,
+    Piece,
+    HeapRoom,
+}
+
 /// An offset that an expression uses.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Mark {
@@ -55,6 +64,7 @@ impl crate::binary::Input<'_> {
 #[derive(Default)]
 struct Plan {
     labels: Vec<u64>,
+    meanings: Vec<Meaning>,
     file_size: Option<u64>,
     /// What the file had no longer stands in for what is worked out. See [`Output::recall`].
     forgets: bool,
@@ -90,6 +100,8 @@ pub struct Writer {
     size_guess: Cell<Option<u64>>,
     size_recalled: Cell<Option<u64>>,
     recalled_wrong: Cell<bool>,
+    /// See [`Output::recall_extent`].
+    pub(in crate::binary) extent_recalled: Cell<Option<u32>>,
     /// Counts the times that an offset in the file has mattered, to tell whether a piece can be moved as it is.
     observed: Cell<u64>,
     /// Offsets, each with bytes that must not stand there in the finished file.
@@ -126,6 +138,7 @@ impl Writer {
             size_guess: Cell::new(None),
             size_recalled: Cell::new(None),
             recalled_wrong: Cell::new(false),
+            extent_recalled: Cell::new(None),
             observed: Cell::new(0),
             suspects: RefCell::default(),
             options: *options,
@@ -291,14 +304,18 @@ pub fn cannot_hold(name: &str, measured: &str, expected: &str, number: Int) -> E
 impl Output<'_> {
     /// The next label, with its value in the pass before, or else `guess`.
     #[inline]
-    pub(in crate::binary) fn label(&self, guess: u64) -> (Label, u64) {
+    pub(in crate::binary) fn label(&self, meaning: Meaning, guess: u64) -> (Label, u64) {
         let Writer { next_label, plan, deepest, .. } = self.writer;
         self.writer.begin_guessing();
         self.writer.observe();
         deepest.set(deepest.get().max(self.depth()));
-        let (index, labels) = (next_label.replace(next_label.get() + 1), &mut plan.borrow_mut().labels);
+        let (index, Plan { labels, meanings, .. }) =
+            (next_label.replace(next_label.get() + 1), &mut *plan.borrow_mut());
         if labels.len() == index {
             labels.push(guess);
+            meanings.push(meaning);
+        } else if std::mem::replace(&mut meanings[index], meaning) != meaning {
+            labels[index] = guess;
         }
         (Label(index), labels[index])
     }
@@ -312,7 +329,7 @@ impl Output<'_> {
 
     /// An offset further on, which [`reach`](Self::reach) will fix.
     pub fn plan(&self) -> Mark {
-        let (label, offset) = self.label(UNKNOWN);
+        let (label, offset) = self.label(Meaning::Offset, UNKNOWN);
         Mark { offset, label: Some(label) }
     }
 
@@ -350,6 +367,11 @@ impl Output<'_> {
             recalled_wrong
                 .set(recalled_wrong.get() | size_recalled.replace(Some(old)).is_some_and(|other| other != old));
         }
+    }
+
+    /// Gives the first pass the old size of the next heap, or the old distance to the next footer, as its guess.
+    pub fn recall_extent(&self, kept: Option<&Kept>) {
+        self.writer.extent_recalled.set(kept.and_then(Kept::int).and_then(Int::to));
     }
 
     fn recalled(&self, kept: Option<&Kept>) -> Option<Int> {

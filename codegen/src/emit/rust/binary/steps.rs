@@ -197,10 +197,19 @@ impl<'m> Body<'_, 'm> {
             }
             StepKind::Heap(size) => {
                 let fixed = if self.record.heap_is_fixed { ", fixed" } else { "" };
-                format!("heap({}, {}, {:?}{fixed})", scope.heap, scope.length(size), self.record.gaps_key())
+                let (heap, cx, wire) = (&scope.heap, &scope.cx, &self.wire);
+                let step = format!("heap({heap}, {}, {:?}{fixed})", scope.length(size), self.record.gaps_key());
+                self.record.heap_key.as_ref().map_or(step.clone(), |key| {
+                    let recall = format!("writing({cx}.recall_extent({wire}.get({key:?})))");
+                    format!("{recall}; {step}; reading({wire}.note({key:?}, {heap}.size()))")
+                })
             }
             StepKind::CloseHeap(key) => format!("close_heap({}, {key:?})", scope.heap),
-            StepKind::PassFooter(id) => format!("pass({})", self.handles[id]),
+            StepKind::PassFooter(id) => {
+                let (footer, wire) = (&self.handles[id], &self.wire);
+                let note = |key| format!("; reading({wire}.note({key:?}, {footer}.distance()))");
+                format!("pass({footer}){}", self.record.footer_key(*id).map(note).unwrap_or_default())
+            }
             StepKind::Pad(size, Leftover::Tail(key)) => format!("skip(gap, {key:?}, {})", scope.length(size)),
             StepKind::Pad(size, Leftover::Padding(key)) => format!("skip(pad, {key:?}, {})", scope.length(size)),
             StepKind::Pad(size, Leftover::Pool(key, name, number)) => {
@@ -300,6 +309,9 @@ impl<'m> Body<'_, 'm> {
             }
             BlockKind::Later => "later()".into(),
         };
+        if let Some(key) = self.record.footer_key(id) {
+            self.step(format!("writing({}.recall_extent({}.get({key:?})))", self.scope.cx, self.wire));
+        }
         let is_close = |step: &Step| matches!(step.kind, StepKind::Close(own) if own == id);
         let close = self.next + self.record.steps[self.next..].iter().position(is_close).unwrap_or_default();
         let is_footer = matches!(kind, BlockKind::Footer(_)) && self.scope.streamed.is_root;

@@ -36,7 +36,11 @@ impl<'m> Array<'m> {
                 rt::by_sizes(sizes, &collector).read(cx)
             }
             End::Until(test) => {
-                rt::until(|(): &()| scope.with_item(collector.last.take(), |it| it.truth(test)), &collector).read(cx)
+                // As in generated code, the limit on work is reported where the array begins.
+                let (start, work) = (cx.pos() as u64, rt::ErrorKind::Limit(rt::Limit::Work));
+                let placed = |error: rt::Error| if error.kind() == work { error.moved_to(Some(start)) } else { error };
+                let is_last = |(): &()| scope.with_item(collector.last.take(), |it| it.truth(test)).map_err(placed);
+                rt::until(is_last, &collector).read(cx)
             }
         }?;
         Ok(collector.finish())

@@ -102,6 +102,9 @@ impl<'m> Frame<'_, 'm> {
             StepKind::PassFooter(id) => {
                 if let Some(Handle::Footer(footer)) = self.blocks[id.0] {
                     cx.pass_footer(footer)?;
+                    if let Some(key) = self.model.footer_key(*id) {
+                        self.keep(key, Some(Kept::Int(footer.distance())));
+                    }
                 }
             }
             StepKind::Word(int) => self.word = cx.word(self.model.word_label(index), scope.int_form(*int)?)?,
@@ -127,6 +130,9 @@ impl<'m> Frame<'_, 'm> {
             StepKind::Heap(size) => {
                 self.heap = cx.heap(self.heap, scope.length(size)?)?;
                 self.show_bytes("heap", start..cx.pos());
+                if let Some(key) = &self.model.heap_key {
+                    self.keep(key, Some(Kept::Int(self.heap.size())));
+                }
             }
             StepKind::CloseHeap(key) => {
                 let kept = cx.close_heap(self.heap)?;

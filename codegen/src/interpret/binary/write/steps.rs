@@ -103,7 +103,12 @@ impl<'a, 'm> Frame<'a, 'm> {
                     cx.output(|cx| cx.stay(self.kept(key)));
                 }
             }
-            StepKind::Open(id) => self.blocks[id.0] = Some(self.open(&self.model.blocks[id.0])?),
+            StepKind::Open(id) => {
+                if let Some(key) = self.model.footer_key(*id) {
+                    cx.output(|cx| cx.recall_extent(self.kept(key)));
+                }
+                self.blocks[id.0] = Some(self.open(&self.model.blocks[id.0])?);
+            }
             StepKind::Close(id) => self.close(*id)?,
             StepKind::PassFooter(id) => {
                 if let Some(Handle::Footer(footer)) = self.blocks[id.0] {
@@ -123,6 +128,7 @@ impl<'a, 'm> Frame<'a, 'm> {
             }
             StepKind::Heap(size) => {
                 let (size, gaps) = (scope.length(size)?, self.kept(self.model.gaps_key()));
+                cx.output(|cx| cx.recall_extent(self.model.heap_key.as_ref().and_then(|key| self.kept(key))));
                 self.heap = cx.output(|cx| match self.model.heap_is_fixed {
                     true => cx.fixed_heap(self.heap, size, gaps),
                     false => cx.heap(self.heap, size, gaps),
