@@ -119,3 +119,21 @@ fn a_source_line_stays_text() {
     let report = Diff::new(&old, &new).to_string();
     assert!(report.contains("[2J") && !report.contains('\x1b'), "{report}");
 }
+
+/// Found by the random schemas.
+#[test]
+fn these_changes_break_dumps() {
+    let changes = [
+        ["items: [u8; bytes 2]", "items: [leb128; bytes 2]"],
+        ["let sum: u8 = sum8(0..file_size - 1)", "let sum: u8 = sum8(0..file_size - 2)"],
+        ["n: u8, region[n] exact { a: u8, b: u8 }", "n: u8, a: u8, region[n] exact { b: u8 }"],
+        ["a: u8, let size: leb128 = file_size", "a: u8"],
+        ["a: u8, let b: u8 = a or any", "a: u8, let b: u8 = 0 or any"],
+    ];
+    for fields in changes {
+        let texts =
+            fields.map(|fields| format!("format f {{ endian: little, root: Root }} struct Root {{ {fields} }}"));
+        let [old, new] = checked(texts.each_ref().map(String::as_str));
+        assert!(Diff::new(&old, &new).breaks().dumps, "{fields:?}");
+    }
+}

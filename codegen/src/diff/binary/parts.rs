@@ -117,7 +117,7 @@ impl<'m> Part<'m> {
         match &self.step.kind {
             StepKind::Pad(_, kept) => leftover(kept),
             StepKind::Align { key, .. } => Some(key),
-            StepKind::Heap(_) => self.record.kept.last().map(|(key, _)| &**key),
+            StepKind::Heap(_) => Some(self.record.gaps_key()),
             StepKind::Open(_) => match self.block()? {
                 BlockKind::Region(_, kept) => leftover(kept),
                 BlockKind::At { key, .. } => Some(key),

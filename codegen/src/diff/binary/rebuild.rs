@@ -139,6 +139,20 @@ impl<'m> Rebuild<'m> {
     }
 }
 
+/// The size of the smallest file that has the offsets `start..end`, unless the file itself gives them.
+fn least_file(start: &Expr, end: &Expr) -> Option<i128> {
+    let margin = |edge: &Expr| {
+        let number = |expr: &Expr| Length::Given(expr.clone()).constant().map(i128::from);
+        if let Expr::Binary(Op::Sub, size, distance) = edge {
+            number(distance).filter(|_| **size == Expr::FileSize)
+        } else {
+            number(edge).or(matches!(edge, Expr::Mark(_) | Expr::FileSize).then_some(0))
+        }
+    };
+    let (before, after) = (margin(start)?, margin(end)?);
+    Some(if matches!(end, Expr::Int(_)) { before.max(after) } else { before + after })
+}
+
 /// One declaration of the new schema.
 struct Site<'r, 'm> {
     rebuild: &'r Rebuild<'m>,
@@ -258,11 +272,20 @@ impl Site<'_, '_> {
                 !self.moves(value, at) || (self.follows(value, at) && holds(&field.shape, self.extents.top(value, at)))
             }
             Some(Formula::LaterOffset) => stays || holds(&field.shape, None),
-            Some(Formula::Patched | Formula::Magic(_) | Formula::Checksum { .. }) | None => true,
+            Some(Formula::Checksum { start, end, .. }) => {
+                let is_in_doubt = self.changed.contains(&at) || self.rebuild.growth == Growth::Any;
+                !is_in_doubt || least_file(start, end).is_some_and(|size| size <= self.least_size().into())
+            }
+            Some(Formula::Patched | Formula::Magic(_)) | None => true,
         };
         let is_narrow = |ty: &Type| matches!(ty, Type::Shared { offset, .. } if !holds(&offset.shape(), None));
         field.ty.walk(&mut |ty| fits &= stays || !is_narrow(ty));
         (!fits).then_some(SIZE)
+    }
+
+    /// The fewest bytes in a file, or in a packed block, that holds this declaration.
+    fn least_size(&self) -> u64 {
+        self.extents.decl.facts.size.least
     }
 
     /// Whether a formula has a result for any size, as one that divides has not.

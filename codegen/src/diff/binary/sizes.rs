@@ -23,13 +23,18 @@ pub(super) fn decls_in(ty: &Type) -> Vec<DeclId> {
     found
 }
 
-/// The size of the field or the enum value whose name is here, if it is always the same and nothing is compressed.
+/// Whether a type states a size that its content may not come to.
+fn is_framed(ty: &Type) -> bool {
+    matches!(ty, Type::Packed(_) | Type::Array(_, Repeat::Bytes(_))) || ty.children().into_iter().any(is_framed)
+}
+
+/// The size of the field or the enum value whose name is here, if its content always comes to that.
 pub(super) fn fixed_size(format: &Format, span: Span) -> Option<u64> {
     let mut sizes = format.decls.iter().flat_map(|decl| {
         let own = decl.span == span || decl.values().iter().any(|value| value.span == span);
         let steps = decl.as_struct().into_iter().flat_map(|record| &record.steps).filter(|step| step.span == span);
         let fields = steps.filter_map(|step| if let StepKind::Field(id) = step.kind { Some(id) } else { None });
-        let size = |ty: &Type| if let Type::Packed(_) = ty { Size::ANY } else { ty.size(&format.decls) };
+        let size = |ty: &Type| if is_framed(ty) { Size::ANY } else { ty.size(&format.decls) };
         let sizes: Vec<_> = fields.map(|id| size(&decl.fields()[id.0].ty)).collect();
         sizes.into_iter().chain(own.then_some(decl.facts.size))
     });

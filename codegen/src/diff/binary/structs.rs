@@ -5,6 +5,7 @@ use super::findings::{Aspect, Subject};
 use super::pairing::{Fate, Pairing};
 use super::parts::{Part, Room};
 use super::prove::prove;
+use super::rebuild::Growth;
 use super::rules::facts;
 use super::scope::{Scope, numbers};
 use super::shapes::same_value;
@@ -71,6 +72,9 @@ impl<'m> Comparison<'m> {
             }
         }
         self.rules(&records, &broken);
+        if let [Some(was), Some(is)] = decls.map(Decl::as_struct) {
+            self.lost_keys(subject, was, is);
+        }
         for side in SIDES {
             let holders = pairing.sides[side].frames.iter().flatten().copied();
             let message =
@@ -94,6 +98,15 @@ impl<'m> Comparison<'m> {
             let is_extended = decls[NEW].as_struct().is_some_and(|record| record.trailing().next().is_some());
             let message = "in Rust it is no longer `Copy`, `Eq` or `Hash`";
             self.add(subject, Aspect::Role, Breaks::CODE.when(!is_extended), message);
+        }
+    }
+
+    /// The keys of `_wire` that follow from how the whole struct is laid out, and not from one part of it.
+    fn lost_keys(&mut self, subject: &Subject, was: &Struct, is: &Struct) {
+        let has = |key: &str| is.kept.iter().any(|(own, _)| own == key);
+        let expected = was.fields.iter().filter(|field| has(&field.name)).flat_map(|field| &field.expected_key);
+        if let Some(key) = was.recall_keys().chain(expected).find(|key| !has(key)) {
+            self.add(subject, Aspect::Key, Breaks::DUMPS, format!("a dump can no longer have `_wire.{key}`"));
         }
     }
 
@@ -156,12 +169,17 @@ impl<'m> Comparison<'m> {
             Some(_) => format!("`{}`", new.path(crossed)),
             None => format!("the {} of {}", if new[crossed].is_end() { "end" } else { "start" }, new[crossed].noun()),
         };
-        let message = format!(
+        let mut message = format!(
             "{} is reordered, and now comes {} {other}",
             new[is].noun(),
             if crossed < is { "after" } else { "before" }
         );
-        self.add(subject, Aspect::Place, code | Files::Misread, message);
+        let mut breaks = code | Files::Misread;
+        if new[crossed].field().is_none() || new[is].field().is_none() {
+            // A block gains or loses a part, so its own size changes too.
+            self.rebuilt(&records.subject, Growth::Any, &mut breaks, &mut message);
+        }
+        self.add(subject, Aspect::Place, breaks, message);
     }
 
     /// What two fields are to Rust code and to dumps, apart from their types.
