@@ -1,6 +1,7 @@
 //! Tests of the code that the binary schemas in `schemas/` generate.
 
 mod dumps;
+mod hard;
 mod layouts;
 mod limits;
 mod nesting;
