@@ -227,9 +227,14 @@ impl Trial<'_> {
         // `diff` takes unknown bytes, where a field with a default is added, to be that field.
         let has_grown = text.matches(" default ").count() > self.schema.matches(" default ").count();
         self.tally.safe_changes += usize::from(!breaks.wire() || !breaks.dumps);
+        // Once an enum or flags change, what a dump gave as a number may have a name.
+        let has_new_names = self
+            .schema
+            .lines()
+            .any(|line| (line.starts_with("flags") || line.starts_with("enum")) && !text.contains(line));
         for (bytes, old) in &self.files {
             let keeps = |read: Result<Value, Error>, promise| match read {
-                Ok(read) if breaks.dumps || holds(&content(&read), &content(old)) => Ok(()),
+                Ok(read) if breaks.dumps || has_new_names || holds(&content(&read), &content(old)) => Ok(()),
                 read => {
                     Err((promise, format!("{} was {old}, and is {:?}", hex(bytes), read.map(|read| read.to_string()))))
                 }

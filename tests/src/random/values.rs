@@ -38,7 +38,8 @@ impl Values {
             .flatten()
             .map(|(k, v)| (k.clone(), v.clone()))
             .collect();
-        fields.retain(|name, _| name != "_wire" && name != "$format");
+        // A union's content is under `value` too, so a field of that name is left alone.
+        fields.retain(|name, _| !matches!(name.as_str(), "_wire" | "$format" | "value"));
         Self { document, fields }
     }
 
@@ -137,12 +138,12 @@ impl Values {
         let suspect = match rng.u8(..8) {
             0 => None,
             1 | 2 => rng.choice(words(&text)),
-            _ => words(&refusal.path().to_string()).pop(),
+            _ => words(&refusal.path()).pop(),
         };
         if members.iter().any(|(_, name)| Some(name) == suspect.as_ref()) {
             members.retain(|(_, name)| Some(name) == suspect.as_ref());
         }
-        let expected = text.split_once("expected ").and_then(|(_, rest)| rest.split(' ').next()?.parse().ok());
+        let expected = refusal.expected().and_then(|expected| expected.split(' ').next()?.parse().ok());
         if let Some((pointer, name)) = rng.choice(members) {
             let length = expected.filter(|length| *length < 40 && rng.u8(..4) > 0);
             *dump.pointer_mut(&pointer).unwrap() =

@@ -62,12 +62,20 @@ impl Draft {
         self.pick(&["0", "1", "1", "2", "2", "3"]).into()
     }
 
+    /// One of `features`, unless it does not apply here or the expression is deep enough.
+    fn expr(&mut self, features: &[Feature<Expr>]) -> Option<String> {
+        self.nesting += 1;
+        let expr = if self.nesting <= 3 { self.feature(features)(self) } else { None };
+        self.nesting -= 1;
+        expr
+    }
+
     pub(super) fn number(&mut self) -> String {
-        (0..2).find_map(|_| self.feature(NUMBERS)(self)).unwrap_or_else(|| self.small())
+        (0..2).find_map(|_| self.expr(NUMBERS)).unwrap_or_else(|| self.small())
     }
 
     pub(super) fn condition(&mut self) -> String {
-        (0..8).find_map(|_| self.feature(CONDITIONS)(self)).unwrap_or_else(|| "file_size % 2 == 0".into())
+        (0..8).find_map(|_| self.expr(CONDITIONS)).unwrap_or_else(|| "file_size % 2 == 0".into())
     }
 
     /// What `write` gives when it can also use an item, which is then the likeliest value.
@@ -152,7 +160,7 @@ fn enum_number(draft: &mut Draft) -> Option<String> {
 }
 
 fn comparison(draft: &mut Draft) -> Option<String> {
-    let left = int_field(draft).filter(|_| !draft.one_in(4)).or_else(|| draft.feature(NUMBERS)(draft))?;
+    let left = int_field(draft).filter(|_| !draft.one_in(4)).or_else(|| draft.expr(NUMBERS))?;
     let right = if draft.one_in(5) { draft.number() } else { draft.small() };
     Some(format!("{left} {} {right}", draft.pick(&["==", "!=", "!=", "<", "<=", ">", ">="])))
 }

@@ -20,7 +20,8 @@ const AWKWARD: &[&str] =
 pub fn schema(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);
     let (muted, budget) = (rng.u64(..) & rng.u64(..), rng.usize(2..14));
-    let mut draft = Draft { rng, muted, budget, ..Draft::default() };
+    let favoured = rng.u64(..) & rng.u64(..);
+    let mut draft = Draft { rng, muted, favoured, budget, ..Draft::default() };
     let (body, _) = draft.record("Root", Vec::new(), true, true);
     let (endian, options) = (draft.pick(&["little", "big"]), draft.format_options());
     let decls = draft.decls.concat();
@@ -63,8 +64,12 @@ struct Draft {
     rng: Rng,
     /// A bit for each feature that this schema goes without, which makes the others meet more often.
     muted: u64,
+    /// A bit for each feature that it has far more often than others do.
+    favoured: u64,
     /// How many more statements and types may be other than plain.
     budget: usize,
+    /// How many expressions are being written, one inside the other.
+    nesting: usize,
     decls: Vec<String>,
     names: Vec<String>,
     /// The structs that are being written, each with how many parameters it has.
@@ -99,8 +104,11 @@ impl Draft {
 
     /// One of `features`, by weight. The first is never muted.
     fn feature<F: Copy>(&mut self, features: &[Feature<F>]) -> F {
-        let weight =
-            |index: usize| if index > 0 && self.muted >> (index % 64) & 1 == 1 { 0 } else { features[index].0 };
+        let weight = |index: usize| match [self.muted, self.favoured].map(|bits| bits >> (index % 64) & 1 == 1) {
+            [true, _] if index > 0 => 0,
+            [_, true] => features[index].0 + 12,
+            _ => features[index].0,
+        };
         let lots: Vec<_> = (0..features.len()).flat_map(|index| (0..weight(index)).map(move |_| index)).collect();
         features[self.pick(&lots)].1
     }
