@@ -152,8 +152,8 @@ impl PackedForm {
             None => {
                 let codec = self.codec;
                 encoded = match cx.seldom(|cx| plain(cx)) {
-                    // A wrong guess may have led to the arguments of what is inside.
-                    Err(error) if error.kind() == ErrorKind::Unwritable => return cx.refuse(|| error),
+                    // A wrong guess may have led to the codec, or to the arguments of what is inside.
+                    Err(error) if !matches!(error.kind(), ErrorKind::Limit(_)) => return cx.refuse(|| error),
                     plain => cx.seldom(|cx| packed.encode(codec, plain?, cx))?,
                 };
                 let size = Some(encoded.plain.len() as u64);

@@ -1,5 +1,6 @@
 //! Files that a writer could easily turn into other bytes, or refuse.
 
+use formwork_runtime::Options;
 use serde_json::json;
 
 use super::layout;
@@ -93,4 +94,10 @@ fn a_heap_that_decides_whether_there_is_a_piece_keeps_its_size() {
 fn a_block_may_depend_on_the_size_of_its_file() {
     layout("block_by_file_size").assert_exact(&[1, 7]);
     layout("block_by_file_size").assert_exact(&[0]);
+}
+
+#[test]
+fn a_block_that_does_not_decode_outlasts_a_wrong_guess_of_its_codec() {
+    let file = vec![2, 0, 0, 7, 7];
+    assert_eq!((layout("codec_by_size").generated.rewrite)(file.clone().into(), &Options::default()).unwrap(), file);
 }
