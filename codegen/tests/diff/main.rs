@@ -127,6 +127,10 @@ fn these_changes_break_dumps() {
         ["items: [u8; bytes 2]", "items: [leb128; bytes 2]"],
         ["let sum: u8 = sum8(0..file_size - 1)", "let sum: u8 = sum8(0..file_size - 2)"],
         ["n: u8, region[n] exact { a: u8, b: u8 }", "n: u8, a: u8, region[n] exact { b: u8 }"],
+        [r#"footer find "E" within 9 { let _ = "E", a: u8 }"#, r#"footer find "E" within 1 { let _ = "E", a: u8 }"#],
+        ["let a: i8 = 3 or any", "let a: u8 = 3 or any"],
+        ["c: bool, a: if c { i8 } else { u32 }", "c: bool, a: if !c { i8 } else { u32 }"],
+        ["let a: u8 = 1, let b: u8 = a, if b == 1 { c: u8 }", "let a: u8 = 2, let b: u8 = a, if b == 1 { c: u8 }"],
         ["a: u8, let size: leb128 = file_size", "a: u8"],
         ["a: u8, let b: u8 = a or any", "a: u8, let b: u8 = 0 or any"],
     ];
@@ -136,4 +140,12 @@ fn these_changes_break_dumps() {
         let [old, new] = checked(texts.each_ref().map(String::as_str));
         assert!(Diff::new(&old, &new).breaks().dumps, "{fields:?}");
     }
+}
+
+#[test]
+fn a_checksum_that_may_be_anything_still_needs_its_bytes() {
+    let schema =
+        |end| format!("format f {{ endian: little, root: R }} struct R {{ let s: u8 = sum8(0..{end}) or any }}");
+    let [old, new] = checked([&schema(1), &schema(2)]);
+    assert!(Diff::new(&old, &new).breaks().wire());
 }

@@ -140,7 +140,7 @@ impl<'m> Rebuild<'m> {
 }
 
 /// The size of the smallest file that has the offsets `start..end`, unless the file itself gives them.
-fn least_file(start: &Expr, end: &Expr) -> Option<i128> {
+pub(super) fn least_file(start: &Expr, end: &Expr) -> Option<i128> {
     let margin = |edge: &Expr| {
         let number = |expr: &Expr| Length::Given(expr.clone()).constant().map(i128::from);
         if let Expr::Binary(Op::Sub, size, distance) = edge {

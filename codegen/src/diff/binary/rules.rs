@@ -8,6 +8,7 @@ use formwork_runtime::Checksum;
 use super::findings::{Aspect, Subject};
 use super::parts::Key;
 use super::prove::{Proof, prove};
+use super::rebuild::least_file;
 use super::scope::{At, Scope, length_of, numbers};
 use super::set::Set;
 use super::structs::Records;
@@ -311,11 +312,17 @@ impl<'m> Comparison<'m> {
         };
         // An old dump is built with the new value, which may then call for other fields.
         let part = records.pairing.sides[NEW][is.part];
-        let steps = part.record.steps.iter().filter(|step| !matches!(step.kind, StepKind::Verify(_)));
+        let is_own = |step: &&Step| matches!(step.kind, StepKind::Verify(_)) && step.span == part.step.span;
+        let steps = part.record.steps.iter().filter(|step| !is_own(step));
         let exprs: Vec<_> = steps.flat_map(|step| part.record.exprs(&step.kind)).collect();
         let is_used =
             exprs.iter().flat_map(Expr::nodes).filter_map(Expr::field).any(|id| part.record[id].span == part.step.span);
         let was_kept = !stricter.holds() && records.pairing.sides[OLD][was.part].wire_key().is_some();
+        // Even a checksum that may have any value must have bytes to cover.
+        let formula = part.field().and_then(Field::formula);
+        let may_miss =
+            matches!(formula, Some(Formula::Checksum { start, end, .. }) if least_file(start, end) != Some(0));
+        let files = if may_miss { files.max(Files::Unknown) } else { files };
         self.widen(subject, *aspect, Breaks::DUMPS.when(is_used || was_kept) | files, message);
     }
 }

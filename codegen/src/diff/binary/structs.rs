@@ -265,7 +265,7 @@ impl<'m> Comparison<'m> {
             }
         }
         let breaks = self.shapes(shapes);
-        // A `let` is in no dump, but what it measures must still fit it.
+        // A `let` is in no dump, but what it measures, or a value that it kept, must still fit it.
         let is_measure = matches!(
             (fields[NEW].formula(), shapes),
             (Some(Formula::Patched | Formula::Implied(_)), [Shape::Int { .. }, Shape::Int { .. }])
@@ -273,7 +273,8 @@ impl<'m> Comparison<'m> {
         let breaks = if fields.iter().all(|field| field.is_stored()) {
             breaks
         } else {
-            Breaks::DUMPS.when(is_measure && breaks.dumps)
+            let is_kept = matches!(&fields[OLD].role, Role::Derived(_, verdict) if verdict.tolerates());
+            Breaks::DUMPS.when((is_measure || (is_kept && matches!(shapes[OLD], Shape::Int { .. }))) && breaks.dumps)
         };
         self.retyped(subject, shapes, breaks);
     }
@@ -330,7 +331,12 @@ impl<'m> Comparison<'m> {
                 vec![site.terms([was, is])]
             }
             (_, [Some(was @ (BlockKind::Footer(_) | BlockKind::FoundFooter { .. })), Some(is)]) if was != is => {
-                return self.add(subject, Aspect::Length, Files::Unknown, "the footer is found in another way");
+                return self.add(
+                    subject,
+                    Aspect::Length,
+                    Breaks::DUMPS | Files::Unknown,
+                    "the footer is found in another way",
+                );
             }
             // These have nothing more to compare.
             ([StepKind::Pad(..) | StepKind::Heap(_) | StepKind::Close(_) | StepKind::PassFooter(_), _], _) => return,

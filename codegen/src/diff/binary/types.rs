@@ -147,7 +147,17 @@ impl<'m> Comparison<'m> {
         let test = site.at[side].term(test);
         for (holds, ty) in [(test.clone(), then), (!test, otherwise)] {
             if !site.prove(!holds.clone()).holds() {
-                self.types(&site.given(holds), SIDES.map(|own| if own == side { &**ty } else { types[own] }), shapes);
+                let types = SIDES.map(|own| if own == side { &**ty } else { types[own] });
+                self.types(&site.given(holds), types, shapes);
+                // The field's own type holds both branches, and so does not show that one is narrower.
+                let range = |side: Side| integer(self.models.formats[side], types[side]).map(IntType::range);
+                let is_narrower = match SIDES.map(range) {
+                    [Some(was), Some(is)] => was.0 < is.0 || was.1 > is.1,
+                    [_, is] => is.is_some() && matches!(types[OLD], Type::Varint(_)),
+                };
+                if is_narrower {
+                    self.add(&site.subject, Aspect::Length, Breaks::DUMPS, "an old value may not fit");
+                }
             }
         }
     }
