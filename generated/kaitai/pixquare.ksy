@@ -69,6 +69,7 @@ seq:
     type: color
     repeat: expr
     repeat-expr: num_palette
+    doc: In an indexed artwork, the colours that pixels refer to.
   - id: reference_layers_start
     type: offset(_io.pos)
   - id: num_reference_layers
@@ -259,6 +260,7 @@ types:
         size: len_value
 
   coordinate:
+    doc: A point or a distance, in pixels.
     seq:
       - id: x
         type: s4
@@ -443,6 +445,7 @@ types:
         doc: From 0 to 1.
 
   group:
+    doc: A folder of layers and other groups.
     seq:
       - id: region_start
         type: offset(_io.pos)
@@ -640,6 +643,7 @@ types:
       - id: tileset_id
         type: str
         size: len_tileset_id
+        doc: The ID of the tileset that its cells refer to.
       - id: len_name
         type: u2
       - id: name
@@ -974,6 +978,7 @@ types:
         value: region_start_2.value + size
 
   tileset:
+    doc: The tiles that tilemap layers are made of.
     seq:
       - id: region_start
         type: offset(_io.pos)

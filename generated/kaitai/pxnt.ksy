@@ -94,7 +94,10 @@ seq:
     doc: The u16 ID of each pixel's category, or 0 for none. An ID needs no definition.
   - id: tail
     type: tail(flags, compression.to_i, footer_start)
-    doc: 'Exception: Kaitai cannot try alternatives in turn, so a file that has `Indexed` or `IndexedProperties` fails to read.'
+    doc: |-
+      The categories and the optional sections.
+
+      Exception: Kaitai cannot try alternatives in turn, so a file that has `Indexed` or `IndexedProperties` fails to read.
   - id: check_7
     size: 0
     valid:
@@ -163,6 +166,7 @@ types:
         type: offset(_io.pos)
 
   page_text:
+    doc: What a page says about itself.
     seq:
       - id: len_title
         type: u2
@@ -208,6 +212,7 @@ types:
         size: len_value
 
   custom_field:
+    doc: A key and a value of the author's own.
     seq:
       - id: len_key
         type: u1
@@ -403,6 +408,7 @@ types:
     seq:
       - id: id
         type: u2
+        doc: The number that stands for it in the category map.
       - id: behavior
         type: u1
         enum: behavior
@@ -431,6 +437,7 @@ types:
         value: with_properties
 
   property_type:
+    doc: A typed setting of a category.
     seq:
       - id: len_key
         type: u1
@@ -447,6 +454,7 @@ types:
         doc: Any length is allowed. An int is usually an i32, a float an f32 and a bool one byte.
 
   inline_animation:
+    doc: An animation as the PIXNET server reads it.
     params:
       - id: compression
         type: s8
@@ -455,6 +463,7 @@ types:
         type: u4
       - id: default_delay_ms
         type: u4
+        doc: The wait after each frame that states none.
       - id: frames
         type: inline_frame(compression)
         repeat: expr
@@ -491,6 +500,7 @@ types:
         doc: No encoding is defined for a frame.
 
   inline_audio:
+    doc: One sound, as the PIXNET server reads it.
     seq:
       - id: format
         type: u1
@@ -505,6 +515,7 @@ types:
         size: len_data
 
   inline_section:
+    doc: A section of metadata, as the PIXNET server reads it.
     seq:
       - id: section_type
         type: u1
@@ -515,6 +526,7 @@ types:
         size: len_data
 
   indexed_animation:
+    doc: An animation as the specification shows it.
     seq:
       - id: duration_ms
         type: u4
@@ -568,6 +580,7 @@ types:
         type: offset(_io.pos)
 
   indexed_audio:
+    doc: Sounds as the specification shows them. All have one format.
     seq:
       - id: format
         type: u4
@@ -582,6 +595,7 @@ types:
         type: u4
       - id: loop_start
         type: u4
+        doc: In samples, like `loop_end`.
       - id: loop_end
         type: u4
       - id: num_streams
@@ -596,6 +610,7 @@ types:
         size: '(num_streams == 0 ? streams_start.value + num_streams * 16 : streams[num_streams - 1].payload.block_end.value) - _io.pos'
 
   stream:
+    doc: One of the page's sounds.
     params:
       - id: payload_offset
         type: s8
@@ -626,6 +641,7 @@ types:
         type: offset(_io.pos)
 
   indexed_metadata:
+    doc: Sections of metadata as the specification shows them.
     seq:
       - id: padding
         size: 8

@@ -102,7 +102,10 @@ types:
         type: frame(_parent.width, _parent.height)
 
   frame:
-    doc: 'Exception: `len(pixels) == packed_size(format, width, height) || flags.Delta` is not verified.'
+    doc: |-
+      One picture of an animation, or the only one of a still.
+
+      Exception: `len(pixels) == packed_size(format, width, height) || flags.Delta` is not verified.
     params:
       - id: width
         type: s8
@@ -134,6 +137,7 @@ types:
         enum: compression
         valid:
           in-enum: true
+        doc: How `pixels` are stored.
       - id: transparency_index
         type: u1
         doc: The palette index that `Transparency` would make clear.

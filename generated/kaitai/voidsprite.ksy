@@ -64,6 +64,7 @@ seq:
     repeat: expr
     repeat-expr: num_frames
     if: has_frames
+    doc: In the order in which they play.
   - id: gap
     size: _io.size - _io.pos
   - id: check_2
@@ -124,6 +125,7 @@ types:
         doc: Bottom first.
 
   layer:
+    doc: A layer of a file before version 7, which has no frames.
     params:
       - id: version
         type: s8
@@ -168,6 +170,7 @@ types:
         type: u1
         enum: flag
         if: has_color_key_set
+        doc: Whether `color_key` is in use.
       - id: color_key
         type: u4
         if: has_color_key_set
@@ -215,6 +218,7 @@ types:
         doc: Any entry may be absent or repeated. The last one wins, except that every variant counts.
 
   entry:
+    doc: One setting or variant of a layer.
     params:
       - id: plane_size
         type: u8
@@ -236,6 +240,7 @@ types:
         value: region_start.value + len_region
 
   property_type:
+    doc: What an entry holds, by its key.
     params:
       - id: key
         type: bytes
@@ -253,6 +258,7 @@ types:
         enum: flag
         if: is_color_key_set
         -orig-id: ColorKeySet
+        doc: Whether `ColorKey` is in use.
       - id: color_key
         type: u4
         if: is_color_key

@@ -97,6 +97,7 @@ struct Artwork {
         layers: List<Layer> initial [],
         /// The cels of regular and magic layers.
         frame_contents: List<FrameContent> initial [],
+        /// In an indexed artwork, the colours that pixels refer to.
         palette: List<Color> initial [],
         reference_layers: List<ReferenceLayer> default [],
         /// Each is a PNG file.
@@ -137,6 +138,7 @@ struct Artwork {
 /// The bytes in a decoded cel or tile.
 fn picture_bytes(width: u32, height: u32, depth: ColorDepth) = width * height * if depth == Indexed { 1 } else { 4 };
 
+/// How a cel or a tile stores a pixel.
 enum ColorDepth: u8 {
     /// Four bytes: a premultiplied colour.
     Rgb = 0,
@@ -145,6 +147,7 @@ enum ColorDepth: u8 {
     ..
 }
 
+/// A point or a distance, in pixels.
 struct Coordinate { x: i32, y: i32 }
 
 struct Size { width: u32, height: u32 }
@@ -184,6 +187,7 @@ struct Entry {
     region[size] { id: str[prefix u8] }
 }
 
+/// Which of the artwork's lists an entry refers to.
 enum EntryKind: u8 { Layer = 0, Group = 1, ReferenceLayer = 2, TilemapLayer = 3, MagicLayer = 4, .. }
 
 /// A regular layer.
@@ -202,6 +206,7 @@ struct Layer {
     }
 }
 
+/// A folder of layers and other groups.
 struct Group {
     use Node(0x0F) {
         /// Bottom first.
@@ -238,6 +243,7 @@ struct ReferenceLayer {
     }
 }
 
+/// The ways in which a picture is mirrored.
 flags FlipAxes: u8 { Horizontal = 0x01, Vertical = 0x02 }
 
 /// A layer that is made of tiles.
@@ -245,6 +251,7 @@ struct TilemapLayer {
     use Model<u32>(32) {
         /// The ID that an entry refers to.
         id: String,
+        /// The ID of the tileset that its cells refer to.
         tileset_id: String,
         name: String,
         /// One for each frame of the animation. They refer to tilemap frame contents.
@@ -322,6 +329,7 @@ struct TilemapFrameContent {
     }
 }
 
+/// The tiles that tilemap layers are made of.
 struct Tileset {
     use Model<u32>(32) {
         id: String,
@@ -400,6 +408,7 @@ struct Tag {
     }
 }
 
+/// The order in which a tag's frames play.
 enum Direction: u8 { Forward = 0, Backward = 1, PingPong = 2, .. }
 
 /// A line across which strokes are repeated.
@@ -505,6 +514,7 @@ union Change(kind: u16) {
     3 => Rotation(f32),
 }
 
+/// The range of brightness that an adjustment acts on.
 enum Tone: u8 { Shadows = 0, Midtones = 1, Highlights = 2, All = 3, .. }
 
 enum ColorSpace: u8 { Hsv = 0, Hsl = 1, Rgb = 2, .. }
@@ -615,6 +625,7 @@ class Artwork(formwork.Typed, format=FORMAT, name="Artwork"):
     frame_contents: list[FrameContent] = _new
     """The cels of regular and magic layers."""
     palette: list[Color] = _new
+    """In an indexed artwork, the colours that pixels refer to."""
     reference_layers: list[ReferenceLayer] = _new
     reference_images: list[bytes] = _new
     """Each is a PNG file."""
@@ -646,9 +657,12 @@ class Artwork(formwork.Typed, format=FORMAT, name="Artwork"):
 
 
 ColorDepth: typing.TypeAlias = typing.Literal["Rgb", "Indexed"] | int
+"""How a cel or a tile stores a pixel."""
 
 
 class Coordinate(formwork.Typed, format=FORMAT, name="Coordinate"):
+    """A point or a distance, in pixels."""
+
     x: int = _new
     """`i32`."""
     y: int = _new
@@ -696,6 +710,7 @@ class Entry(formwork.Typed, format=FORMAT, name="Entry"):
 
 
 EntryKind: typing.TypeAlias = typing.Literal["Layer", "Group", "ReferenceLayer", "TilemapLayer", "MagicLayer"] | int
+"""Which of the artwork's lists an entry refers to."""
 
 
 class Layer(formwork.Typed, format=FORMAT, name="Layer"):
@@ -731,6 +746,8 @@ class Layer(formwork.Typed, format=FORMAT, name="Layer"):
 
 
 class Group(formwork.Typed, format=FORMAT, name="Group"):
+    """A folder of layers and other groups."""
+
     id: str = _new
     """The ID that an entry refers to."""
     name: str = _new
@@ -786,6 +803,7 @@ class ReferenceLayer(formwork.Typed, format=FORMAT, name="ReferenceLayer"):
 
 
 FlipAxes: typing.TypeAlias = list[typing.Literal["Horizontal", "Vertical"] | int]
+"""The ways in which a picture is mirrored."""
 
 
 class TilemapLayer(formwork.Typed, format=FORMAT, name="TilemapLayer"):
@@ -794,6 +812,7 @@ class TilemapLayer(formwork.Typed, format=FORMAT, name="TilemapLayer"):
     id: str = _new
     """The ID that an entry refers to."""
     tileset_id: str = _new
+    """The ID of the tileset that its cells refer to."""
     name: str = _new
     frames: list[Frame] = _new
     """One for each frame of the animation. They refer to tilemap frame contents."""
@@ -893,6 +912,8 @@ class TilemapFrameContent(formwork.Typed, format=FORMAT, name="TilemapFrameConte
 
 
 class Tileset(formwork.Typed, format=FORMAT, name="Tileset"):
+    """The tiles that tilemap layers are made of."""
+
     id: str = _new
     name: str = _new
     tile_size: Size = _new
@@ -1025,6 +1046,7 @@ class Tag(formwork.Typed, format=FORMAT, name="Tag"):
 
 
 Direction: typing.TypeAlias = typing.Literal["Forward", "Backward", "PingPong"] | int
+"""The order in which a tag's frames play."""
 
 
 class SymmetryLine(formwork.Typed, format=FORMAT, name="SymmetryLine"):
@@ -1223,6 +1245,7 @@ class ChangeScale(formwork.Typed, format=FORMAT, name="ChangeScale"):
 
 
 Tone: typing.TypeAlias = typing.Literal["Shadows", "Midtones", "Highlights", "All"] | int
+"""The range of brightness that an adjustment acts on."""
 
 
 ColorSpace: typing.TypeAlias = typing.Literal["Hsv", "Hsl", "Rgb"] | int

@@ -35,9 +35,11 @@ struct Page {
     check version == 1 else error 1001 "only version 1 is known",
     /// The PIXNET server's own writer stores the size where the flags belong, and without the footer.
     /// While the file is still arriving its size is undefined, and a stored size that no page can have gives it away.
-    quirk misplaced_size = peek(u16, here + 4) == 0
-        && if file_size >= 0 { peek(u32, here) == file_size - 16 } else { peek(u32, here + 2) < 48 || peek(u16, here) >= 0x40 }
-        while flags == 0,
+    quirk misplaced_size = peek(u16, here + 4) == 0 && if file_size >= 0 {
+        peek(u32, here) == file_size - 16
+    } else {
+        peek(u32, here + 2) < 48 || peek(u16, here) >= 0x40
+    } while flags == 0,
     if misplaced_size { let size_before_footer: u32 = file_size - 16 }
     flags: Flags initial 0,
     if !misplaced_size { let size: u32 = file_size else warning }
@@ -73,6 +75,7 @@ struct Page {
     pixels: CodedPlane(compression, width * height * pixel_bytes(pixel_format)),
     /// The u16 ID of each pixel's category, or 0 for none. An ID needs no definition.
     category_map: CodedPlane(map_compression(flags, compression), width * height * 2),
+    /// The categories and the optional sections.
     tail: Tail(flags, compression) initial Inline else error 1006,
 }
 
@@ -87,6 +90,7 @@ flags Flags: u16 {
     Encrypted,
 }
 
+/// The channels of a pixel and the bits of each. `Rgba16` is little-endian.
 enum PixelFormat: u8 { Rgba8 = 0, Rgb8 = 1, Rgba16 = 2, .. }
 
 enum Compression: u8 { None = 0, Zlib = 1, Lz4 = 2, .. }
@@ -96,6 +100,7 @@ fn pixel_bytes(format: PixelFormat) = match format { Rgb8 => 3, Rgba16 => 8, _ =
 fn map_compression(flags: Flags, pixels: Compression) =
     if !flags.Compressed { Compression::None } else if pixels == Lz4 { pixels } else { Compression::Zlib };
 
+/// What a page says about itself.
 struct PageText {
     title: Str16,
     author: Str8 initial "",
@@ -107,6 +112,7 @@ struct PageText {
     custom_fields: [CustomField; prefix u8] initial [],
 }
 
+/// A key and a value of the author's own.
 struct CustomField { key: Str8, value: Str16 }
 
 /// A fault in a raw plane can only be that it runs into the footer.
@@ -161,6 +167,7 @@ struct IndexedTail(flags: Flags, with_properties: bool) {
 
 /// What the pixels with one ID do.
 struct Category(with_properties: bool) {
+    /// The number that stands for it in the category map.
     id: u16,
     behavior: Behavior,
     priority: u8 initial 128,
@@ -172,6 +179,7 @@ struct Category(with_properties: bool) {
     if with_properties { properties: [Property; prefix u8] }
 }
 
+/// How the pixels of a category respond to the user.
 enum Behavior: u8 {
     None = 0,
     Navigate,
@@ -186,6 +194,7 @@ enum Behavior: u8 {
     ..
 }
 
+/// A typed setting of a category.
 struct Property {
     key: Str8,
     value_type: ValueType,
@@ -193,10 +202,13 @@ struct Property {
     value: bytes[prefix u16],
 }
 
+/// How a property's bytes are to be read.
 enum ValueType: u8 { String = 0, Int = 1, Float = 2, Bool = 3, .. }
 
+/// An animation as the PIXNET server reads it.
 struct InlineAnimation(compression: Compression) {
     let count: u32,
+    /// The wait after each frame that states none.
     default_delay_ms: u32,
     frames: [InlineFrame(compression); count],
     check count <= 16777215 else warning "an animation has at most 16,777,215 frames",
@@ -212,12 +224,15 @@ struct InlineFrame(compression: Compression) {
     content: packed(if compression == Zlib { zlib } else { none })[prefix u32],
 }
 
+/// One sound, as the PIXNET server reads it.
 struct InlineAudio { format: AudioFormat as u8, sample_rate: u32, channels: u8, data: bytes[prefix u32] }
 
 enum AudioFormat: u32 { Pcm = 0, Ogg = 1, Mp3 = 2, .. }
 
+/// A section of metadata, as the PIXNET server reads it.
 struct InlineSection { section_type: SectionType as u8, data: bytes[prefix u32] }
 
+/// What a section of metadata holds.
 enum SectionType: u32 { Thumbnail = 1, Palette, Fonts, Scripts, Templates, History, Comments, Performance, .. }
 
 /// Payloads follow their index back to back. The first offset may be anything, and the others count on from it.
@@ -228,6 +243,7 @@ layout Payload {
     later { data: bytes[length] }
 }
 
+/// An animation as the specification shows it.
 struct IndexedAnimation {
     duration_ms: u32,
     fps: u16,
@@ -248,6 +264,7 @@ enum LoopType: u8 { None = 0, Infinite = 1, Count = 2, .. }
 /// No encoding is defined for a frame's data.
 struct IndexedFrame { timestamp_ms: u32, use Payload }
 
+/// Sounds as the specification shows them. All have one format.
 struct IndexedAudio {
     format: AudioFormat,
     sample_rate: u32,
@@ -255,6 +272,7 @@ struct IndexedAudio {
     bit_depth: u16,
     total_samples: u32,
     check total_samples <= sample_rate * 3600 else warning "the sound lasts more than an hour",
+    /// In samples, like `loop_end`.
     loop_start: u32 initial 0,
     loop_end: u32 initial 0,
     check loop_start <= loop_end else warning "the loop starts after its end",
@@ -262,6 +280,7 @@ struct IndexedAudio {
     streams: [Stream; prefix u32],
 }
 
+/// One of the page's sounds.
 struct Stream {
     id: u16,
     trigger: Trigger,
@@ -269,8 +288,10 @@ struct Stream {
     check reserved == 0 else warning "this should be 0",
 }
 
+/// What starts a sound.
 enum Trigger: u16 { Autoplay = 0, Click = 1, Hover = 2, .. }
 
+/// Sections of metadata as the specification shows them.
 struct IndexedMetadata {
     // A header that the specification leaves undefined.
     pad[8],
@@ -321,18 +342,22 @@ class Page(formwork.Typed, format=FORMAT, name="Page"):
     category_map: Plane = _new
     """The u16 ID of each pixel's category, or 0 for none. An ID needs no definition."""
     tail: Tail = _new
+    """The categories and the optional sections."""
 
 
 Flags: typing.TypeAlias = list[typing.Literal["Compressed", "HasAnimation", "HasAudio", "HasMetadata", "Streaming", "Encrypted"] | int]
 
 
 PixelFormat: typing.TypeAlias = typing.Literal["Rgba8", "Rgb8", "Rgba16"] | int
+"""The channels of a pixel and the bits of each. `Rgba16` is little-endian."""
 
 
 Compression: typing.TypeAlias = typing.Literal["None", "Zlib", "Lz4"] | int
 
 
 class PageText(formwork.Typed, format=FORMAT, name="PageText"):
+    """What a page says about itself."""
+
     title: str = _new
     author: str = _new
     description: str = _new
@@ -344,6 +369,8 @@ class PageText(formwork.Typed, format=FORMAT, name="PageText"):
 
 
 class CustomField(formwork.Typed, format=FORMAT, name="CustomField"):
+    """A key and a value of the author's own."""
+
     key: str = _new
     value: str = _new
 
@@ -388,7 +415,10 @@ class Category(formwork.Typed, format=FORMAT, name="Category"):
     """What the pixels with one ID do."""
 
     id: int = _new
-    """`u16`."""
+    """The number that stands for it in the category map.
+
+    `u16`.
+    """
     behavior: Behavior = _new
     priority: int = _new
     """`u8`."""
@@ -400,9 +430,12 @@ class Category(formwork.Typed, format=FORMAT, name="Category"):
 
 
 Behavior: typing.TypeAlias = typing.Literal["None", "Navigate", "EmitEvent", "InputZone", "HoverEffect", "ClickEffect", "DragZone", "DropZone", "ScrollZone", "MediaZone"] | int
+"""How the pixels of a category respond to the user."""
 
 
 class Property(formwork.Typed, format=FORMAT, name="Property"):
+    """A typed setting of a category."""
+
     key: str = _new
     value_type: ValueType = _new
     value: bytes = _new
@@ -410,11 +443,17 @@ class Property(formwork.Typed, format=FORMAT, name="Property"):
 
 
 ValueType: typing.TypeAlias = typing.Literal["String", "Int", "Float", "Bool"] | int
+"""How a property's bytes are to be read."""
 
 
 class InlineAnimation(formwork.Typed, format=FORMAT, name="InlineAnimation"):
+    """An animation as the PIXNET server reads it."""
+
     default_delay_ms: int = _new
-    """`u32`."""
+    """The wait after each frame that states none.
+
+    `u32`.
+    """
     frames: list[InlineFrame] = _new
 
 
@@ -429,6 +468,8 @@ class InlineFrame(formwork.Typed, format=FORMAT, name="InlineFrame"):
 
 
 class InlineAudio(formwork.Typed, format=FORMAT, name="InlineAudio"):
+    """One sound, as the PIXNET server reads it."""
+
     format: AudioFormat = _new
     sample_rate: int = _new
     """`u32`."""
@@ -441,14 +482,19 @@ AudioFormat: typing.TypeAlias = typing.Literal["Pcm", "Ogg", "Mp3"] | int
 
 
 class InlineSection(formwork.Typed, format=FORMAT, name="InlineSection"):
+    """A section of metadata, as the PIXNET server reads it."""
+
     section_type: SectionType = _new
     data: bytes = _new
 
 
 SectionType: typing.TypeAlias = typing.Literal["Thumbnail", "Palette", "Fonts", "Scripts", "Templates", "History", "Comments", "Performance"] | int
+"""What a section of metadata holds."""
 
 
 class IndexedAnimation(formwork.Typed, format=FORMAT, name="IndexedAnimation"):
+    """An animation as the specification shows it."""
+
     duration_ms: int = _new
     """`u32`."""
     fps: int = _new
@@ -478,6 +524,8 @@ class IndexedFrame(formwork.Typed, format=FORMAT, name="IndexedFrame"):
 
 
 class IndexedAudio(formwork.Typed, format=FORMAT, name="IndexedAudio"):
+    """Sounds as the specification shows them. All have one format."""
+
     format: AudioFormat = _new
     sample_rate: int = _new
     """`u32`."""
@@ -488,13 +536,18 @@ class IndexedAudio(formwork.Typed, format=FORMAT, name="IndexedAudio"):
     total_samples: int = _new
     """`u32`."""
     loop_start: int = _new
-    """`u32`."""
+    """In samples, like `loop_end`.
+
+    `u32`.
+    """
     loop_end: int = _new
     """`u32`."""
     streams: list[Stream] = _new
 
 
 class Stream(formwork.Typed, format=FORMAT, name="Stream"):
+    """One of the page's sounds."""
+
     id: int = _new
     """`u16`."""
     trigger: Trigger = _new
@@ -504,9 +557,12 @@ class Stream(formwork.Typed, format=FORMAT, name="Stream"):
 
 
 Trigger: typing.TypeAlias = typing.Literal["Autoplay", "Click", "Hover"] | int
+"""What starts a sound."""
 
 
 class IndexedMetadata(formwork.Typed, format=FORMAT, name="IndexedMetadata"):
+    """Sections of metadata as the specification shows them."""
+
     sections: list[IndexedSection] = _new
 
 

@@ -52,10 +52,12 @@ struct Image {
         else error "the delta rectangles do not fit the image and their pixels, with inclusive edges or with exclusive ones",
 }
 
+/// One picture of an animation, or the only one of a still.
 struct Frame(width: u16, height: u16) {
     use Block(2) {
         format: PixelFormat,
         flags: FrameFlags initial 0,
+        /// How `pixels` are stored.
         compression: Compression initial None,
         /// The palette index that `Transparency` would make clear.
         transparency_index: u8 initial 255,
@@ -93,6 +95,7 @@ enum PixelFormat: u8 { Mono2 = 0, Mono4, Mono16, Mono256, Pal2, Pal4, Pal16, Pal
 /// Neither QMK's converter nor its firmware uses `Transparency`.
 flags FrameFlags: u8 { Transparency = 0x01, Delta = 0x02 }
 
+/// `Rle` is the run-length encoding of Quantum Painter.
 enum Compression: u8 { None = 0, Rle = 1 }
 
 fn bits_per_pixel(format: PixelFormat) = match format { Rgb565 => 16, Rgb888 => 24, _ => 1 << format % 4 };
@@ -129,9 +132,12 @@ class Image(formwork.Typed, format=FORMAT, name="Image"):
 
 
 class Frame(formwork.Typed, format=FORMAT, name="Frame"):
+    """One picture of an animation, or the only one of a still."""
+
     format: PixelFormat = _new
     flags: FrameFlags = _new
     compression: Compression = _new
+    """How `pixels` are stored."""
     transparency_index: int = _new
     """The palette index that `Transparency` would make clear.
 
@@ -190,3 +196,4 @@ FrameFlags: typing.TypeAlias = list[typing.Literal["Transparency", "Delta"] | in
 
 
 Compression: typing.TypeAlias = typing.Literal["None", "Rle"]
+"""`Rle` is the run-length encoding of Quantum Painter."""

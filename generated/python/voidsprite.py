@@ -43,6 +43,7 @@ struct Session {
         /// Bottom first.
         layers: List<Layer(version, width * height * 4)>,
     } else {
+        /// In the order in which they play.
         frames: List<Frame(width * height * 4)>,
     }
     check here == file_size else warning "there are bytes after the last layer",
@@ -60,12 +61,14 @@ struct Frame(plane_size: u64) {
     layers: List<EntryLayer(plane_size)>,
 }
 
+/// A layer of a file before version 7, which has no frames.
 union Layer(version: u8, plane_size: u64) {
     6 => Entries(EntryLayer(plane_size)),
     /// A layer with fixed fields and one plane.
     1..=5 => Flat {
         if version >= 2 { name: String }
         if version >= 3 {
+            /// Whether `color_key` is in use.
             color_key_set: Flag,
             /// `0xAARRGGBB`. It is stored even when it is not set.
             color_key: u32,
@@ -81,14 +84,17 @@ struct EntryLayer(plane_size: u64) {
     entries: List<Entry(plane_size)>,
 }
 
+/// One setting or variant of a layer.
 struct Entry(plane_size: u64) {
     let key: String,
     region[prefix u64] { content: Property(key, plane_size) }
 }
 
+/// What an entry holds, by its key.
 union Property(key: text, plane_size: u64) {
     /// `Layer` if absent.
     "name" => Name(text[rest]),
+    /// Whether `ColorKey` is in use.
     "colorKeySet" => ColorKeySet(Flag),
     /// `0xAARRGGBB`. The editor hides pixels of this colour on screen, but not in exports.
     "colorKey" => ColorKey(u32),
@@ -152,7 +158,10 @@ class Session(formwork.Typed, format=FORMAT, name="Session"):
     Present when `version < 7`.
     """
     frames: list[Frame] | None = _new
-    """Present when `version < 7` is false."""
+    """In the order in which they play.
+
+    Present when `version < 7` is false.
+    """
 
 
 class Pair(formwork.Typed, format=FORMAT, name="Pair"):
@@ -175,6 +184,7 @@ Layer: typing.TypeAlias = (
     'formwork.Variant[typing.Literal["Entries"], EntryLayer]'
     ' | formwork.Variant[typing.Literal["Flat"], LayerFlat]'
 )
+"""A layer of a file before version 7, which has no frames."""
 
 
 class LayerFlat(formwork.Typed, format=FORMAT, name="LayerFlat"):
@@ -183,7 +193,10 @@ class LayerFlat(formwork.Typed, format=FORMAT, name="LayerFlat"):
     name: str | None = _new
     """Present when `version >= 2`."""
     color_key_set: Flag | None = _new
-    """Present when `version >= 3`."""
+    """Whether `color_key` is in use.
+
+    Present when `version >= 3`.
+    """
     color_key: int | None = _new
     """`0xAARRGGBB`. It is stored even when it is not set.
 
@@ -201,6 +214,8 @@ class EntryLayer(formwork.Typed, format=FORMAT, name="EntryLayer"):
 
 
 class Entry(formwork.Typed, format=FORMAT, name="Entry"):
+    """One setting or variant of a layer."""
+
     content: Property = _new
 
 
@@ -215,6 +230,7 @@ Property: typing.TypeAlias = (
     ' | formwork.Variant[typing.Literal["Variant"], PropertyVariant]'
     ' | formwork.Variant[typing.Literal["Unlisted"], PropertyUnlisted]'
 )
+"""What an entry holds, by its key."""
 
 
 class PropertyVariant(formwork.Typed, format=FORMAT, name="PropertyVariant"):

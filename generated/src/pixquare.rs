@@ -42,6 +42,7 @@ pub struct Artwork {
     pub layers: Vec<Layer>,
     /// The cels of regular and magic layers.
     pub frame_contents: Vec<FrameContent>,
+    /// In an indexed artwork, the colours that pixels refer to.
     pub palette: Vec<Color>,
     /// In a file that lacks it, this is empty.
     #[serde(default)]
@@ -275,7 +276,7 @@ rt::initial!(
     }
 );
 
-#[allow(missing_docs)]
+/// How a cel or a tile stores a pixel.
 #[binrw]
 #[brw(little)]
 #[br(map = Self::from_raw)]
@@ -300,6 +301,7 @@ rt::enumeration!(ColorDepth: u8 {
 });
 rt::fixed_size!(ColorDepth: U8);
 
+/// A point or a distance, in pixels.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
@@ -501,6 +503,7 @@ impl Entry {
     }
 }
 
+/// Which of the artwork's lists an entry refers to.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
@@ -632,6 +635,7 @@ rt::initial!(
     }
 );
 
+/// A folder of layers and other groups.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>))]
@@ -811,7 +815,7 @@ rt::initial!(
     }
 );
 
-#[allow(missing_docs)]
+/// The ways in which a picture is mirrored.
 #[binrw]
 #[brw(little)]
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -835,6 +839,7 @@ rt::fixed_size!(FlipAxes: U8);
 pub struct TilemapLayer {
     /// The ID that an entry refers to.
     pub id: String,
+    /// The ID of the tileset that its cells refer to.
     pub tileset_id: String,
     pub name: String,
     /// One for each frame of the animation. They refer to tilemap frame contents.
@@ -1166,6 +1171,7 @@ impl TilemapFrameContent {
     }
 }
 
+/// The tiles that tilemap layers are made of.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>))]
@@ -1812,6 +1818,7 @@ rt::initial!(
     }
 );
 
+/// The order in which a tag's frames play.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
@@ -2668,6 +2675,7 @@ impl ChangeScale {
     }
 }
 
+/// The range of brightness that an adjustment acts on.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little)]

@@ -45,6 +45,7 @@ pub struct Page {
     pub pixels: Plane,
     /// The u16 ID of each pixel's category, or 0 for none. An ID needs no definition.
     pub category_map: Plane,
+    /// The categories and the optional sections.
     pub tail: Tail,
     /// What only an exact rewrite needs.
     #[serde(rename = "_wire", default, skip_serializing_if = "rt::Wire::is_empty")]
@@ -223,6 +224,7 @@ rt::flags!(Flags: u16 {
 });
 rt::fixed_size!(Flags: U16LE);
 
+/// The channels of a pixel and the bits of each. `Rgba16` is little-endian.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
@@ -273,6 +275,7 @@ rt::enumeration!(Compression: u8 {
 });
 rt::fixed_size!(Compression: U8);
 
+/// What a page says about itself.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>))]
@@ -313,6 +316,7 @@ impl PageText {
     }
 }
 
+/// A key and a value of the author's own.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>))]
@@ -549,6 +553,7 @@ rt::steps! {
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (Category)")]
 #[schemars(crate = "rt::schemars")]
 pub struct Category {
+    /// The number that stands for it in the category map.
     pub id: u16,
     pub behavior: Behavior,
     pub priority: u8,
@@ -589,6 +594,7 @@ impl Category {
 
 rt::initial!(Category { priority: 128, ..[id, behavior, name, data, properties] });
 
+/// How the pixels of a category respond to the user.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
@@ -628,6 +634,7 @@ rt::enumeration!(Behavior: u8 {
 });
 rt::fixed_size!(Behavior: U8);
 
+/// A typed setting of a category.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>))]
@@ -663,6 +670,7 @@ impl Property {
     }
 }
 
+/// How a property's bytes are to be read.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
@@ -690,6 +698,7 @@ rt::enumeration!(ValueType: u8 {
 });
 rt::fixed_size!(ValueType: U8);
 
+/// An animation as the PIXNET server reads it.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>, compression: rt::Int))]
@@ -699,6 +708,7 @@ rt::fixed_size!(ValueType: U8);
 #[serde(crate = "rt::serde", deny_unknown_fields, expecting = "an object (InlineAnimation)")]
 #[schemars(crate = "rt::schemars")]
 pub struct InlineAnimation {
+    /// The wait after each frame that states none.
     #[schemars(with = "rt::dump::As<u32>")]
     pub default_delay_ms: u32,
     pub frames: Vec<InlineFrame>,
@@ -780,6 +790,7 @@ impl InlineFrame {
     }
 }
 
+/// One sound, as the PIXNET server reads it.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>))]
@@ -841,6 +852,7 @@ rt::enumeration!(AudioFormat: u32 {
 });
 rt::fixed_size!(AudioFormat: U32LE);
 
+/// A section of metadata, as the PIXNET server reads it.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>))]
@@ -873,6 +885,7 @@ impl InlineSection {
     }
 }
 
+/// What a section of metadata holds.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
@@ -908,6 +921,7 @@ rt::enumeration!(SectionType: u32 {
 });
 rt::fixed_size!(SectionType: U32LE);
 
+/// An animation as the specification shows it.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>))]
@@ -1032,6 +1046,7 @@ impl IndexedFrame {
     }
 }
 
+/// Sounds as the specification shows them. All have one format.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>))]
@@ -1048,6 +1063,7 @@ pub struct IndexedAudio {
     pub bit_depth: u16,
     #[schemars(with = "rt::dump::As<u32>")]
     pub total_samples: u32,
+    /// In samples, like `loop_end`.
     #[schemars(with = "rt::dump::As<u32>")]
     pub loop_start: u32,
     #[schemars(with = "rt::dump::As<u32>")]
@@ -1092,6 +1108,7 @@ impl IndexedAudio {
     }
 }
 
+/// One of the page's sounds.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>))]
@@ -1144,6 +1161,7 @@ impl Stream {
     }
 }
 
+/// What starts a sound.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little)]
@@ -1169,6 +1187,7 @@ rt::enumeration!(Trigger: u16 {
 });
 rt::fixed_size!(Trigger: U16LE);
 
+/// Sections of metadata as the specification shows them.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>))]

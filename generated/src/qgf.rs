@@ -143,6 +143,7 @@ impl Image {
 
 rt::initial!(Image { version: 1, ..[width, height, frames, wire] });
 
+/// One picture of an animation, or the only one of a still.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>, width: rt::Int, height: rt::Int))]
@@ -154,6 +155,7 @@ rt::initial!(Image { version: 1, ..[width, height, frames, wire] });
 pub struct Frame {
     pub format: PixelFormat,
     pub flags: FrameFlags,
+    /// How `pixels` are stored.
     pub compression: Compression,
     /// The palette index that `Transparency` would make clear.
     pub transparency_index: u8,
@@ -336,6 +338,7 @@ rt::flags!(FrameFlags: u8 {
 });
 rt::fixed_size!(FrameFlags: U8);
 
+/// `Rle` is the run-length encoding of Quantum Painter.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little)]

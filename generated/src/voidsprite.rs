@@ -52,6 +52,7 @@ pub struct Session {
     /// It is `Some` if `version < 7`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub layers: Option<Vec<Layer>>,
+    /// In the order in which they play.
     /// It is `Some` if `rt::not(version < 7)`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub frames: Option<Vec<Frame>>,
@@ -186,6 +187,7 @@ impl Frame {
     }
 }
 
+/// A layer of a file before version 7, which has no frames.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>, version: rt::Int, plane_size: rt::Int))]
@@ -257,6 +259,7 @@ pub struct LayerFlat {
     /// It is `Some` if `version >= 2`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<rt::Text>,
+    /// Whether `color_key` is in use.
     /// It is `Some` if `version >= 3`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub color_key_set: Option<Flag>,
@@ -325,6 +328,7 @@ impl EntryLayer {
     }
 }
 
+/// One setting or variant of a layer.
 #[allow(missing_docs)]
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>, plane_size: rt::Int))]
@@ -360,7 +364,7 @@ impl Entry {
     }
 }
 
-#[allow(missing_docs)]
+/// What an entry holds, by its key.
 #[binrw]
 #[brw(little, import(cx: rt::Cx<'_>, key: rt::Bytes, plane_size: rt::Int))]
 #[br(stream = s, map = cx.read(s, (key, plane_size))?)]
@@ -373,6 +377,7 @@ impl Entry {
 pub enum Property {
     /// `Layer` if absent.
     Name(rt::Text),
+    /// Whether `ColorKey` is in use.
     ColorKeySet(Flag),
     /// `0xAARRGGBB`. The editor hides pixels of this colour on screen, but not in exports.
     #[schemars(with = "rt::dump::As<u32>")]

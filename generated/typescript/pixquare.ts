@@ -29,6 +29,7 @@ export interface Artwork {
   layers: Layer[];
   /** The cels of regular and magic layers. */
   frame_contents: FrameContent[];
+  /** In an indexed artwork, the colours that pixels refer to. */
   palette: Color[];
   /** Default: `[]`. */
   reference_layers?: ReferenceLayer[];
@@ -103,6 +104,7 @@ export interface Artwork {
   };
 }
 
+/** How a cel or a tile stores a pixel. */
 export type ColorDepth =
   /** Four bytes: a premultiplied colour. */
   | "Rgb"
@@ -110,6 +112,7 @@ export type ColorDepth =
   | "Indexed"
   | number;
 
+/** A point or a distance, in pixels. */
 export interface Coordinate {
   /** `i32`. */
   x: number;
@@ -187,6 +190,7 @@ export interface Entry {
   };
 }
 
+/** Which of the artwork's lists an entry refers to. */
 export type EntryKind = "Layer" | "Group" | "ReferenceLayer" | "TilemapLayer" | "MagicLayer" | number;
 
 /** A regular layer. */
@@ -246,6 +250,7 @@ export interface Layer {
   };
 }
 
+/** A folder of layers and other groups. */
 export interface Group {
   /** The ID that an entry refers to. */
   id: string;
@@ -336,6 +341,7 @@ export interface ReferenceLayer {
   };
 }
 
+/** The ways in which a picture is mirrored. */
 export type FlipAxes = (
   | "Horizontal"
   | "Vertical"
@@ -346,6 +352,7 @@ export type FlipAxes = (
 export interface TilemapLayer {
   /** The ID that an entry refers to. */
   id: string;
+  /** The ID of the tileset that its cells refer to. */
   tileset_id: string;
   name: string;
   /** One for each frame of the animation. They refer to tilemap frame contents. */
@@ -507,6 +514,7 @@ export interface TilemapFrameContent {
   };
 }
 
+/** The tiles that tilemap layers are made of. */
 export interface Tileset {
   id: string;
   name: string;
@@ -687,6 +695,7 @@ export interface Tag {
   };
 }
 
+/** The order in which a tag's frames play. */
 export type Direction = "Forward" | "Backward" | "PingPong" | number;
 
 /** A line across which strokes are repeated. */
@@ -879,6 +888,7 @@ export interface ChangeScale {
   right: number;
 }
 
+/** The range of brightness that an adjustment acts on. */
 export type Tone = "Shadows" | "Midtones" | "Highlights" | "All" | number;
 
 export type ColorSpace = "Hsv" | "Hsl" | "Rgb" | number;

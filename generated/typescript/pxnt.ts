@@ -41,6 +41,7 @@ export interface Page {
   pixels: Plane;
   /** The u16 ID of each pixel's category, or 0 for none. An ID needs no definition. */
   category_map: Plane;
+  /** The categories and the optional sections. */
   tail: Tail;
   /** What only an exact rewrite needs. It may be deleted. */
   _wire?: {
@@ -78,10 +79,12 @@ export type Flags = (
   | number
 )[];
 
+/** The channels of a pixel and the bits of each. `Rgba16` is little-endian. */
 export type PixelFormat = "Rgba8" | "Rgb8" | "Rgba16" | number;
 
 export type Compression = "None" | "Zlib" | "Lz4" | number;
 
+/** What a page says about itself. */
 export interface PageText {
   title: string;
   author: string;
@@ -93,6 +96,7 @@ export interface PageText {
   custom_fields: CustomField[];
 }
 
+/** A key and a value of the author's own. */
 export interface CustomField {
   key: string;
   value: string;
@@ -140,7 +144,11 @@ export interface IndexedTail {
 
 /** What the pixels with one ID do. */
 export interface Category {
-  /** `u16`. */
+  /**
+   * The number that stands for it in the category map.
+   *
+   * `u16`.
+   */
   id: number;
   behavior: Behavior;
   /** `u8`. */
@@ -152,6 +160,7 @@ export interface Category {
   properties?: Property[];
 }
 
+/** How the pixels of a category respond to the user. */
 export type Behavior =
   | "None"
   | "Navigate"
@@ -165,6 +174,7 @@ export type Behavior =
   | "MediaZone"
   | number;
 
+/** A typed setting of a category. */
 export interface Property {
   key: string;
   value_type: ValueType;
@@ -172,10 +182,16 @@ export interface Property {
   value: Base64;
 }
 
+/** How a property's bytes are to be read. */
 export type ValueType = "String" | "Int" | "Float" | "Bool" | number;
 
+/** An animation as the PIXNET server reads it. */
 export interface InlineAnimation {
-  /** `u32`. */
+  /**
+   * The wait after each frame that states none.
+   *
+   * `u32`.
+   */
   default_delay_ms: number;
   frames: InlineFrame[];
 }
@@ -191,6 +207,7 @@ export interface InlineFrame {
   content: Packed<Base64>;
 }
 
+/** One sound, as the PIXNET server reads it. */
 export interface InlineAudio {
   format: AudioFormat;
   /** `u32`. */
@@ -202,11 +219,13 @@ export interface InlineAudio {
 
 export type AudioFormat = "Pcm" | "Ogg" | "Mp3" | number;
 
+/** A section of metadata, as the PIXNET server reads it. */
 export interface InlineSection {
   section_type: SectionType;
   data: Base64;
 }
 
+/** What a section of metadata holds. */
 export type SectionType =
   | "Thumbnail"
   | "Palette"
@@ -218,6 +237,7 @@ export type SectionType =
   | "Performance"
   | number;
 
+/** An animation as the specification shows it. */
 export interface IndexedAnimation {
   /** `u32`. */
   duration_ms: number;
@@ -251,6 +271,7 @@ export interface IndexedFrame {
   };
 }
 
+/** Sounds as the specification shows them. All have one format. */
 export interface IndexedAudio {
   format: AudioFormat;
   /** `u32`. */
@@ -261,13 +282,18 @@ export interface IndexedAudio {
   bit_depth: number;
   /** `u32`. */
   total_samples: number;
-  /** `u32`. */
+  /**
+   * In samples, like `loop_end`.
+   *
+   * `u32`.
+   */
   loop_start: number;
   /** `u32`. */
   loop_end: number;
   streams: Stream[];
 }
 
+/** One of the page's sounds. */
 export interface Stream {
   /** `u16`. */
   id: number;
@@ -282,8 +308,10 @@ export interface Stream {
   };
 }
 
+/** What starts a sound. */
 export type Trigger = "Autoplay" | "Click" | "Hover" | number;
 
+/** Sections of metadata as the specification shows them. */
 export interface IndexedMetadata {
   sections: IndexedSection[];
   /** What only an exact rewrite needs. It may be deleted. */

@@ -26,9 +26,11 @@ export interface Image {
   };
 }
 
+/** One picture of an animation, or the only one of a still. */
 export interface Frame {
   format: PixelFormat;
   flags: FrameFlags;
+  /** How `pixels` are stored. */
   compression: Compression;
   /**
    * The palette index that `Transparency` would make clear.
@@ -102,6 +104,7 @@ export type FrameFlags = (
   | number
 )[];
 
+/** `Rle` is the run-length encoding of Quantum Painter. */
 export type Compression = "None" | "Rle";
 
 /** A block that may be compressed in the file. `data` is what it decodes to. */

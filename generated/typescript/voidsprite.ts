@@ -39,7 +39,11 @@ export interface Session {
    * Present when `version < 7`.
    */
   layers?: Layer[];
-  /** Present when `version < 7` is false. */
+  /**
+   * In the order in which they play.
+   *
+   * Present when `version < 7` is false.
+   */
   frames?: Frame[];
   /** What only an exact rewrite needs. It may be deleted. */
   _wire?: {
@@ -64,6 +68,7 @@ export interface Frame {
   layers: EntryLayer[];
 }
 
+/** A layer of a file before version 7, which has no frames. */
 export type Layer =
   | { kind: "Entries"; value: EntryLayer }
   /** A layer with fixed fields and one plane. */
@@ -73,7 +78,11 @@ export type Layer =
 export interface LayerFlat {
   /** Present when `version >= 2`. */
   name?: Text;
-  /** Present when `version >= 3`. */
+  /**
+   * Whether `color_key` is in use.
+   *
+   * Present when `version >= 3`.
+   */
   color_key_set?: Flag;
   /**
    * `0xAARRGGBB`. It is stored even when it is not set.
@@ -91,6 +100,7 @@ export interface EntryLayer {
   entries: Entry[];
 }
 
+/** One setting or variant of a layer. */
 export interface Entry {
   content: Property;
   /** What only an exact rewrite needs. It may be deleted. */
@@ -100,9 +110,11 @@ export interface Entry {
   };
 }
 
+/** What an entry holds, by its key. */
 export type Property =
   /** `Layer` if absent. */
   | { kind: "Name"; value: Text }
+  /** Whether `ColorKey` is in use. */
   | { kind: "ColorKeySet"; value: Flag }
   /** `0xAARRGGBB`. The editor hides pixels of this colour on screen, but not in exports. */
   | { kind: "ColorKey"; value: number }

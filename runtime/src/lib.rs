@@ -11,10 +11,10 @@
 //!
 //! | Feature | Gives |
 //! |---|---|
-//! | `deflate`, `lz4`, `qmk_rle`, `zlib` | that [`Codec`]; `zlib` also gives `zlib_no_adler` |
+//! | `deflate`, `lz4`, `lzw`, `qmk_rle`, `zlib` | that [`Codec`]; `zlib` also gives `zlib_no_adler`, and `lzw` gives `lzw_tiff` |
 //! | `checksums` | every checksum algorithm |
 //! | `f16` | 16-bit floats |
-//! | `mmap` | large files mapped into memory instead of being read |
+//! | `mmap` | large files mapped into memory instead of being read, when `Options::map` is set |
 //! | `dump` | JSON dumps and serde's traits |
 //! | `schemars` | schemars' `JsonSchema` |
 //! | `json` | formats made of JSON. It turns on serde_json's `preserve_order` |
