@@ -84,7 +84,7 @@ mod tests {
             ($($known:ident),*) => {$(
                 let (poly, init, xor) = ($known.poly.into(), $known.init.into(), $known.xorout.into());
                 let crc = Checksum::Crc { bits: $known.width, poly, init, xor, reflected: $known.refin };
-                assert_eq!(u64::from(crc.of(b"123456789")), $known.check.into(), stringify!($known));
+                assert_eq!(u64::from(crc.of(b"123456789")), u64::from($known.check), stringify!($known));
             )*};
         }
         assert_same!(CRC_5_USB, CRC_7_MMC, CRC_16_RIELLO, CRC_16_GENIBUS, CRC_16_KERMIT, CRC_8_ROHC);
