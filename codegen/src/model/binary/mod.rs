@@ -150,6 +150,7 @@ pub(crate) struct Decl {
 }
 
 #[derive(Debug, Clone)]
+#[expect(clippy::large_enum_variant, reason = "a schema has few declarations, and most are structs")]
 pub(crate) enum DeclKind {
     Struct(Struct),
     Union(Union),

@@ -331,11 +331,14 @@ impl<'m> Scope<'m> {
                 let (symbol, power) = op.infix().unwrap_or_default();
                 // Lints would rewrite two native comparisons of one field, or call them redundant.
                 let is_pair = compared_place(left).is_some() && compared_place(left) == compared_place(right);
-                let side = |side: &Expr| match side {
-                    Expr::Binary(op, left, right) if is_pair && !matches!(op, Op::Eq | Op::Ne) => {
-                        self.binary(*op, left, right)
+                let side = |side: &Expr| {
+                    if let Expr::Binary(op, left, right) = side
+                        && is_pair
+                        && !matches!(op, Op::Eq | Op::Ne)
+                    {
+                        return self.binary(*op, left, right);
                     }
-                    other => self.truth(other),
+                    self.truth(side)
                 };
                 Rust { text: format!("{} {symbol} {}", side(left).at(power), side(right).at(power)), power }
             }

@@ -74,7 +74,13 @@ impl<'m> Body<'_, 'm> {
                     Shape::Bytes => (format!("{tag}.clone()"), "stored"),
                     Shape::Str => (format!("{cx}.tag_string({label:?}, {tag})?"), "stored"),
                     Shape::Text => (format!("{cx}.tag_text({tag})?"), "stored"),
-                    _number => (format!("{cx}.tag({label:?}, {tag}.int())?"), "int"),
+                    Shape::Int { .. }
+                    | Shape::Bool
+                    | Shape::Array(..)
+                    | Shape::Float { .. }
+                    | Shape::Shared(_)
+                    | Shape::Packed(_)
+                    | Shape::Named(_) => (format!("{cx}.tag({label:?}, {tag}.int())?"), "int"),
                 };
                 format!("tag({name} = {value}, {}.{method}() == {tag}.{method}())", value_name(&field.name))
             }

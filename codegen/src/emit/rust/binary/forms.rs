@@ -113,18 +113,23 @@ impl Scope<'_> {
         let argument = |(value, param): (&Expr, &Param)| match &param.shape {
             Shape::Bool => self.truth(value).text,
             Shape::Array(..) => self.lent(value),
-            shape if shape.is_string() => self.owned_string(value).text,
-            _ => self.number(value).text,
+            Shape::Bytes | Shape::Str | Shape::Text => self.owned_string(value).text,
+            Shape::Int { .. } | Shape::Float { .. } | Shape::Shared(_) | Shape::Packed(_) | Shape::Named(_) => {
+                self.number(value).text
+            }
         };
         format!("rt::nested({})", tuple(arguments.iter().zip(decl.params()).map(argument)))
     }
 
     pub fn item_form(&self, item: &Type, shape: &Shape) -> String {
-        match item {
-            // These take the bulk path.
-            Type::Int(int) if int.is_plain() && int.shape() == *shape => plain_form(int.endian),
-            other => self.form(other, shape),
+        // These take the bulk path.
+        if let Type::Int(int) = item
+            && int.is_plain()
+            && int.shape() == *shape
+        {
+            return plain_form(int.endian);
         }
+        self.form(item, shape)
     }
 
     fn array(&self, item: &Type, repeat: &Repeat, shape: &Shape, is_rust_array: bool) -> String {

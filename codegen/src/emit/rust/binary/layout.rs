@@ -166,8 +166,8 @@ pub(super) fn identifiers(code: &str) -> impl Iterator<Item = &str> {
             }
             let (name, after) = rest.split_at(rest.find(|c| !is_word(c)).unwrap_or(rest.len()));
             let is_type = before.ends_with("::<") || (after.starts_with("::") && !after.starts_with("::<"));
-            (!is_type && !after.starts_with(['"', '(']) && !(after.starts_with('!') && !after.starts_with("!=")))
-                .then_some(name)
+            let is_macro = after.starts_with('!') && !after.starts_with("!=");
+            (!is_type && !is_macro && !after.starts_with(['"', '('])).then_some(name)
         },
     )
 }

@@ -132,8 +132,10 @@ fn param_type(format: &Format, param: &Param) -> String {
     match &param.shape {
         Shape::Bool => "bool".into(),
         Shape::Array(item, _) => format!("rt::Items<{}>", rust_type(format, item)),
-        shape if shape.is_string() => "rt::Bytes".into(),
-        _ => "rt::Int".into(),
+        Shape::Bytes | Shape::Str | Shape::Text => "rt::Bytes".into(),
+        Shape::Int { .. } | Shape::Float { .. } | Shape::Shared(_) | Shape::Packed(_) | Shape::Named(_) => {
+            "rt::Int".into()
+        }
     }
 }
 

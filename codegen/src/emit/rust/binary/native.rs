@@ -120,10 +120,10 @@ impl Scope<'_> {
             matches!(op, Op::Eq | Op::Ne).then_some(constant)?
         } else {
             let (Expr::Int(number), (least, most)) = (right, rust_range(&place.shape)?) else { return None };
-            let is_open = match op {
-                Op::Lt | Op::Ge => least < *number && *number < most,
-                Op::Gt | Op::Le => least < *number && *number < most || (op == Op::Gt && *number == least),
-                _ => matches!(op, Op::Eq | Op::Ne) && (least..=most).contains(number),
+            let is_open = if matches!(op, Op::Lt | Op::Le | Op::Gt | Op::Ge) {
+                least < *number && *number < most || (op == Op::Gt && *number == least)
+            } else {
+                matches!(op, Op::Eq | Op::Ne) && (least..=most).contains(number)
             };
             is_open.then(|| self.spelled(*number))?
         };

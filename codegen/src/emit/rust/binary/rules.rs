@@ -96,9 +96,10 @@ fn arguments(scope: &Scope<'_>, expr: &Expr, body: &str) -> Vec<Argument> {
             (_, Some(Root::Param(index))) if scope.params[index].shape.is_string() => {
                 Some(Argument { value: format!("&{}[..]", scope.param(index)), ..same(scope.param(index), "&[u8]") })
             }
-            (_, Some(Root::Param(index))) => Some(match &scope.params[index].shape {
-                Shape::Array(item, _) => same(scope.param(index), &format!("&[{}]", rust_type(scope.format, item))),
-                _ => same(scope.param(index), &super::param_type(scope.format, &scope.params[index])),
+            (_, Some(Root::Param(index))) => Some(if let Shape::Array(item, _) = &scope.params[index].shape {
+                same(scope.param(index), &format!("&[{}]", rust_type(scope.format, item)))
+            } else {
+                same(scope.param(index), &super::param_type(scope.format, &scope.params[index]))
             }),
             (_, Some(Root::Field(id))) => Some(field_argument(scope, id)),
             (_, Some(Root::Item(_)) | None) => None,
@@ -121,7 +122,15 @@ fn field_argument(scope: &Scope<'_>, id: FieldId) -> Argument {
         _ if optional => (format!("&{}", field_type(scope.format, field)), format!("&{value}")),
         _ if is_copy => (ty, value),
         Shape::Array(item, _) => (format!("&[{}]", rust_type(scope.format, item)), format!("&{value}")),
-        shape => (if *shape == Shape::Str { "&str".into() } else { format!("&{ty}") }, format!("&{value}")),
+        Shape::Str => ("&str".into(), format!("&{value}")),
+        Shape::Int { .. }
+        | Shape::Bool
+        | Shape::Bytes
+        | Shape::Text
+        | Shape::Float { .. }
+        | Shape::Shared(_)
+        | Shape::Packed(_)
+        | Shape::Named(_) => (format!("&{ty}"), format!("&{value}")),
     };
     Argument { name, ty, value }
 }

@@ -117,7 +117,18 @@ impl<'m> Body<'_, 'm> {
         let is_written = |step: &&Step| match &step.kind {
             StepKind::Verify(id) => matches!(record[*id].formula(), Some(Formula::Checksum { .. })),
             StepKind::Rule(rule) => rule.binds_writer(),
-            _ => true,
+            StepKind::Field(_)
+            | StepKind::Condition(_)
+            | StepKind::Mark(_)
+            | StepKind::Open(_)
+            | StepKind::Close(_)
+            | StepKind::PassFooter(_)
+            | StepKind::Word(_)
+            | StepKind::Pad(..)
+            | StepKind::Align { .. }
+            | StepKind::OpenHeap
+            | StepKind::Heap(_)
+            | StepKind::CloseHeap(_) => true,
         };
         let formula = |(id, field): (usize, &Field)| {
             self.as_offset(FieldId(id)).map(|(_, base)| base).or(field.written().cloned())

@@ -101,7 +101,15 @@ fn member(code: &mut Code, scope: &Scope<'_>, owner: &str, field: &Field, is_pla
         let (read, write) = match field.shape {
             Shape::Bool => ("parse_with = rt::read_bool", "map = |&truth| u8::from(truth)"),
             Shape::Float { bits: 16 } => ("map = rt::f16::from_bits", "map = rt::f16_bits"),
-            _ => ("", ""),
+            Shape::Int { .. }
+            | Shape::Array(..)
+            | Shape::Bytes
+            | Shape::Str
+            | Shape::Text
+            | Shape::Float { .. }
+            | Shape::Shared(_)
+            | Shape::Packed(_)
+            | Shape::Named(_) => ("", ""),
         };
         let context = if is_renamed { format!("err_context(rt::Named({:?}))", field.name) } else { String::new() };
         let order = order_of(&field.ty).filter(|order| *order != format.endian).map_or("", endian_word);

@@ -162,8 +162,13 @@ fn by_tag(scope: &Scope<'_>, union: &Union) -> Lines {
     let (cx, tag, param) = (&scope.cx, scope.param(0), &union.params[0]);
     let subject = match &param.shape {
         Shape::Bool => format!("{tag}.int().get()"),
-        shape if shape.is_string() => format!("&{tag}[..]"),
-        _ => format!("{tag}.get()"),
+        Shape::Bytes | Shape::Str | Shape::Text => format!("&{tag}[..]"),
+        Shape::Int { .. }
+        | Shape::Array(..)
+        | Shape::Float { .. }
+        | Shape::Shared(_)
+        | Shape::Packed(_)
+        | Shape::Named(_) => format!("{tag}.get()"),
     };
     let (mut lines, mut earlier) = (vec![format!("Ok(match {subject} {{")], Vec::<&Pattern>::new());
     let mut otherwise = format!("return Err({cx}.unlisted({:?}, {tag}))", union.tags());

@@ -89,11 +89,8 @@ pub(super) fn constant(format: &Format, value: &Const, shape: &Shape) -> String 
         (Const::Bytes(bytes), _) => format!("{name}::from({:?})", String::from_utf8_lossy(bytes)),
         (Const::Array(items), Shape::Array(item, _) | Shape::Shared(item)) => {
             let items = items.iter().map(|value| constant(format, value, item)).collect::<Vec<_>>().join(", ");
-            match shape {
-                Shape::Array(_, Some(_)) => format!("[{items}]"),
-                Shape::Array(..) => format!("vec![{items}]"),
-                _ => format!("vec![{items}].into()"),
-            }
+            let Shape::Array(_, length) = shape else { return format!("vec![{items}].into()") };
+            if length.is_some() { format!("[{items}]") } else { format!("vec![{items}]") }
         }
         (Const::Record(members), Shape::Named(decl)) if !members.is_empty() => {
             let fields = format[*decl].fields();
