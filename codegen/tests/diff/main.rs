@@ -149,3 +149,16 @@ fn a_checksum_that_may_be_anything_still_needs_its_bytes() {
     let [old, new] = checked([&schema(1), &schema(2)]);
     assert!(Diff::new(&old, &new).breaks().wire());
 }
+
+#[test]
+fn a_change_to_a_harder_layout_is_never_called_safe() {
+    let (line, root) = ("format f { endian: little, root: Root }\n", "struct Root { size: decimal(2), item: Item }\n");
+    let item = "struct Item { x: u8 }\nstruct Spare { y: u8 }\n";
+    let old = [line, root, item].concat();
+    let found = |new: &str| {
+        let [old, new] = checked([&old, new]);
+        verdict(&Diff::new(&old, &new))
+    };
+    assert_eq!(found(&[line, item, "// Moved.\n", root].concat()), "same");
+    assert_eq!(found(&old.replace("x: u8", "x: u8, z: u8 default 0")).split(' ').next(), Some("unknown"));
+}

@@ -56,19 +56,32 @@ const MAX_DECLS: usize = 2000;
 pub(super) fn check(unit: &Unit, sources: &Sources, diagnostics: &mut Diagnostics) -> Option<Format> {
     let files: Vec<_> = unit.files.iter().map(|tokens| parse::file(tokens, diagnostics)).collect();
     let mut format = format(&files, sources, diagnostics)?;
-    let mut hasher = DefaultHasher::new();
     for token in unit.files.iter().flat_map(|tokens| tokens.iter()) {
-        Some(sources.snippet(token.span))
-            .filter(|text| *text != "," && !text.starts_with("//"))
-            .iter()
-            .for_each(|text| text.hash(&mut hasher));
         if let TokenKind::Int(number) = token.kind {
             let digits =
                 sources.snippet(token.span).strip_prefix("0x").map_or(0, |digits| digits.replace('_', "").len());
             format.spellings.entry(number.into()).or_default().push((token.span, digits));
         }
     }
-    Some(Format { fingerprint: hasher.finish(), ..format })
+    Some(Format { fingerprint: fingerprint(unit, sources), ..format })
+}
+
+/// The sum of a hash of each declaration, so that their order and the files that they are in make no difference.
+fn fingerprint(unit: &Unit, sources: &Sources) -> u64 {
+    let words = unit.files.iter().flat_map(|tokens| tokens.iter()).map(|token| sources.snippet(token.span));
+    let (mut sum, mut decl, mut depth, mut has_value) = (0_u64, Vec::new(), 0, false);
+    for word in words.filter(|word| !matches!(*word, "" | ",") && !word.starts_with("//")) {
+        decl.push(word);
+        depth += i32::from(matches!(word, "{" | "(" | "[")) - i32::from(matches!(word, "}" | ")" | "]"));
+        has_value |= depth == 0 && word == "=";
+        if depth == 0 && (word == ";" || word == "}" && !has_value) {
+            let (mut hasher, decl) = (DefaultHasher::new(), std::mem::take(&mut decl));
+            decl.hash(&mut hasher);
+            sum = sum.wrapping_add(if decl[0] == "import" { 0 } else { hasher.finish() });
+            has_value = false;
+        }
+    }
+    sum
 }
 
 struct Checker<'a> {

@@ -122,12 +122,12 @@ pub(crate) fn diff(old: (&Format, &Sources), new: (&Format, &Sources)) -> Vec<Di
     let site = Site::new(models.format_subject(), &scope, [0, 0], &[]);
     comparison.enter(&site, models.formats.map(|format| format.root), Default::default());
     comparison.header(&site);
-    comparison.other_types();
-    comparison.functions();
     if let Some(what) = old.0.harder.or(new.0.harder) {
         let message = format!("it uses {what}, so no change to it can be shown to be safe");
         comparison.add(&models.format_subject(), Aspect::Value, Breaks::DUMPS | Files::Unknown, message);
     }
+    comparison.other_types();
+    comparison.functions();
     comparison.found.into_differences()
 }
 

@@ -67,7 +67,7 @@ pub struct Format {
     /// The first thing in it that the Kaitai export and `diff` cannot follow.
     #[cfg_attr(not(feature = "exports"), allow(dead_code))]
     pub(crate) harder: Option<&'static str>,
-    /// The same for two schemas that differ only in comments and layout.
+    /// The same for two schemas that differ only in comments, layout and the order of their declarations.
     #[cfg_attr(not(feature = "exports"), allow(dead_code))]
     pub(crate) fingerprint: u64,
 }
