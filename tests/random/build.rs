@@ -1,6 +1,7 @@
 //! Generates a module for each random schema of the sample, and `SAMPLE`, which lists them with their seeds.
 
 #[path = "../src/random/schema/mod.rs"]
+#[allow(dead_code)]
 mod schema;
 
 use std::fmt::Write;

@@ -9,7 +9,7 @@ mod values;
 
 use formwork_runtime::CustomCodec;
 
-pub use schema::{schema, seeds};
+pub use schema::{harder_schema, schema, seeds};
 pub use shrink::shrunk;
 pub use trial::{Fault, Tally, trial};
 

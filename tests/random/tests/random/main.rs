@@ -3,7 +3,7 @@
 #![deny(warnings)]
 
 use formwork_runtime::FormatInfo;
-use formwork_tests::random::{Fault, Tally, schema, seeds, shrunk, trial};
+use formwork_tests::random::{Fault, Tally, harder_schema, schema, seeds, shrunk, trial};
 
 include!(concat!(env!("OUT_DIR"), "/sample.rs"));
 
@@ -31,6 +31,15 @@ fn the_interpreter_keeps_every_promise() {
         assert!(tally.exercised * 10 >= tally.checked * 7, "too few schemas have files");
         assert!(tally.values >= count * 4 && tally.safe_changes * 4 >= count, "too few edits and changes are tried");
     }
+}
+
+#[test]
+fn harder_layouts_keep_every_promise() {
+    let (seeds, mut tally) = (seeds("FORMWORK_HARDER", 0..300), Tally::default());
+    let faults: Vec<_> = seeds.filter_map(|seed| trial(&harder_schema(seed), seed, None, &mut tally).err()).collect();
+    println!("{tally:?}");
+    assert_none(&faults);
+    assert!(tally.exercised * 2 >= tally.checked, "too few schemas have files");
 }
 
 #[test]

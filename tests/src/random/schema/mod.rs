@@ -7,6 +7,7 @@
 mod blocks;
 mod decls;
 mod exprs;
+mod harder;
 mod items;
 mod types;
 
@@ -18,10 +19,19 @@ const AWKWARD: &[&str] =
 
 /// The schema of this seed. Its format is named `random`, and its root `Root`. Most pass `check`.
 pub fn schema(seed: u64) -> String {
+    drafted(seed, false)
+}
+
+/// Like [`schema`], with the features of harder layouts among the others.
+pub fn harder_schema(seed: u64) -> String {
+    drafted(seed, true)
+}
+
+fn drafted(seed: u64, is_harder: bool) -> String {
     let mut rng = Rng::with_seed(seed);
     let (muted, budget) = (rng.u64(..) & rng.u64(..), rng.usize(2..14));
     let favoured = rng.u64(..) & rng.u64(..);
-    let mut draft = Draft { rng, muted, favoured, budget, ..Draft::default() };
+    let mut draft = Draft { rng, muted, favoured, budget, is_harder, ..Draft::default() };
     let (body, _) = draft.record("Root", Vec::new(), true, true);
     let (endian, options) = (draft.pick(&["little", "big"]), draft.format_options());
     let decls = draft.decls.concat();
@@ -76,6 +86,7 @@ struct Draft {
     enclosing: Vec<(String, usize)>,
     /// Whether an offset is waiting for a heap.
     needs_heap: bool,
+    is_harder: bool,
     record: Record,
 }
 
@@ -161,7 +172,8 @@ impl Draft {
     fn statements(&mut self, most: usize, is_open: bool) {
         for left in (0..self.rng.usize(1..=most)).rev() {
             self.record.is_last = is_open && left == 0;
-            if self.spend() { self.feature(items::ITEMS)(self) } else { items::field(self) }
+            let features = if self.is_harder && self.one_in(2) { harder::ITEMS } else { items::ITEMS };
+            if self.spend() { self.feature(features)(self) } else { items::field(self) }
         }
     }
 

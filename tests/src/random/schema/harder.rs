@@ -1,0 +1,173 @@
+//! The features of harder layouts.
+
+use super::types::{Spot, Type};
+use super::{Draft, Feature, Kind, decls};
+
+pub const ITEMS: &[Feature<fn(&mut Draft)>] = &[
+    (4, number),
+    (4, encoded),
+    (2, coded_prefix),
+    (2, byte_order),
+    (2, looking_ahead),
+    (2, running),
+    (1, array_parameter),
+    (1, sizes),
+    (2, joined),
+    (1, stream),
+    (2, checksum),
+    (1, free_bits),
+    (2, pointer),
+    (2, pool),
+    (3, stable_heap),
+];
+
+fn field(draft: &mut Draft, ty: Type) -> String {
+    let name = draft.name("f");
+    draft.line(format!("{name}: {},", ty.text));
+    draft.know(&name, ty.kind);
+    name
+}
+
+fn integer(draft: &mut Draft) -> &'static str {
+    draft.pick(&[
+        "leb128_padded",
+        "sleb128_padded",
+        "vlq_padded",
+        "zigzag",
+        "lacing",
+        "syncsafe(2)",
+        "decimal(2)",
+        "octal(3, \"\\0\")",
+        "hex(2)",
+        "decimal(\" \")",
+    ])
+}
+
+fn number(draft: &mut Draft) {
+    let ty = Type::new(integer(draft), Kind::Int);
+    field(draft, ty);
+}
+
+fn encoded(draft: &mut Draft) {
+    let charset = draft.pick(&["latin1", "cp437", "cp1252", "mac_roman", "utf16", "utf16le", "utf16be", "mutf8"]);
+    let extent = match draft.rng.u8(..5) {
+        0 => "nul".into(),
+        1 => "padded 4".into(),
+        2 => "upto \"\\0\"".into(),
+        _ => draft.count(Spot { is_field: true, is_open: false }),
+    };
+    let ty = Type::new(format!("{}({charset})[{extent}]", draft.pick(&["str", "text"])), Kind::Run);
+    field(draft, ty);
+}
+
+fn coded_prefix(draft: &mut Draft) {
+    let prefix = if draft.one_in(2) { integer(draft) } else { "leb128" };
+    if draft.one_in(2) {
+        let body = draft.block(true);
+        return draft.line(format!("region[prefix {prefix}] {body}"));
+    }
+    field(draft, Type::new(format!("bytes[prefix {prefix}]"), Kind::Run));
+}
+
+fn byte_order(draft: &mut Draft) {
+    let (name, inner) = (draft.name("S"), draft.lone_type().text);
+    draft.declare(format!(
+        "struct {name} {{ is_big: bool, endian if is_big {{ big }} else {{ little }}, own: u16, inner: {inner} }}"
+    ));
+    field(draft, Type::new(name, Kind::Opaque));
+}
+
+fn looking_ahead(draft: &mut Draft) {
+    if draft.one_in(2) {
+        let item = draft.ty(Spot::default());
+        let ty = Type::new(format!("[{}; while peek(u8, here) != 0]", item.text), Kind::Array(item.kind.into()));
+        field(draft, ty);
+    } else {
+        field(draft, Type::new("bytes[upto \"\\0\"]", Kind::Run));
+    }
+    let quirk = draft.name("f");
+    draft.line(format!("quirk {quirk} = !fits(u8),\nif !{quirk} {{ let _ = \"\\0\" }}"));
+}
+
+fn running(draft: &mut Draft) {
+    let (name, count) = (draft.name("S"), draft.count(Spot { is_field: true, is_open: false }));
+    draft.declare(format!(
+        "struct {name}(place: u8, total: u64) {{ step: u8, if (place + total) % 2 == 1 {{ odd: u8 }} }}"
+    ));
+    field(
+        draft,
+        Type::new(
+            format!("[{name}(index, total); {count} with total = total + it.step]"),
+            Kind::Array(Kind::Opaque.into()),
+        ),
+    );
+}
+
+fn array_parameter(draft: &mut Draft) {
+    let (name, lengths) = (draft.name("S"), field(draft, Type::new("[u8; prefix u8]", Kind::Array(Kind::Int.into()))));
+    draft.declare(format!(
+        "struct {name}(lengths: [u8]) {{ which: u8, data: bytes[lengths[which] % 3 + len(lengths) % 2] }}"
+    ));
+    field(draft, Type::new(format!("[{name}({lengths}); prefix u8]"), Kind::Array(Kind::Opaque.into())));
+}
+
+fn sizes(draft: &mut Draft) {
+    let item = draft.ty(Spot { is_field: false, is_open: true });
+    let table = draft.pick(&["[u8; prefix u8]", "[lacing; bytes prefix u8]", "[leb128; nul]"]);
+    field(draft, Type::new(format!("[{}; sizes {table}]", item.text), Kind::Array(item.kind.into())));
+}
+
+fn joined(draft: &mut Draft) {
+    let content = match draft.rng.u8(..3) {
+        0 => decls::content(draft).text,
+        1 => format!("packed({})[rest]", draft.pick(&["none", "packbits", "lzw(8)"])),
+        _ => "text[rest]".into(),
+    };
+    let end = draft.pick(&["nul", "prefix u8"]);
+    field(draft, Type::new(format!("{content} across [bytes[prefix u8]; {end}] of 3"), Kind::Opaque));
+}
+
+fn stream(draft: &mut Draft) {
+    let (codec, size) = (draft.pick(&["none", "packbits", "qmk_rle", "lz4", "lzw(8)", "lzw_tiff"]), draft.derived());
+    field(draft, Type::new(format!("packed({codec}, size: {size})[stream]"), Kind::Packed));
+}
+
+fn checksum(draft: &mut Draft) {
+    let (name, covered) = (draft.name("f"), field(draft, Type::new("bytes[prefix u8]", Kind::Run)));
+    let formula = match draft.rng.u8(..4) {
+        0 => format!("u8 = crc({covered}, bits: 5, poly: 5, init: 31, reflected: true)"),
+        1 => format!("u16 = sum16_words({covered})"),
+        2 => format!("u8 = 7 - sum8({covered})"),
+        _ => format!("octal(4, \" \") = sum8({covered}..{name}, own: 0x20)"),
+    };
+    draft.line(format!("let {name}: {formula},"));
+}
+
+fn free_bits(draft: &mut Draft) {
+    let (order, [first, second, third]) = (draft.pick(&["msb", "lsb"]), [(); 3].map(|()| draft.name("f")));
+    draft.line(format!("bits {order} {{ {first}: u3, {second}: u13, {third}: u8 }}"));
+    draft.know(&second, Kind::Int);
+}
+
+/// A pointer, and the struct that it leads into before or after it.
+fn pointer(draft: &mut Draft) {
+    let (name, target) = (draft.name("S"), draft.name("f"));
+    draft.declare(format!("struct {name} {{ data: bytes[prefix u8] }}"));
+    field(draft, Type::new(format!("u8 into {name}.data"), Kind::Opaque));
+    draft.line_anywhere(format!("{target}: {name},"));
+}
+
+fn pool(draft: &mut Draft) {
+    let (pool, string) = (draft.name("p"), draft.pick(&["text[nul]", "bytes[prefix u8]", "str(latin1)[2]"]));
+    field(draft, Type::new(format!("[{string} at u8 in {pool}; prefix u8]"), Kind::Opaque));
+    draft.line_anywhere(format!("pool {pool}[prefix u8],"));
+}
+
+fn stable_heap(draft: &mut Draft) {
+    let (name, piece) = (draft.name("S"), draft.name("S"));
+    let (align, heap) =
+        (draft.pick(&["", " align 2", " align 4"]), draft.pick(&["[prefix u8] stable", "[12] stable", "[prefix u8]"]));
+    draft.declare(format!("struct {piece} {{ let offset: u8, at offset{align} {{ data: bytes[prefix u8] }} }}"));
+    draft.declare(format!("struct {name} {{ pieces: [{piece}; prefix u8], heap{heap} }}"));
+    field(draft, Type::new(name, Kind::Opaque));
+}
