@@ -16,7 +16,7 @@ fn main() -> Result<()> {
         Part::Header(page) => println!("{} ({} x {})", printable(&page.text.title), page.width, page.height),
         Part::Pixels(y, row) => {
             let step = row.len().div_ceil(MOST_ACROSS);
-            if y as usize % step == 0 {
+            if (y as usize).is_multiple_of(step) {
                 let cell = |[red, green, blue, _]: &[u8; 4]| format!("\x1b[48;2;{red};{green};{blue}m  ");
                 println!("{}\x1b[0m", row.iter().step_by(step).map(cell).collect::<String>());
             }

@@ -64,7 +64,10 @@ pub fn read_arriving(source: impl Read, options: &Options, mut show: impl FnMut(
     let (mut rows, mut pixels, mut ids) = ([Rows::default(), Rows::default()], Vec::new(), Vec::new());
     let mut visit = |event: Event<'_>, page: &Page| {
         let (plane, data) = match event {
-            Event::Field("text") => return Ok(show(Part::Header(page))),
+            Event::Field("text") => {
+                show(Part::Header(page));
+                return Ok(());
+            }
             Event::Field("tail") => {
                 let Payloads { frames, sounds, sections } = Payloads::of(page);
                 let optional = [

@@ -239,7 +239,7 @@ impl Trial<'_> {
                     Err((promise, format!("{} was {old}, and is {:?}", hex(bytes), read.map(|read| read.to_string()))))
                 }
             };
-            if !breaks.wire() && !(has_grown && old.to_string().contains("_wire")) {
+            if !(breaks.wire() || has_grown && old.to_string().contains("_wire")) {
                 keeps(dump(&new, bytes), "a change that is safe for files keeps them")?;
             }
             if !breaks.dumps {
