@@ -37,7 +37,7 @@ pub(super) const YIELDING_TYPES: &[&str] = &[
 pub(super) struct Links {
     /// The fields that pointers lead into, each with a pointer's place.
     targets: Vec<(DeclId, FieldId, Span)>,
-    pub pools: Vec<String>,
+    pub pools: Vec<Name>,
     pooled: Vec<Name>,
 }
 
@@ -262,6 +262,10 @@ impl<'a> Checker<'a> {
                 _ => _ = self.error(span, "a pointer must lead into `bytes` with a length, or into `unclaimed`"),
             }
         }
+        for name in &pooled {
+            pools.iter().filter(|pool| pool.text == name.text).for_each(|pool| self.refer(name.span, pool.span));
+        }
+        let pools: Vec<_> = pools.into_iter().map(|pool| pool.text).collect();
         for name in pooled.iter().filter(|name| !pools.contains(&name.text)) {
             self.error(name.span, format!("there is no pool named `{}`", name.text))
                 .help(format!("say where it is, with `pool {}[size]`", name.text))

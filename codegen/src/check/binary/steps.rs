@@ -77,7 +77,7 @@ impl<'a> Checker<'a> {
                 }
                 ItemKind::Pool(name, number, size) => {
                     self.harder("pools of strings");
-                    self.links.pools.push(name.text.clone());
+                    self.links.pools.push(name.clone());
                     let number = number.as_ref().map_or(Expr::Int(0), |number| self.number(number, scope));
                     StepKind::Pad(
                         self.length(size, scope, "a pool"),

@@ -1,7 +1,7 @@
 //! What stands between the braces of a struct.
 
 use super::expr::{constant, expr, literal, string};
-use super::types::{bracketed, pool, reference, ty};
+use super::types::{bracketed, pool_number, reference, ty};
 use crate::notes::NameKind;
 use crate::syntax::binary::ast::*;
 use crate::syntax::{Cursor, Failed, Parse, TokenKind};
@@ -94,10 +94,7 @@ fn statement(c: &mut Cursor<'_>, keyword: &str) -> Parse<ItemKind> {
         }
         "pad" => ItemKind::Pad(bracketed(c)?),
         "heap" => ItemKind::Heap(bracketed(c)?, c.eat("stable")),
-        "pool" => {
-            let (name, number) = pool(c)?;
-            ItemKind::Pool(name, number, bracketed(c)?)
-        }
+        "pool" => ItemKind::Pool(c.new_name("the name of a pool", NameKind::Field)?, pool_number(c)?, bracketed(c)?),
         "endian" => ItemKind::Endian(expr(c)?),
         "align" => ItemKind::Align(expr(c)?, if c.eat("from") { Some(expr(c)?) } else { None }),
         "check" => ItemKind::Check(expr(c)?, otherwise(c)?),

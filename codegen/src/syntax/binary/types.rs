@@ -22,7 +22,7 @@ pub(super) fn ty(c: &mut Cursor<'_>) -> Parse<Type> {
     } else if c.nth_is(2, "in") && c.eat("at") {
         let offset = c.nested(ty)?;
         c.expect("in")?;
-        let (pool, number) = pool(c)?;
+        let (pool, number) = (c.name("the name of a pool")?, pool_number(c)?);
         Indirect::Pooled { content: inner, offset, pool, number }
     } else {
         return Ok(inner);
@@ -30,14 +30,13 @@ pub(super) fn ty(c: &mut Cursor<'_>) -> Parse<Type> {
     Ok(Type { kind: Box::new(TypeKind::Indirect(indirect)), span: c.since(start) })
 }
 
-/// The name of a pool, and its number if it has one.
-pub(super) fn pool(c: &mut Cursor<'_>) -> Parse<(Name, Option<Expr>)> {
-    let name = c.name("the name of a pool")?;
+/// The number after the name of a pool, if it has one.
+pub(super) fn pool_number(c: &mut Cursor<'_>) -> Parse<Option<Expr>> {
     if !c.eat("(") {
-        return Ok((name, None));
+        return Ok(None);
     }
     let number = expr(c)?;
-    c.expect(")").map(|()| (name, Some(number)))
+    c.expect(")").map(|()| Some(number))
 }
 
 fn kind(c: &mut Cursor<'_>) -> Parse<TypeKind> {
