@@ -63,21 +63,26 @@ pub(super) fn check(unit: &Unit, sources: &Sources, diagnostics: &mut Diagnostic
             format.spellings.entry(number.into()).or_default().push((token.span, digits));
         }
     }
-    Some(Format { fingerprint: fingerprint(unit, sources), ..format })
+    let spans = unit.files.iter().flat_map(|tokens| tokens.iter()).map(|token| token.span);
+    let is_word = |text: &str| !matches!(text, "" | ",") && !text.starts_with("//");
+    format.words = spans.filter(|span| is_word(sources.snippet(*span))).collect();
+    format.words.sort();
+    Some(Format { fingerprint: fingerprint(&format, sources), ..format })
 }
 
 /// The sum of a hash of each declaration, so that their order and the files that they are in make no difference.
-fn fingerprint(unit: &Unit, sources: &Sources) -> u64 {
-    let words = unit.files.iter().flat_map(|tokens| tokens.iter()).map(|token| sources.snippet(token.span));
+fn fingerprint(format: &Format, sources: &Sources) -> u64 {
     let (mut sum, mut decl, mut depth, mut has_value) = (0_u64, Vec::new(), 0, false);
-    for word in words.filter(|word| !matches!(*word, "" | ",") && !word.starts_with("//")) {
+    for span in &format.words {
+        let word = sources.snippet(*span);
         decl.push(word);
         depth += i32::from(matches!(word, "{" | "(" | "[")) - i32::from(matches!(word, "}" | ")" | "]"));
         has_value |= depth == 0 && word == "=";
         if depth == 0 && (word == ";" || word == "}" && !has_value) {
             let (mut hasher, decl) = (DefaultHasher::new(), std::mem::take(&mut decl));
             decl.hash(&mut hasher);
-            sum = sum.wrapping_add(if decl[0] == "import" { 0 } else { hasher.finish() });
+            let is_ignored = decl[0] == "import" || decl[0] == "format" && span.file != format.header.span.file;
+            sum = sum.wrapping_add(if is_ignored { 0 } else { hasher.finish() });
             has_value = false;
         }
     }
@@ -179,6 +184,7 @@ fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'
         harder: checker.harder,
         fingerprint: 0,
         spellings: BTreeMap::new(),
+        words: Vec::new(),
         shorthands: files.iter().flatten().filter(|decl| is_shorthand(decl)).map(|decl| decl.name.span).collect(),
     })
 }

@@ -61,6 +61,8 @@ pub struct Format {
     pub(crate) shorthands: Vec<Span>,
     /// Where each number is written, and with how many hex digits, which is 0 for a decimal.
     pub(crate) spellings: BTreeMap<i128, Vec<(Span, usize)>>,
+    /// Every word but the commas, in order. A distance in words is the same however the schema is laid out.
+    pub(crate) words: Vec<Span>,
     /// The runtime's cargo features that its codecs, checksums and floats need.
     pub(crate) features: std::collections::BTreeSet<&'static str>,
     pub(crate) derives: Derives,
@@ -103,8 +105,9 @@ impl Format {
 
     /// A number as the schema spells it nearest to `near`, or else as it first does. All ones are in hex.
     pub(crate) fn spelled(&self, number: i128, near: Option<Span>) -> String {
+        let rank = |span: Span| self.words.partition_point(|word| *word < Span { end: 0, ..span });
         let distance =
-            |(span, _): &&(Span, usize)| near.map(|near| (span.file != near.file, span.start.abs_diff(near.start)));
+            |(span, _): &&(Span, usize)| near.map(|near| (span.file != near.file, rank(*span).abs_diff(rank(near))));
         let nearest = self.spellings.get(&number).and_then(|all| all.iter().min_by_key(distance));
         let is_mask = number >= 0xFF && (number as u128 + 1).is_power_of_two();
         match nearest.map_or(usize::from(is_mask), |(_, digits)| *digits) {
