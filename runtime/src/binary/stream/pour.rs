@@ -7,6 +7,7 @@ use crate::binary::{Codec, Input, Length};
 use crate::{Decode, Error, Options, Result};
 
 /// A block whose beginning has arrived.
+#[cfg_attr(not(feature = "zlib"), allow(dead_code))]
 pub(super) struct Block {
     /// Where it is among the bytes that are held.
     pub start: usize,
@@ -16,6 +17,7 @@ pub(super) struct Block {
     size: Option<u64>,
 }
 
+#[cfg_attr(not(feature = "zlib"), allow(dead_code))]
 pub(super) struct Pour {
     block: Block,
     /// The error that the block's being cut short gave, which has its place.
