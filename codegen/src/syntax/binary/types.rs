@@ -3,7 +3,7 @@
 use super::expr::{expr, string};
 use crate::notes::NameKind;
 use crate::syntax::binary::ast::*;
-use crate::syntax::{Cursor, Failed, Name, Parse, TokenKind};
+use crate::syntax::{Cursor, Failed, Parse, TokenKind};
 
 pub(super) fn ty(c: &mut Cursor<'_>) -> Parse<Type> {
     let start = c.span();
