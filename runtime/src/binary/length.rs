@@ -6,7 +6,7 @@ use super::write::{Label, Meaning};
 use super::{AsInt, Input, Int, IntForm, Output, Varint, int};
 use crate::{Error, Result};
 
-/// Where a length comes from. As a [`Form`], it reads that many bytes.
+/// Where a length comes from. As a `Form`, it reads that many bytes.
 #[derive(Debug, Clone, Copy)]
 pub struct Length(Kind);
 
