@@ -50,6 +50,12 @@ impl Int {
         self & mask.int() == mask.int()
     }
 
+    /// Whether this number is defined, and `now` is anything else.
+    #[inline]
+    pub fn changed(self, now: impl AsInt) -> bool {
+        self.get().is_some() && self != now
+    }
+
     /// The lesser of the two.
     #[inline]
     pub fn min(self, other: impl AsInt) -> Self {

@@ -2,7 +2,8 @@
 
 use super::derived::explain;
 use super::length::{impossible, wrong_length};
-use super::{AsInt, Input, Int, Output, Packed, Reader, Verdict, Writer, int};
+use super::work::BYTES_A_STEP;
+use super::{AsInt, Checksum, Input, Int, Output, Packed, Reader, Verdict, Writer, int};
 use crate::{Error, Result};
 
 /// A read or a write, as it stands at one offset.
@@ -130,6 +131,11 @@ impl Look<'_> {
     #[inline]
     pub fn counted<T>(self, items: &[T]) -> Result<&[T]> {
         self.spend(items.len()).map(|()| items)
+    }
+
+    /// The checksum of a string or of bytes.
+    pub fn digest(self, bytes: &[u8], algorithm: Checksum) -> Result<Int> {
+        self.spend(bytes.len() / BYTES_A_STEP as usize).and_then(|()| algorithm.of_parts(&[bytes])).map(int)
     }
 
     /// A `size` rule when reading: notes the size that the block must decode to.

@@ -55,6 +55,16 @@ impl Kept {
         if let Self::Bytes(bytes) = self { bytes } else { &[] }
     }
 
+    /// What to keep of a number for `was`. One that a dump could not hold is not kept.
+    pub fn remembered(number: Int) -> Option<Self> {
+        (super::verdict::dumpable(number) == number).then_some(Self::Int(number))
+    }
+
+    /// The number that `was` gives: the one that is `kept`, or else an undefined one.
+    pub fn was(kept: Option<&Self>) -> Int {
+        kept.and_then(Self::int).unwrap_or(Int::UNDEFINED)
+    }
+
     /// The number, unless this is something else.
     pub fn int(&self) -> Option<Int> {
         if let Self::Int(number) = self { Some(*number) } else { None }

@@ -101,6 +101,13 @@ impl<'a> Checker<'a> {
                 let bits = self.number(bits, scope);
                 (self.lzw(bits, span), Kind::Codec)
             }
+            "was" | "changed" if !self.names.contains_key(&*name.text) => {
+                let argument = self.plain_arguments(name, arguments, 1)?[0];
+                match self.remember(name, argument, scope)? {
+                    [was, _] if name.text == "was" => (was, NUMBER),
+                    [was, now] => (Expr::binary(Op::Changed, was, now), Kind::Bool),
+                }
+            }
             other => match checksum_named(other) {
                 Some(algorithm) => (self.digest(algorithm, arguments, span, scope)?, NUMBER),
                 None => self.own_call(name, arguments, scope)?,
@@ -193,8 +200,12 @@ impl<'a> Checker<'a> {
             return None;
         };
         let place = self.place(block, scope)?;
-        if place.shape != Shape::Packed(Shape::Bytes.into()) {
-            self.error(block.span, "`decoded` needs a packed block of bytes");
+        let is_let =
+            matches!((place.root, self.cx.decl), (Root::Field(id), Some(decl)) if !self.record(decl)[id].is_stored());
+        if place.shape.is_string() && !is_let {
+            self.harder("the checksum of a string");
+        } else if place.shape != Shape::Packed(Shape::Bytes.into()) {
+            self.error(block.span, "`decoded` needs a packed block of bytes, or a string that is no `let` field");
             return None;
         }
         self.features.insert("checksums");
@@ -257,8 +268,11 @@ impl<'a> Checker<'a> {
         let is_function = |decl: &&ast::Decl| matches!(decl.kind, ast::DeclKind::Function(_) | ast::DeclKind::Broken);
         let Some(decl) = self.names.get(&*name.text).copied().filter(is_function) else {
             let own = self.names.iter().filter(|(_, decl)| is_function(decl)).map(|(name, _)| *name);
-            let known: Vec<_> =
-                own.chain(BUILTIN.iter().copied()).chain(Checksum::ALL.iter().map(|c| c.name())).collect();
+            let known: Vec<_> = own
+                .chain(BUILTIN.iter().copied())
+                .chain(["was", "changed"])
+                .chain(Checksum::ALL.iter().map(|c| c.name()))
+                .collect();
             self.error(name.span, format!("there is no function named `{}`", name.text))
                 .suggest(&name.text, known.into_iter().filter(|known| *known != name.text));
             return None;

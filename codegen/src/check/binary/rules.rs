@@ -2,9 +2,15 @@
 
 use std::rc::Rc;
 
+use formwork_runtime::KeptKind;
+
 use super::Checker;
+use super::expr::Kind;
+use super::names::unique;
 use super::scope::Scope;
 use crate::model::binary::*;
+use crate::model::names::value_name;
+use crate::syntax::Name;
 use crate::syntax::binary::ast::{self, ItemKind};
 
 /// More would bury the message.
@@ -48,7 +54,10 @@ impl<'a> Checker<'a> {
         scope: &Rc<Scope<'a>>,
     ) -> Option<Rule> {
         self.cx.seen.clear();
+        self.cx.remembered = Some(Vec::new());
         let test = self.condition(written, scope);
+        let mut remembered = self.cx.remembered.take().unwrap_or_default();
+        remembered.retain(|(key, _)| test.nodes().iter().any(|node| matches!(node, Expr::Was(own, _) if own == key)));
         let mut values: Vec<(String, Expr)> = Vec::new();
         for (text, value, depth) in std::mem::take(&mut self.cx.seen) {
             if depth == self.cx.items && values.len() < MOST_VALUES && values.iter().all(|(_, other)| *other != value) {
@@ -74,7 +83,44 @@ impl<'a> Checker<'a> {
                 .unwrap_or_else(|| format!("`{}` does not hold", self.text(written.span))),
             literals: Vec::new(),
         };
-        Some(Rule::Check(Check { test, verdict, field, at, values }))
+        Some(Rule::Check(Check { test, verdict, field, at, values, remembered }))
+    }
+
+    /// The number `written` as it was when the struct was read, and as it is now.
+    pub(super) fn remember(&mut self, name: &Name, written: &'a ast::Expr, scope: &Rc<Scope<'a>>) -> Option<[Expr; 2]> {
+        self.harder("a check that looks back at the file");
+        let (Some(decl), Some(mut earlier), 0) = (self.cx.decl, self.cx.remembered.take(), self.cx.items) else {
+            self.error(
+                name.span,
+                format!("`{}` can be used only in a `check`, and in no loop or other `was`", name.text),
+            )
+            .help("the struct keeps one number for it, so put the check in the struct of the items");
+            return None;
+        };
+        let seen = self.cx.seen.len();
+        let now = match self.expr(written, scope, None) {
+            (truth, Kind::Bool) => Expr::choice(truth, Expr::Int(1), Expr::Int(0)),
+            (_, Kind::Bytes | Kind::Codec) => {
+                self.error(written.span, format!("`{}` needs a number or a bool", name.text))
+                    .help("for a string, use its `len`, or a checksum such as `crc32(decoded(name))`");
+                Expr::Int(0)
+            }
+            (number, _) => number,
+        };
+        self.cx.seen.truncate(seen);
+        let record = self.record(decl);
+        let named = |node: &Expr| match node.place()?.root {
+            Root::Param(index) => Some(&*record.params[index].name),
+            Root::Field(id) => Some(&*record[id].label),
+            Root::Item(_) => None,
+        };
+        let subject = now.nodes().into_iter().find_map(named).unwrap_or("place");
+        let names = record.fields.iter().map(|field| &field.name).chain(record.kept.iter().map(|(key, _)| key));
+        let key = unique(&format!("{subject}_was"), |key| names.clone().any(|own| value_name(own) == value_name(key)));
+        record.kept.push((key.clone(), KeptKind::Int));
+        earlier.push((key.clone(), now.clone()));
+        self.cx.remembered = Some(earlier);
+        Some([Expr::Was(key, now.clone().into()), now])
     }
 
     /// A place that is reached by fields alone, and its path from the struct or from the innermost item.

@@ -106,6 +106,8 @@ pub(super) struct Context {
     pub items: usize,
     /// Whether this is the condition of an `until`.
     pub is_until: bool,
+    /// In the condition of a `check`, and outside any `was`, what those have kept so far.
+    pub remembered: Option<Vec<(String, Expr)>>,
     /// See [`Checker::with_open_order`](super::Checker::with_open_order).
     pub order_is_open: bool,
     /// The numbers that the expression has named, each with its source text and its loop depth.

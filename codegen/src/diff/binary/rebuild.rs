@@ -321,7 +321,7 @@ impl Site<'_, '_> {
             Expr::Int(_) | Expr::Bool(_) | Expr::Bytes(_) | Expr::Value(..) => false,
             Expr::Codec(_) | Expr::CustomCodec(_) | Expr::Tag(_) | Expr::Is(..) | Expr::Fits(..) => false,
             Expr::Not(_) | Expr::Binary(..) | Expr::If(..) | Expr::Within(..) | Expr::Width(_) => false,
-            Expr::After(..) | Expr::Call(..) | Expr::Over(..) => false,
+            Expr::After(..) | Expr::Call(..) | Expr::Over(..) | Expr::Was(..) => false,
         };
         own || expr.children().into_iter().any(|inner| self.moves(inner, at))
     }

@@ -238,6 +238,7 @@ impl<'m> At<'_, 'm> {
                 self.fits.borrow_mut().push(((**ty).clone(), shape.clone()));
                 Term::opaque(format!("fits {}", self.fits.borrow().len()), vec![self.position(self.part)], truths())
             }
+            Expr::Was(_, value) => Term::opaque("was", vec![term(value)], Set::all()),
             Expr::Reads => Term::opaque("reads", Vec::new(), truths()),
         }
     }

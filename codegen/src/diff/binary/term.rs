@@ -323,7 +323,7 @@ fn bounds_of(op: Op, a: (i128, i128), b: (i128, i128)) -> Option<(i128, i128)> {
         Op::BitAnd => unsigned.then(|| (0, a.1.min(b.1))),
         Op::BitOr | Op::BitXor => unsigned.then(|| (0, i128::MAX >> (a.1.max(b.1).leading_zeros() - 1))),
         Op::Div if (b.0..=b.1).contains(&0) => None,
-        Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge | Op::HasBits => Some((0, 1)),
+        Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge | Op::HasBits | Op::Changed => Some((0, 1)),
         Op::Same | Op::StartsWith | Op::And | Op::Or => Some((0, 1)),
         // These only rise or only fall with each operand.
         Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Shl | Op::Shr | Op::Min | Op::Max | Op::Doublings => {

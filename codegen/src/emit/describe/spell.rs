@@ -144,6 +144,7 @@ impl<'m> Speller<'m> {
                 let mask = self.operand(right, ATOM);
                 (format!("({} & {mask}) == {mask}", self.operand(left, ATOM)), COMPARISON)
             }
+            (Op::Changed, ..) => (self.using(Term::Was, format!("changed({})", self.expr(right))), ATOM),
             (Op::StartsWith, ..) => (format!("{} in {}..", self.operand(left, ATOM), self.expr(right)), COMPARISON),
             _ => (format!("{}({})", format!("{op:?}").to_lowercase(), self.list([left, right])), ATOM),
         }
@@ -189,6 +190,7 @@ impl<'m> Speller<'m> {
                 let name = format!("{fold:?}").to_lowercase();
                 format!("{name}({item} in {}: {})", self.place(place), inside.expr(body))
             }
+            Expr::Was(_, value) => self.using(Term::Was, format!("was({})", self.expr(value))),
             Expr::Here => self.using(Term::Here, "here"),
             Expr::Mark(id) => {
                 let name = self.record.map_or("", |record| &record.marks[id.0].name);

@@ -20,6 +20,7 @@ pub(crate) enum Term {
     Fits,
     Reads,
     Len,
+    Was,
     ZlibNoAdler,
     Lz4,
     QmkRle,
@@ -61,6 +62,10 @@ impl Term {
             Self::Fits => ["`fits(type)`", "Whether that type could be read and decoded at that point."],
             Self::Reads => ["`reads`", "Whether the whole file reads with no error and no warning."],
             Self::Len => ["`len(x)`", "The items of an array, the bytes of a string, or the decoded bytes of a block."],
+            Self::Was => [
+                "`was(x)`, `changed(x)`",
+                "What a number was in the file that is being edited, and whether it is now another. These limit edits, not files.",
+            ],
             Self::ZlibNoAdler => ["`zlib_no_adler`", "zlib (RFC 1950) that is written without its final Adler-32."],
             Self::Lz4 => ["`lz4`", "One LZ4 block, with no frame."],
             Self::QmkRle => [

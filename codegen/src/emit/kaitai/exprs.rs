@@ -103,7 +103,7 @@ impl Builder<'_, '_> {
                 let offset = self.term(offset);
                 self.stands_at(bytes, offset)
             }
-            Expr::Digest(..) | Expr::Fits(..) | Expr::Reads => self.lost(),
+            Expr::Digest(..) | Expr::Fits(..) | Expr::Reads | Expr::Was(..) => self.lost(),
         }
     }
 

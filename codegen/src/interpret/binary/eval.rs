@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::PoisonError;
 
 use formwork_runtime as rt;
-use rt::{AsBytes, AsInt, Bytes, Codec, Decode, Error, ErrorKind, Int, Look, Reader, Result, Word, Writer, int};
+use rt::{AsBytes, AsInt, Bytes, Codec, Decode, Error, ErrorKind, Int, Kept, Look, Reader, Result, Word, Writer, int};
 
 use super::value::{Opaque, Value};
 use super::{Pass, reading};
@@ -38,15 +38,6 @@ impl Side for Writer {
     }
 }
 
-/// What the runtime gave for opening a block.
-#[derive(Clone, Copy)]
-pub(super) enum Handle {
-    Region(rt::Region),
-    Footer(rt::Footer),
-    Jump(rt::Jump),
-    Later(Int),
-}
-
 pub(super) fn verdict(model: &Verdict) -> rt::Verdict<'_> {
     let verdict = match model.severity {
         Severity::Error => rt::refuse(&model.message),
@@ -71,6 +62,8 @@ pub(super) struct Scope<'a, 'm, C = Reader> {
     /// What the struct's `endian` says.
     pub order: Option<&'m Expr>,
     pub heap: Option<&'a rt::Heap>,
+    /// What the struct's `wire` holds.
+    pub kept: &'a [(&'m str, Kept)],
 }
 
 impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
@@ -86,6 +79,7 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
             word: Word::default(),
             order: None,
             heap: None,
+            kept: &[],
         }
     }
 
@@ -140,6 +134,9 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
             }
             Expr::Call(function, arguments) => self.call(*function, arguments, |scope, body| scope.value(body))?,
             Expr::Over(fold, place, body) => self.fold(*fold, place, body)?,
+            Expr::Was(key, _) => {
+                Value::Int(Kept::was(self.kept.iter().find(|(own, _)| own == key).map(|(_, kept)| kept)))
+            }
             Expr::Here => Value::Int(cx.look().here()),
             Expr::Mark(id) => Value::Int(self.marks[id.0]),
             Expr::FileSize => Value::Int(cx.look().file_size()),
@@ -352,7 +349,11 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
     }
 
     fn digest(&self, algorithm: rt::Checksum, place: &'m Place) -> Result<Int> {
-        let Value::Block(block) = self.reach(place)? else { return Ok(Int::ZERO) };
+        let block = match self.reach(place)? {
+            Value::Block(block) => block,
+            Value::Absent => return Ok(Int::ZERO),
+            string => return self.cx.look().digest(string.stored(), algorithm),
+        };
         self.pass.pin();
         match block.opaque {
             Some(opaque) => Err(self.undecoded(opaque, place)),

@@ -13,6 +13,7 @@ mod items;
 mod load;
 mod make;
 mod plan;
+mod progress;
 mod read;
 mod simple;
 mod special;

@@ -96,8 +96,8 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
     where
         'a: 'b,
     {
-        let Self { pass, params, fields, marks, items, word, order, heap, .. } = *self;
-        Scope { pass, cx, params, fields, marks, items, word, order, heap }
+        let Self { pass, params, fields, marks, items, word, order, heap, kept, .. } = *self;
+        Scope { pass, cx, params, fields, marks, items, word, order, heap, kept }
     }
 
     /// Runs `visit` on the plan of the next item of an array, and works out the running value from the item that it gives.

@@ -27,7 +27,7 @@ pub(crate) enum Expr {
     Tag(Place),
     /// Whether a union is this variant, by index.
     Is(Place, usize),
-    /// The checksum of a block's decoded bytes.
+    /// The checksum of a block's decoded bytes, or of a string.
     Digest(Checksum, Place),
     Not(Box<Expr>),
     Binary(Op, Box<Expr>, Box<Expr>),
@@ -42,6 +42,8 @@ pub(crate) enum Expr {
     Call(usize, Vec<Expr>),
     /// Folds an expression over an array. Its item is the innermost [`Root::Item`].
     Over(Fold, Place, Box<Expr>),
+    /// What a number was when the struct was read, which is kept under this key. Only in a check, outside any loop.
+    Was(String, Box<Expr>),
     /// The offset where the step begins.
     Here,
     Mark(MarkId),
@@ -139,7 +141,7 @@ impl Expr {
             Self::Not(_) | Self::Binary(..) | Self::If(..) | Self::Within(..) | Self::Width(_) | Self::After(..) => {
                 None
             }
-            Self::Call(..) => None,
+            Self::Call(..) | Self::Was(..) => None,
         }
     }
 
@@ -154,7 +156,7 @@ impl Expr {
         indices
             .chain(match self {
                 Self::Not(a) | Self::Within(a, ..) | Self::After(a, _) | Self::Over(_, _, a) => vec![&**a],
-                Self::Width(a) | Self::Peek(_, a) | Self::PeekIs(_, a) => vec![&**a],
+                Self::Width(a) | Self::Peek(_, a) | Self::PeekIs(_, a) | Self::Was(_, a) => vec![&**a],
                 Self::Binary(_, a, b) => vec![&**a, b],
                 Self::If(a, b, c) => vec![&**a, b, c],
                 Self::Call(_, arguments) => arguments.iter().collect(),
@@ -197,6 +199,7 @@ impl Expr {
             | Self::Within(a, ..)
             | Self::After(a, _)
             | Self::Width(a)
+            | Self::Was(_, a)
             | Self::Peek(_, a)
             | Self::PeekIs(_, a) => (None, vec![a]),
             Self::Binary(_, a, b) => (None, vec![a, b]),

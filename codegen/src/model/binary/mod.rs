@@ -137,7 +137,7 @@ impl Format {
             Expr::Over(fold, ..) => *fold != Fold::Sum,
             Expr::Int(_) | Expr::Bytes(_) | Expr::Value(..) | Expr::Codec(_) | Expr::CustomCodec(_) => false,
             Expr::Len(_) | Expr::Tag(_) | Expr::Digest(..) | Expr::Width(_) | Expr::After(..) => false,
-            Expr::Here | Expr::Mark(_) | Expr::FileSize | Expr::Peek(..) => false,
+            Expr::Here | Expr::Mark(_) | Expr::FileSize | Expr::Peek(..) | Expr::Was(..) => false,
         }
     }
 }

@@ -340,6 +340,8 @@ pub(crate) struct Check {
     pub at: Expr,
     /// Numbers for the message, each with its source text.
     pub values: Vec<(String, Expr)>,
+    /// The key and the number of each [`Expr::Was`] in the test, which reading keeps first.
+    pub remembered: Vec<(String, Expr)>,
 }
 
 impl Rule {

@@ -49,6 +49,8 @@ pub(crate) enum Op {
     Ge,
     /// Every bit of the right is set in the left.
     HasBits,
+    /// The left is a [`Was`](crate::model::binary::Expr::Was) that is defined, and the right is anything else.
+    Changed,
     /// Two strings have the same bytes.
     Same,
     /// The left string begins with the right one.
@@ -60,7 +62,7 @@ pub(crate) enum Op {
 impl Op {
     pub fn gives_bool(self) -> bool {
         use Op::*;
-        matches!(self, Eq | Ne | Lt | Le | Gt | Ge | HasBits | Same | StartsWith | And | Or)
+        matches!(self, Eq | Ne | Lt | Le | Gt | Ge | HasBits | Changed | Same | StartsWith | And | Or)
     }
 
     /// How it is written and how tightly it binds, as in Rust, if it stands between its operands.
@@ -85,7 +87,7 @@ impl Op {
             Mul => ("*", 9),
             Div => ("/", 9),
             Rem => ("%", 9),
-            Min | Max | Doublings | HasBits | StartsWith => return None,
+            Min | Max | Doublings | HasBits | Changed | StartsWith => return None,
         })
     }
 
@@ -113,6 +115,7 @@ impl Op {
             Self::Gt => int(a > b),
             Self::Ge => int(a >= b),
             Self::HasBits => int(a.has(b)),
+            Self::Changed => int(a.changed(b)),
         }
     }
 }

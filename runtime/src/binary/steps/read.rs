@@ -103,6 +103,10 @@ macro_rules! read_step {
             $cx.look().check(false, $field, $at, &[$(($name, $crate::int($value))),*], $verdict)?;
         });
     };
+    ([$cx:ident $wire:ident] $when:tt was($name:ident, $key:literal, $value:expr)) => {
+        $crate::under!($when $wire.keep($key, $crate::Kept::remembered($crate::int($value))));
+        let $name = $crate::Kept::was($wire.get($key));
+    };
     ($env:tt $when:tt warn $args:tt) => { $crate::read_step!($env $when check $args); };
     ($env:tt $when:tt reading($action:expr)) => { $crate::under!($when { $action; }); };
     ($env:tt $when:tt writing($action:expr)) => {};

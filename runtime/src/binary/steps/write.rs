@@ -94,6 +94,9 @@ macro_rules! write_step {
             $cx.look().check(false, $field, 0, &[$(($name, $crate::int($value))),*], $verdict)?;
         });
     };
+    ([$cx:ident $this:tt $left_out:ident $wire:ident] $when:tt was($name:ident, $key:literal, $value:expr)) => {
+        let $name = $crate::Kept::was($wire.get($key));
+    };
     ($env:tt $when:tt warn $args:tt) => {};
     ($env:tt $when:tt reading($action:expr)) => {};
     ($env:tt $when:tt writing($action:expr)) => { $crate::under!($when { $action; }); };

@@ -206,3 +206,19 @@ fn a_stream_ends_at_its_decoded_size() {
     let streams = json!({ "runs": data("BwcHCAk="), "qmk": data("BQUF"), "block": data("YWJj"), "codes": data("AA=="), "end": 255 });
     assert_eq!(content("0a fe07010809 0305 30616263 4401 ff"), streams);
 }
+
+#[test]
+fn a_check_can_refuse_a_change() {
+    let file = "20 02 0708 6100 c0";
+    assert_eq!(content(file), json!({ "constants": [{ "value": 7 }, { "value": 8 }], "name": "a", "code": "wA==" }));
+    let constants = |edit: fn(&mut Vec<Value>)| edited(file, |file| edit(file["constants"].as_array_mut().unwrap()));
+    assert_eq!(constants(|all| all.push(json!({ "value": 9 }))), written("20 03 070809 6100 c0"));
+    assert_eq!(constants(|all| all.swap(0, 1)), refused("constants[0]: a constant has moved"));
+    assert_eq!(constants(|all| _ = all.pop()), refused("constants: a constant is gone (len(constants) is 1)"));
+
+    assert_eq!(edited(file, |file| file["name"] = json!("b")), refused("name: the code has the old name"));
+    let both = edited(file, |file| (file["name"], file["code"]) = (json!("b"), json!("wQ==")));
+    assert_eq!(both, written("20 02 0708 6200 c1"));
+    let insisted = edited(file, |file| (*file, file["name"]) = (without_wire(file), json!("b")));
+    assert_eq!(insisted, written("20 02 0708 6200 c0"));
+}

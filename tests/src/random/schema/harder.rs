@@ -19,6 +19,7 @@ pub const ITEMS: &[Feature<fn(&mut Draft)>] = &[
     (2, pointer),
     (2, pool),
     (3, stable_heap),
+    (2, looking_back),
 ];
 
 fn field(draft: &mut Draft, ty: Type) -> String {
@@ -170,4 +171,17 @@ fn stable_heap(draft: &mut Draft) {
     draft.declare(format!("struct {piece} {{ let offset: u8, at offset{align} {{ data: bytes[prefix u8] }} }}"));
     draft.declare(format!("struct {name} {{ pieces: [{piece}; prefix u8], heap{heap} }}"));
     field(draft, Type::new(name, Kind::Opaque));
+}
+
+fn looking_back(draft: &mut Draft) {
+    let value = match draft.place(|kind| *kind == Kind::Run) {
+        Some((run, _)) if draft.one_in(3) => format!("xor8(decoded({run}))"),
+        _ => draft.number(),
+    };
+    let test = match draft.rng.u8(..3) {
+        0 => format!("!changed({value})"),
+        1 => format!("!({value} < was({value}))"),
+        _ => format!("!changed({}) || changed({value})", draft.condition()),
+    };
+    draft.line(format!("check {test},"));
 }

@@ -53,6 +53,11 @@ pub(super) fn checksum_path(algorithm: Checksum) -> String {
     format!("rt::Checksum::{algorithm:?}")
 }
 
+/// The variable for the number that is kept under `key`. No other ends in an underscore after such a name.
+pub(super) fn was_variable(key: &str) -> String {
+    value_name(key) + "_"
+}
+
 impl<'m> Scope<'m> {
     /// A number as the schema spells it.
     pub fn spelled(&self, number: i128) -> String {
@@ -249,9 +254,14 @@ impl<'m> Scope<'m> {
             }),
             Expr::Width(string) => call(format!("rt::int({}.stored().len())", self.string(string).receiver())),
             Expr::Tag(place) => self.reach(place, ZERO, false, &|value| call(format!("{value}.tag().int()"))),
-            Expr::Digest(algorithm, place) => self.reach(place, ZERO, false, &|block| {
-                call(format!("{block}.digest({:?}, {})?", self.label(place), checksum_path(*algorithm)))
+            Expr::Digest(algorithm, place) => self.reach(place, ZERO, false, &|value| {
+                let algorithm = checksum_path(*algorithm);
+                call(match place.shape.is_string() {
+                    true => format!("{state}.look().digest({value}.stored(), {algorithm})?"),
+                    false => format!("{value}.digest({:?}, {algorithm})?", self.label(place)),
+                })
             }),
+            Expr::Was(key, _) => call(was_variable(key)),
             Expr::Binary(op, left, right) => self.binary(*op, left, right),
             Expr::If(test, then, otherwise) => self.branches(test, then, otherwise, &|branch| self.number(branch)),
             Expr::Call(function, arguments) => self.own_call(*function, arguments),
@@ -279,7 +289,7 @@ impl<'m> Scope<'m> {
 
     fn binary(&self, op: Op, left: &Expr, right: &Expr) -> Rust {
         let Some((symbol, power)) = op.infix() else {
-            let method = [(Op::Min, "min"), (Op::Max, "max"), (Op::Doublings, "doublings")]
+            let method = [(Op::Min, "min"), (Op::Max, "max"), (Op::Doublings, "doublings"), (Op::Changed, "changed")]
                 .into_iter()
                 .find(|(other, _)| *other == op)
                 .map_or("has", |(_, name)| name);
@@ -376,6 +386,7 @@ impl<'m> Scope<'m> {
             | Expr::Len(_)
             | Expr::Digest(..)
             | Expr::Width(_)
+            | Expr::Was(..)
             | Expr::Here
             | Expr::Mark(_)
             | Expr::FileSize

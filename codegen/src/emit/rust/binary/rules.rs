@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::exprs::Rust;
+use super::exprs::{Rust, was_variable};
 use super::fields::{field_type, verdict};
 use super::layout::{binding, can_fail};
 use super::rust_type;
@@ -24,6 +24,10 @@ struct Argument {
 impl Body<'_, '_> {
     pub fn rule(&mut self, rule: &Rule) {
         if let Rule::Check(check) = rule {
+            for (key, value) in &check.remembered {
+                let value = self.operand(key, value);
+                self.step(format!("was({}, {key:?}, {value})", was_variable(key)));
+            }
             let test = self
                 .truth(&format!("check_{}", if check.field.is_empty() { "layout" } else { &check.field }), &check.test);
             let (scope, kind) = (&self.scope, if rule.binds_writer() { "check" } else { "warn" });
@@ -93,6 +97,7 @@ fn arguments(scope: &Scope<'_>, expr: &Expr, body: &str) -> Vec<Argument> {
     for node in expr.nodes() {
         all.extend(match (node, node.place().map(|place| place.root)) {
             (Expr::Mark(id), _) => Some(same(scope.mark(*id).into(), "rt::Mark")),
+            (Expr::Was(key, _), _) => Some(same(was_variable(key), "rt::Int")),
             (_, Some(Root::Param(index))) if scope.params[index].shape.is_string() => {
                 Some(Argument { value: format!("&{}[..]", scope.param(index)), ..same(scope.param(index), "&[u8]") })
             }

@@ -19,7 +19,7 @@ impl<'m> Frame<'_, 'm> {
         let is_there =
             matches!(field.role, Role::Stored) || (matches!(field.role, Role::Trailing { .. }) && cx.has_more());
         if is_there
-            && self.holds(field.when)
+            && self.progress.holds(field.when)
             && !pass.is_traced.get()
             && let Some(simple) = Simple::of(pass.format, field)
         {
@@ -35,7 +35,7 @@ impl<'m> Frame<'_, 'm> {
         let (field, scope) = (&self.model[id], self.scope());
         self.fields[id.0] = match &field.role {
             Role::Trailing { index, .. } if !scope.cx.has_more() => self.default(field, *index)?,
-            _ if !self.holds(field.when) => Value::Absent,
+            _ if !self.progress.holds(field.when) => Value::Absent,
             Role::Stored | Role::Trailing { .. } => scope.stored(field)?,
             Role::Tag => scope.tag(field)?,
             Role::Derived(formula, rule) => self.derived(id, formula, rule)?,

@@ -5,7 +5,8 @@ use std::ops::Range;
 use formwork_runtime as rt;
 use rt::{Int, Kept, Result};
 
-use crate::interpret::binary::eval::{Handle, Scope};
+use crate::interpret::binary::eval::Scope;
+use crate::interpret::binary::progress::{Handle, Progress};
 use crate::interpret::binary::trace::Seen;
 use crate::interpret::binary::value::{Record, Value, Wire};
 use crate::interpret::{Label, Origin};
@@ -20,11 +21,7 @@ pub(super) struct Frame<'a, 'm> {
     /// Where each `let` field that has been read is.
     pub lets: Vec<(FieldId, Range<usize>)>,
     pub wire: Wire<'m>,
-    conditions: Vec<bool>,
-    marks: Vec<Int>,
-    blocks: Vec<Option<Handle>>,
-    heap: rt::Heap,
-    word: rt::Word,
+    pub progress: Progress,
 }
 
 impl<'m> Scope<'_, 'm> {
@@ -36,11 +33,7 @@ impl<'m> Scope<'_, 'm> {
             fields: model.fields.iter().map(|_| Value::Absent).collect(),
             lets: Vec::new(),
             wire: Wire::default(),
-            conditions: vec![false; model.conditions.len()],
-            marks: vec![Int::ZERO; model.marks.len()],
-            blocks: vec![None; model.blocks.len()],
-            heap: rt::Heap::default(),
-            word: rt::Word::default(),
+            progress: Progress::new(model, vec![Int::ZERO; model.marks.len()]),
         };
         if let Some(key) = &model.size_key {
             frame.keep(key, Some(Kept::Int(self.cx.file_size())));
@@ -63,18 +56,7 @@ impl<'m> Scope<'_, 'm> {
 
 impl<'m> Frame<'_, 'm> {
     pub fn scope(&self) -> Scope<'_, 'm> {
-        Scope {
-            fields: (&self.model.fields, &self.fields),
-            marks: &self.marks,
-            word: self.word,
-            order: self.model.order.as_ref(),
-            heap: Some(&self.heap),
-            ..*self.outer
-        }
-    }
-
-    pub fn holds(&self, when: Option<ConditionId>) -> bool {
-        when.is_none_or(|id| self.conditions[id.0])
+        self.progress.scope(self.outer, self.model, &self.fields, &self.wire.kept)
     }
 
     pub fn keep(&mut self, key: &'m str, kept: Option<Kept>) {
@@ -90,24 +72,26 @@ impl<'m> Frame<'_, 'm> {
         let (Step { kind, when, .. }, cx) = (&self.model.steps[index], self.outer.cx);
         let (scope, start) = (self.scope(), cx.pos());
         match kind {
-            StepKind::Mark(id) => self.marks[id.0] = cx.here(),
-            StepKind::OpenHeap => self.heap = cx.open_heap(),
-            _ if !self.holds(*when) => {}
+            StepKind::Mark(id) => self.progress.marks[id.0] = cx.here(),
+            StepKind::OpenHeap => self.progress.heap = cx.open_heap(),
+            _ if !self.progress.holds(*when) => {}
             StepKind::Field(id) => self.field(*id)?,
             StepKind::Verify(id) => self.verify(*id)?,
-            StepKind::Condition(id) => self.conditions[id.0] = scope.truth(&self.model.conditions[id.0].test)?,
+            StepKind::Condition(id) => {
+                self.progress.conditions[id.0] = scope.truth(&self.model.conditions[id.0].test)?
+            }
             StepKind::Open(id) | StepKind::Close(id) if scope.stays(&self.model.blocks[id.0])? => {}
-            StepKind::Open(id) => self.blocks[id.0] = Some(self.open(&self.model.blocks[id.0])?),
+            StepKind::Open(id) => self.progress.blocks[id.0] = Some(self.open(&self.model.blocks[id.0])?),
             StepKind::Close(id) => self.close(*id)?,
             StepKind::PassFooter(id) => {
-                if let Some(Handle::Footer(footer)) = self.blocks[id.0] {
+                if let Some(Handle::Footer(footer)) = self.progress.blocks[id.0] {
                     cx.pass_footer(footer)?;
                     if let Some(key) = self.model.footer_key(*id) {
                         self.keep(key, Some(Kept::Int(footer.distance())));
                     }
                 }
             }
-            StepKind::Word(int) => self.word = cx.word(self.model.word_label(index), scope.int_form(*int)?)?,
+            StepKind::Word(int) => self.progress.word = cx.word(self.model.word_label(index), scope.int_form(*int)?)?,
             StepKind::Pad(size, Leftover::Tail(key)) => {
                 let kept = cx.gap(key, scope.length(size)?)?;
                 self.leftover(key, start..cx.pos(), kept);
@@ -128,22 +112,33 @@ impl<'m> Frame<'_, 'm> {
                 self.leftover(key, start..cx.pos(), kept);
             }
             StepKind::Heap(size) => {
-                self.heap = cx.heap(self.heap, scope.length(size)?)?;
+                self.progress.heap = cx.heap(self.progress.heap, scope.length(size)?)?;
                 self.show_bytes("heap", start..cx.pos());
                 if let Some(key) = &self.model.heap_key {
-                    self.keep(key, Some(Kept::Int(self.heap.size())));
+                    self.keep(key, Some(Kept::Int(self.progress.heap.size())));
                 }
             }
             StepKind::CloseHeap(key) => {
-                let kept = cx.close_heap(self.heap)?;
+                let kept = cx.close_heap(self.progress.heap)?;
                 if let Some(Kept::Gaps(gaps)) = &kept {
                     self.show_gaps(key, gaps);
                 }
                 self.keep(key, kept);
             }
-            StepKind::Rule(rule) => scope.rule(rule)?,
+            StepKind::Rule(rule) => self.rule(rule)?,
         }
         Ok(())
+    }
+
+    fn rule(&mut self, rule: &'m Rule) -> Result<()> {
+        if let Rule::Check(check) = rule {
+            for (key, value) in &check.remembered {
+                let scope = self.scope();
+                let kept = scope.if_checkable(|| scope.number(value).map(Kept::remembered))?;
+                self.keep(key, kept);
+            }
+        }
+        self.scope().rule(rule)
     }
 
     fn open(&self, Block { subject: label, kind, .. }: &'m Block) -> Result<Handle> {
@@ -185,7 +180,7 @@ impl<'m> Frame<'_, 'm> {
     fn close(&mut self, id: BlockId) -> Result<()> {
         let (Block { subject: label, kind, .. }, cx) = (&self.model.blocks[id.0], self.outer.cx);
         let left = cx.window();
-        match (kind, self.blocks[id.0]) {
+        match (kind, self.progress.blocks[id.0]) {
             (BlockKind::Region(_, leftover), Some(Handle::Region(region))) => match leftover {
                 Leftover::Padding(key) => self.leftover(key, left, cx.close_padded(label, region)?),
                 Leftover::Tail(key) => self.leftover(key, left, cx.close_tail(label, region)?),
@@ -200,7 +195,7 @@ impl<'m> Frame<'_, 'm> {
             }
             (_, Some(Handle::Footer(footer))) => {
                 self.outer.pass.is_traced.set(self.outer.pass.is_traced.get() | self.outer.pass.lacks_footer.take());
-                self.blocks[id.0] = Some(Handle::Footer(cx.close_footer(label, footer)?));
+                self.progress.blocks[id.0] = Some(Handle::Footer(cx.close_footer(label, footer)?));
             }
             (_, Some(Handle::Later(resume))) => cx.close_later(resume),
             _ => unreachable!("a block is closed under the condition that it was opened under"),

@@ -35,7 +35,7 @@ impl<'a, 'm> Frame<'a, 'm> {
                 }
                 if cx.writes(self.written, *index) { self.stored(id) } else { Ok(()) }
             }
-            _ if !self.holds(field.when) => Ok(()),
+            _ if !self.progress.holds(field.when) => Ok(()),
             Role::Tag => self.tag(id),
             Role::Derived(formula, _) => self.derived(id, formula).map(|value| self.fields.to_mut()[id.0] = value),
             Role::Quirk { possible, .. } => {
@@ -46,7 +46,7 @@ impl<'a, 'm> Frame<'a, 'm> {
 
     fn stored(&self, id: FieldId) -> Result<()> {
         let (field, scope, value) = (&self.model[id], self.scope(), &self.fields[id.0]);
-        let is_needed = self.holds(field.when);
+        let is_needed = self.progress.holds(field.when);
         let written = match field.when.filter(|_| is_needed == value.is_absent()) {
             Some(when) => scope.cx.output(|cx| cx.misplaced(is_needed, &self.model.conditions[when.0].text)),
             None if is_needed => scope.write(&scope.field_plan(field)?, value),

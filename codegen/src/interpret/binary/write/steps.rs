@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 
 use formwork_runtime as rt;
-use rt::{AsInt, Int, Kept, Result, Writer};
+use rt::{AsInt, Kept, Result, Writer};
 
-use crate::interpret::binary::eval::{Handle, Scope};
+use crate::interpret::binary::eval::Scope;
+use crate::interpret::binary::progress::{Handle, Progress};
 use crate::interpret::binary::value::{Record, Value};
 use crate::model::binary::*;
 
@@ -21,12 +22,8 @@ pub(super) struct Frame<'a, 'm> {
     pub lets: Vec<(FieldId, std::ops::Range<usize>)>,
     /// The index of the first of the current trailing fields that is not written.
     pub written: usize,
-    conditions: Vec<bool>,
-    marks: Vec<Int>,
+    pub progress: Progress,
     planned: Vec<rt::Mark>,
-    blocks: Vec<Option<Handle>>,
-    heap: rt::Heap,
-    word: rt::Word,
 }
 
 impl<'m> Scope<'_, 'm, Writer> {
@@ -50,12 +47,8 @@ impl<'m> Scope<'_, 'm, Writer> {
             },
             lets: Vec::new(),
             written: 0,
-            conditions: vec![false; model.conditions.len()],
-            marks: planned.iter().map(AsInt::int).collect(),
+            progress: Progress::new(model, planned.iter().map(AsInt::int).collect()),
             planned,
-            blocks: vec![None; model.blocks.len()],
-            heap: rt::Heap::default(),
-            word: rt::Word::default(),
         };
         let spellings = model.spellings_key.as_ref().map(|key| cx.output(|cx| cx.open_spellings(record.wire.get(key))));
         // A field has a frame of its own on the stack, which is small, because structs nest through it.
@@ -69,18 +62,7 @@ impl<'m> Scope<'_, 'm, Writer> {
 
 impl<'a, 'm> Frame<'a, 'm> {
     pub fn scope(&self) -> Scope<'_, 'm, Writer> {
-        Scope {
-            fields: (&self.model.fields, &self.fields),
-            marks: &self.marks,
-            word: self.word,
-            order: self.model.order.as_ref(),
-            heap: Some(&self.heap),
-            ..*self.outer
-        }
-    }
-
-    pub fn holds(&self, when: Option<ConditionId>) -> bool {
-        when.is_none_or(|id| self.conditions[id.0])
+        self.progress.scope(self.outer, self.model, &self.fields, &self.record.wire.kept)
     }
 
     pub fn kept(&self, key: &str) -> Option<&'a Kept> {
@@ -91,11 +73,11 @@ impl<'a, 'm> Frame<'a, 'm> {
     fn step(&mut self, Step { kind, when, .. }: &'m Step) -> Result<()> {
         let (scope, cx) = (self.scope(), self.outer.cx);
         match kind {
-            StepKind::Mark(id) => self.marks[id.0] = cx.reach(self.planned[id.0]).int(),
-            StepKind::OpenHeap if self.model.heap_is_stable => self.heap = cx.open_heap().stable(),
-            StepKind::OpenHeap => self.heap = cx.open_heap(),
-            _ if !self.holds(*when) => {}
-            StepKind::Condition(id) => self.conditions[id.0] = self.condition(*id)?,
+            StepKind::Mark(id) => self.progress.marks[id.0] = cx.reach(self.planned[id.0]).int(),
+            StepKind::OpenHeap if self.model.heap_is_stable => self.progress.heap = cx.open_heap().stable(),
+            StepKind::OpenHeap => self.progress.heap = cx.open_heap(),
+            _ if !self.progress.holds(*when) => {}
+            StepKind::Condition(id) => self.progress.conditions[id.0] = self.condition(*id)?,
             StepKind::Field(id) => self.field(*id)?,
             StepKind::Verify(id) => self.verify(*id)?,
             StepKind::Open(id) | StepKind::Close(id) if scope.stays(&self.model.blocks[id.0])? => {
@@ -107,15 +89,15 @@ impl<'a, 'm> Frame<'a, 'm> {
                 if let Some(key) = self.model.footer_key(*id) {
                     cx.output(|cx| cx.recall_extent(self.kept(key)));
                 }
-                self.blocks[id.0] = Some(self.open(&self.model.blocks[id.0])?);
+                self.progress.blocks[id.0] = Some(self.open(&self.model.blocks[id.0])?);
             }
             StepKind::Close(id) => self.close(*id)?,
             StepKind::PassFooter(id) => {
-                if let Some(Handle::Footer(footer)) = self.blocks[id.0] {
+                if let Some(Handle::Footer(footer)) = self.progress.blocks[id.0] {
                     cx.pass_footer(footer);
                 }
             }
-            StepKind::Word(int) => self.word = cx.word(scope.int_form(*int)?),
+            StepKind::Word(int) => self.progress.word = cx.word(scope.int_form(*int)?),
             StepKind::Pad(size, Leftover::Tail(key)) => cx.gap(key, scope.length(size)?, self.kept(key))?,
             StepKind::Pad(size, Leftover::Padding(key)) => cx.pad(key, scope.length(size)?, self.kept(key))?,
             StepKind::Pad(size, Leftover::Pool(key, name, number)) => {
@@ -129,12 +111,12 @@ impl<'a, 'm> Frame<'a, 'm> {
             StepKind::Heap(size) => {
                 let (size, gaps) = (scope.length(size)?, self.kept(self.model.gaps_key()));
                 cx.output(|cx| cx.recall_extent(self.model.heap_key.as_ref().and_then(|key| self.kept(key))));
-                self.heap = cx.output(|cx| match self.model.heap_is_fixed {
-                    true => cx.fixed_heap(self.heap, size, gaps),
-                    false => cx.heap(self.heap, size, gaps),
+                self.progress.heap = cx.output(|cx| match self.model.heap_is_fixed {
+                    true => cx.fixed_heap(self.progress.heap, size, gaps),
+                    false => cx.heap(self.progress.heap, size, gaps),
                 })?;
             }
-            StepKind::CloseHeap(key) => cx.close_heap(self.heap, self.kept(key)),
+            StepKind::CloseHeap(key) => cx.close_heap(self.progress.heap, self.kept(key)),
             StepKind::Rule(rule) if rule.binds_writer() => scope.rule(rule)?,
             StepKind::Rule(_) => {}
         }
@@ -145,7 +127,7 @@ impl<'a, 'm> Frame<'a, 'm> {
         let (scope, condition) = (self.scope(), &self.model.conditions[id.0]);
         let holds = condition
             .otherwise_of
-            .map_or_else(|| scope.truth(&condition.test), |first| Ok(!self.conditions[first.0]))?;
+            .map_or_else(|| scope.truth(&condition.test), |first| Ok(!self.progress.conditions[first.0]))?;
         let has = condition.stand_in.as_ref().map_or(Ok(holds), |has| scope.truth(has))?;
         Ok(scope.cx.output(|cx| cx.branch(holds, has)))
     }
@@ -166,7 +148,7 @@ impl<'a, 'm> Frame<'a, 'm> {
 
     fn close(&mut self, id: BlockId) -> Result<()> {
         let (Block { subject, kind, restriction, .. }, cx) = (&self.model.blocks[id.0], self.outer.cx);
-        match (kind, self.blocks[id.0]) {
+        match (kind, self.progress.blocks[id.0]) {
             (BlockKind::Region(_, leftover), Some(Handle::Region(region))) => match leftover {
                 Leftover::Padding(key) => cx.close_padded(subject, region, self.kept(key))?,
                 Leftover::Tail(key) => cx.close_tail(subject, region, self.kept(key))?,
@@ -174,7 +156,7 @@ impl<'a, 'm> Frame<'a, 'm> {
             },
             (BlockKind::At { key, .. }, Some(Handle::Jump(jump))) => cx.jump_back(jump, self.kept(key)),
             (_, Some(Handle::Footer(footer))) => {
-                self.blocks[id.0] = Some(Handle::Footer(cx.close_footer(subject, footer)?))
+                self.progress.blocks[id.0] = Some(Handle::Footer(cx.close_footer(subject, footer)?))
             }
             (_, Some(Handle::Later(resume))) => cx.close_later(resume),
             _ => unreachable!("a block is closed under the condition that it was opened under"),
