@@ -137,7 +137,7 @@ impl Checker<'_> {
     }
 
     fn name_kept(&mut self, decl: DeclId) {
-        let Struct { fields, blocks, steps, kept, .. } = self.record(decl);
+        let Struct { fields, blocks, steps, kept, shared_key, .. } = self.record(decl);
         let field_kind = |field: &Field| match &field.role {
             Role::Quirk { .. } => Some(KeptKind::Flag),
             Role::Derived(Formula::LaterOffset, _) => Some(KeptKind::Int),
@@ -177,6 +177,10 @@ impl Checker<'_> {
             };
             *key = unique(if key.is_empty() { usual } else { key }, is_taken);
             kept.push((key.clone(), kind));
+        }
+        if let Some(key) = shared_key {
+            *key = unique("shared", |key| kept.iter().any(|(other, _)| other == key));
+            kept.push((key.clone(), KeptKind::Gaps));
         }
         for field in fields.iter_mut().filter(|field| can_go_stale(field)) {
             let key = unique(&format!("{}_expected", field.name), |key| kept.iter().any(|(other, _)| other == key));

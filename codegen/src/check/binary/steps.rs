@@ -71,7 +71,7 @@ impl<'a> Checker<'a> {
                     StepKind::Pad(self.length(size, scope, "padding"), Leftover::Padding(String::new()))
                 }
                 ItemKind::Heap(size, is_stable) => {
-                    self.record(decl).heap_is_stable = *is_stable;
+                    self.record(decl).shared_key = is_stable.then(String::new);
                     is_stable.then(|| self.harder("a stable heap"));
                     StepKind::Heap(self.length(size, scope, "a heap"))
                 }

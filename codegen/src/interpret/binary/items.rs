@@ -44,6 +44,15 @@ struct Source<'m> {
     region_end: usize,
 }
 
+impl Source<'_> {
+    fn reader(&self, pass: &Pass<'_>) -> Reader {
+        let reader = Reader::new(self.data.clone(), &pass.options);
+        // Whether the pieces may overlap was settled when they were first read.
+        reader.input(|cx| cx.open_stable_heap());
+        reader
+    }
+}
+
 impl<'m> Items<'m> {
     pub fn len(&self) -> usize {
         self.len
@@ -95,7 +104,7 @@ impl<'m> Items<'m> {
             match (stretch, &self.source) {
                 (Stretch::Held(item), _) => Ok(item.clone()),
                 (Stretch::Stored { start, size }, Some(source)) => {
-                    let cx = reader.get_or_insert_with(|| Reader::new(source.data.clone(), &pass.options));
+                    let cx = reader.get_or_insert_with(|| source.reader(pass));
                     cx.set_window(start + (index - first) * size..source.region_end);
                     pass.untraced(|| Scope::new(pass, cx).read(&source.plan))
                 }

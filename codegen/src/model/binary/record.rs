@@ -28,8 +28,8 @@ pub(crate) struct Struct {
     pub footer_keys: Vec<(BlockId, String)>,
     /// The size of its heap is given, and does not follow the pieces.
     pub heap_is_fixed: bool,
-    /// The pieces of its heap stay where they were.
-    pub heap_is_stable: bool,
+    /// If its heap is stable, where the bytes are kept that several pieces share.
+    pub shared_key: Option<String>,
     /// Whether what follows its `endian` is big-endian.
     pub order: Option<Expr>,
     /// Where the spellings of its values are kept, if any of them has several.

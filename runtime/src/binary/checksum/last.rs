@@ -21,6 +21,7 @@ impl Input<'_> {
         else {
             return self.seldom(move |cx| cx.checksum(&Let::new((), own), algorithm, start..end, &[]));
         };
+        self.seal(own.clone());
         let spent = reader.work.spend(bytes.len() as u64 / BYTES_A_STEP, &reader.options.limits);
         match spent.and_then(|()| algorithm.of_parts(&[bytes])) {
             Ok(checksum) => Ok(Some(int(checksum))),

@@ -165,6 +165,7 @@ impl Input<'_> {
         range: Range<Int>,
         zeroed: &[Range<Int>],
     ) -> Result<Option<Int>> {
+        self.seal(field.range());
         if self.reader.tap.is_some() {
             return self.seldom(|cx| cx.streamed_checksum(field.range(), algorithm.into(), range, zeroed));
         }
@@ -230,6 +231,7 @@ impl Output<'_> {
         zeroed: &[Range<Int>],
         kept: Tolerated<'_>,
     ) {
+        self.seal(field.range());
         if !kept.is_listed {
             let (pos, coverage) = (field.range().start, Coverage::new(range, field.range(), zeroed));
             let expected = kept.found.and(kept.expected).and_then(Kept::int);

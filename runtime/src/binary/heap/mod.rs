@@ -3,39 +3,17 @@
 //! A heap is a stretch of the file that holds such data. Reading records which bytes each offset claimed, and keeps
 //! the rest as gaps. Writing lays the pieces and the gaps out again in their old order, with new pieces last.
 
+mod read;
+mod sharing;
 mod stable;
 
 use std::ops::Range;
 
-use super::form::Extent;
+pub(super) use read::Claims;
+
 use super::write::{Label, Meaning};
-use super::{Form, FromInt, Input, Int, IntForm, Kept, Length, Mark, Output, Slot, int};
+use super::{Form, FromInt, Int, IntForm, Kept, Length, Mark, Output, Slot, int};
 use crate::{Error, Result};
-
-/// The pieces that have been read and that no heap has yet accounted for.
-#[derive(Default)]
-pub(super) struct Claims {
-    pieces: Vec<Range<usize>>,
-    bytes: usize,
-}
-
-impl Claims {
-    pub fn count(&self) -> usize {
-        self.pieces.len()
-    }
-
-    pub fn claim(&mut self, piece: Range<usize>) {
-        self.bytes += piece.len();
-        self.pieces.push(piece);
-    }
-
-    /// Drops all but the first `count`, and says how many bytes they had.
-    pub fn forget(&mut self, count: usize) -> usize {
-        let bytes = self.pieces.drain(count.min(self.pieces.len())..).map(|piece| piece.len()).sum();
-        self.bytes -= bytes;
-        bytes
-    }
-}
 
 /// The pieces that have been written and that no heap has yet given a place.
 #[derive(Default)]
@@ -45,6 +23,8 @@ pub(super) struct Pieces {
     last_end: usize,
     /// The last heap that runs to the end of its region.
     elastic: Option<Elastic>,
+    /// Once a stable heap has been opened, the bytes that no two pieces may share.
+    sealed: Option<Vec<Range<usize>>>,
 }
 
 impl Pieces {
@@ -60,8 +40,9 @@ struct Piece {
     size: usize,
     /// Its offset in the file that was read, or else one past all others.
     order: u64,
-    /// The parts of the output that it is made of, unless its bytes depend on where it is.
-    movable: Option<Range<usize>>,
+    /// The parts of the output that it is made of, and whether those would be the same at another offset.
+    parts: Range<usize>,
+    is_movable: bool,
     /// Whether another piece was written in the middle of it.
     is_parent: bool,
     /// The field that leads to it, if that is to be patched, with what it counts from.
@@ -95,8 +76,9 @@ const FARTHEST: u64 = (usize::MAX / 4) as u64;
 /// An open heap.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Heap {
-    /// How many pieces, which belong to outer heaps, there were when it was opened.
+    /// How many pieces, which belong to outer heaps, there were when it was opened, and how many sealed ranges.
     earlier: usize,
+    earlier_seals: usize,
     start: usize,
     size: usize,
     /// Writing: the bytes of the pieces and gaps that were known when room was left for it, and the label of the rest.
@@ -133,80 +115,6 @@ pub struct Jump {
 pub struct Offset {
     slot: Option<(Slot, i64)>,
     planned: Mark,
-}
-
-const OVERLAP: &str = "two offsets lead to the same bytes";
-
-impl Input<'_> {
-    /// Makes this record the owner of the pieces that are read from now on.
-    pub fn open_heap(&self) -> Heap {
-        Heap { earlier: self.reader.claims.borrow().count(), ..Heap::default() }
-    }
-
-    /// Moves past the heap's bytes.
-    pub fn heap(&mut self, heap: Heap, length: Length) -> Result<Heap> {
-        let range = length.find(self).map_err(|error| error.in_field("heap"))?;
-        Ok(Heap { start: range.start, size: range.len(), ..heap })
-    }
-
-    /// Checks that the pieces lie inside the heap and apart, and gives the gaps between them.
-    pub fn close_heap(&self, heap: Heap) -> Result<Option<Kept>> {
-        let gaps: Vec<_> = self.gaps(heap)?.into_iter().map(|gap| (gap.start as u64, self.data().slice(gap))).collect();
-        self.reader.claims.borrow_mut().forget(heap.earlier);
-        Ok((!gaps.is_empty()).then_some(Kept::Gaps(gaps)))
-    }
-
-    pub(super) fn gaps(&self, heap: Heap) -> Result<Vec<Range<usize>>> {
-        let mut claims = self.reader.claims.borrow_mut();
-        let pieces = &mut claims.pieces[heap.earlier..];
-        pieces.sort_by_key(|piece| piece.start);
-        let (mut next, end) = (heap.start, heap.start + heap.size);
-        let mut gaps = Vec::new();
-        for piece in pieces.iter().cloned().chain(std::iter::once(end..end)) {
-            let fault = |message: String| Err(Error::invalid(message).at(piece.start as u64).in_field("heap"));
-            if piece.start < heap.start || piece.end > end {
-                return fault(format!("an offset leads to bytes {piece:?}, outside {:?}", heap.start..end));
-            }
-            if piece.start < next {
-                return fault(OVERLAP.into());
-            }
-            if piece.start > next {
-                gaps.push(next..piece.start);
-            }
-            next = piece.end;
-        }
-        Ok(gaps)
-    }
-
-    /// Goes to the piece at `offset`. `name` stands for it in the path of an error.
-    #[inline]
-    pub fn jump_to(&mut self, name: &str, offset: Int) -> Result<Jump> {
-        self.reader.expect_whole("it is reached by an offset").map_err(|error| error.in_field(name))?;
-        let Some(start) = offset.to().filter(|_| offset <= self.file_size()) else {
-            return Err(self.seldom(move |cx| {
-                let error = Error::new(crate::ErrorKind::Truncated, "the offset leads outside the data");
-                error.expecting(format!("at most {}", cx.file_size()), offset).at(cx.pos() as u64).in_field(name)
-            }));
-        };
-        let jump = Jump { start, resume: self.pos(), outer: self.end(), ..Jump::default() };
-        self.enter(start..self.data().len());
-        Ok(jump)
-    }
-
-    /// Comes back from a piece, and gives its offset to keep.
-    #[inline]
-    pub fn jump_back(&mut self, jump: Jump) -> Result<Option<Kept>> {
-        let mut claims = self.reader.claims.borrow_mut();
-        if self.pos() > jump.start {
-            claims.claim(jump.start..self.pos());
-        }
-        // Caught here, before many offsets to one large piece have multiplied it.
-        if claims.bytes > self.data().len() {
-            return Err(Error::invalid(OVERLAP).at(jump.start as u64));
-        }
-        self.enter(jump.resume..jump.outer);
-        Ok(Some(Kept::Int(int(jump.start))))
-    }
 }
 
 fn gap_bytes(kept: Option<&Kept>) -> usize {
@@ -262,13 +170,14 @@ impl Output<'_> {
 
     /// Gives each piece its place, and writes the gaps.
     pub fn close_heap(&mut self, heap: Heap, kept: Option<&Kept>) {
+        self.close_heap_with(heap, |cx, all, resume| cx.lay_out(heap, &all.list[heap.earlier..], kept, resume));
+    }
+
+    /// `lay_out` is given the offset to come back to, and says how many bytes the heap needs.
+    fn close_heap_with(&mut self, heap: Heap, lay_out: impl FnOnce(&mut Self, &mut Pieces, usize) -> usize) {
         let (writer, resume, was_open) = (self.writer, self.pos(), self.take_open_end());
         let mut all = writer.pieces.borrow_mut();
-        let pieces = &all.list[heap.earlier..];
-        let size = match heap.is_stable {
-            true => self.lay_out_stable(heap, pieces, kept, resume),
-            false => self.lay_out(heap, pieces, kept, resume),
-        };
+        let size = lay_out(self, &mut all, resume);
         writer.set(heap.unknown, size.saturating_sub(heap.known) as u64);
         all.list.truncate(heap.earlier);
         self.come_back(resume, was_open);
@@ -323,7 +232,7 @@ impl Output<'_> {
         let Some(piece) = pieces.list.last_mut() else { return Ok(()) };
         (piece.alignment, piece.is_pinned) = (alignment.min(MOST).to().unwrap_or(1), is_pinned);
         // It is then written at its real offset in the last pass.
-        piece.movable.take_if(|_| is_pinned);
+        piece.is_movable &= !is_pinned;
         let message = match piece.order {
             _ if !is_pinned || piece.order == piece.start as u64 => return Ok(()),
             NEW => "this must stay at its old offset, and `_wire` does not have that".into(),
@@ -336,14 +245,12 @@ impl Output<'_> {
     #[inline]
     fn place(&mut self, piece: &Piece, offset: usize, follows: bool) {
         self.writer.foretell(piece.label, if follows { FOLLOWS } else { offset as u64 });
-        match &piece.movable {
-            _ if offset == piece.start => {}
-            Some(parts) => {
-                for part in &mut self.writer.parts.borrow_mut().list[parts.clone()] {
-                    part.offset = part.offset.wrapping_add(offset).wrapping_sub(piece.start);
-                }
+        if offset != piece.start && piece.is_movable {
+            for part in &mut self.writer.parts.borrow_mut().list[piece.parts.clone()] {
+                part.offset = part.offset.wrapping_add(offset).wrapping_sub(piece.start);
             }
-            None => self.writer.guess_again(),
+        } else if offset != piece.start {
+            self.writer.guess_again();
         }
         if piece.field.is_some_and(|(slot, base)| !slot.fill(self, int(offset) - base)) {
             self.writer.take_care();
@@ -418,8 +325,6 @@ impl Output<'_> {
     pub fn jump_back(&mut self, jump: Jump, kept: Option<&Kept>) {
         let Jump { start, label, field, .. } = jump;
         let (writer, size, order) = (self.writer, self.pos().saturating_sub(start), old_offset(kept).unwrap_or(NEW));
-        let movable =
-            (writer.observations() == jump.observations).then(|| jump.outer..writer.parts.borrow().list.len());
         let mut pieces = writer.pieces.borrow_mut();
         let is_parent = pieces.list.len() > jump.earlier;
         pieces.list.push(Piece {
@@ -427,7 +332,8 @@ impl Output<'_> {
             start,
             size,
             order,
-            movable,
+            parts: jump.outer..writer.parts.borrow().list.len(),
+            is_movable: writer.observations() == jump.observations,
             is_parent,
             field,
             alignment: 1,

@@ -10,7 +10,7 @@ pub(in crate::binary) struct Checkpoint<'a> {
     place: Input<'a>,
     code: Option<u32>,
     later: Later,
-    claims: usize,
+    claims: (usize, usize),
     warnings: usize,
     next_choice: usize,
     size: u64,
@@ -57,7 +57,7 @@ impl<'a> Input<'a> {
         *self = checkpoint.place;
         reader.code.set(checkpoint.code);
         reader.later.set(checkpoint.later);
-        let pieces = reader.claims.borrow_mut().forget(checkpoint.claims);
+        let pieces = reader.claims.borrow_mut().rewind(checkpoint.claims);
         reader.warnings.borrow_mut().truncate(checkpoint.warnings);
         reader.warning_count.set(checkpoint.warnings);
         reader.next_choice.set(checkpoint.next_choice);

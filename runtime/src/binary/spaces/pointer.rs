@@ -71,7 +71,9 @@ pub fn target<F>(name: &str, form: F) -> Target<'_, F> {
 impl<F: Form<Bytes>> Form<Bytes> for Target<'_, F> {
     fn load(&self, cx: &mut Input<'_>) -> Result<Bytes> {
         let bytes = self.1.load(cx)?;
-        cx.reader.spaces.borrow_mut().note(self.0, None, cx.pos().saturating_sub(bytes.len())..cx.pos());
+        let range = cx.pos().saturating_sub(bytes.len())..cx.pos();
+        cx.seal(range.clone());
+        cx.reader.spaces.borrow_mut().note(self.0, None, range);
         Ok(bytes)
     }
 
@@ -85,7 +87,9 @@ impl<F: Form<Bytes>> Form<Bytes> for Target<'_, F> {
 impl Output<'_> {
     fn note_target(&self, name: &str, size: usize) {
         self.writer.observe();
-        self.writer.spaces.borrow_mut().note(name, None, self.pos().saturating_sub(size)..self.pos());
+        let range = self.pos().saturating_sub(size)..self.pos();
+        self.seal(range.clone());
+        self.writer.spaces.borrow_mut().note(name, None, range);
     }
 }
 
@@ -106,7 +110,7 @@ impl Form<Bytes> for Unclaimed<'_> {
         let mut pointers = cx.reader.spaces.borrow().pointers.clone();
         pointers.sort_unstable();
         cx.look().spend(pointers.len())?;
-        let mut stretches = cx.gaps(self.0)?;
+        let mut stretches = cx.survey(self.0)?.gaps;
         stretches.retain_mut(|gap| {
             gap.start = pointers.get(pointers.partition_point(|offset| *offset < gap.start)).map_or(gap.end, |at| *at);
             gap.start < gap.end

@@ -166,7 +166,13 @@ macro_rules! read_step {
         $crate::each_step!(read_step [$cx $wire] [] $($block)*);
         $wire.keep($key, $cx.close_spellings(outer));
     };
-    ([$cx:ident $($_:tt)*] [] open_heap($heap:ident $(, $stable:ident)?)) => { let $heap = $cx.open_heap(); };
+    ([$cx:ident $($_:tt)*] [] open_heap($heap:ident)) => { let $heap = $cx.open_heap(); };
+    ([$cx:ident $($_:tt)*] [] open_heap($heap:ident, stable)) => { let $heap = $cx.open_stable_heap(); };
     ([$cx:ident $($_:tt)*] [] heap($heap:ident, $size:expr, $key:literal $(, $fixed:ident)?)) => { let $heap = $cx.heap($heap, $size)?; };
     ([$cx:ident $wire:ident] [] close_heap($heap:ident, $key:literal)) => { $wire.keep($key, $cx.close_heap($heap)?); };
+    ([$cx:ident $wire:ident] [] close_heap($heap:ident, $key:literal, $shared:literal)) => {
+        let [gaps, shared] = $cx.close_stable_heap($heap)?;
+        $wire.keep($key, gaps);
+        $wire.keep($shared, shared);
+    };
 }

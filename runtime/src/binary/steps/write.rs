@@ -158,7 +158,8 @@ macro_rules! write_step {
         $crate::each_step!(write_step [$cx $this $left_out $wire] [] $($block)*);
         $cx.close_spellings(outer);
     };
-    ([$cx:ident $($_:tt)*] [] open_heap($heap:ident $(, $stable:ident)?)) => { let $heap = $cx.open_heap()$(.$stable())?; };
+    ([$cx:ident $($_:tt)*] [] open_heap($heap:ident)) => { let $heap = $cx.open_heap(); };
+    ([$cx:ident $($_:tt)*] [] open_heap($heap:ident, stable)) => { let $heap = $cx.open_stable_heap(); };
     ([$cx:ident $this:tt $left_out:ident $wire:ident] [] heap($heap:ident, $size:expr, $key:literal)) => {
         let $heap = $cx.heap($heap, $size, $wire.get($key))?;
     };
@@ -166,4 +167,7 @@ macro_rules! write_step {
         let $heap = $cx.fixed_heap($heap, $size, $wire.get($key))?;
     };
     ([$cx:ident $this:tt $left_out:ident $wire:ident] [] close_heap($heap:ident, $key:literal)) => { $cx.close_heap($heap, $wire.get($key)); };
+    ([$cx:ident $this:tt $left_out:ident $wire:ident] [] close_heap($heap:ident, $key:literal, $shared:literal)) => {
+        $cx.close_stable_heap($heap, $wire.get($key), $wire.get($shared))?;
+    };
 }

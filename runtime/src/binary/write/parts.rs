@@ -1,5 +1,7 @@
 //! Puts a file together from what was written out of order.
 
+use std::ops::Range;
+
 use crate::{Bytes, Error, ErrorKind, Result};
 
 /// Bytes that follow one another in the file. A pass only ever appends to its log, and begins a part when it moves.
@@ -19,6 +21,15 @@ pub(in crate::binary) struct Parts {
 }
 
 impl Parts {
+    /// The bytes of some parts and of the runs among them, each with its offset in the file.
+    pub fn placed<'a>(&'a self, log: &'a [u8], parts: Range<usize>) -> impl Iterator<Item = (usize, &'a [u8])> {
+        let [first, last] = [parts.start, parts.end].map(|part| self.runs.partition_point(|(index, _)| *index < part));
+        let end = |index: usize| self.list.get(index + 1).map_or(log.len(), |next| next.start);
+        let part = move |index: usize| (self.list[index].offset, &log[self.list[index].start..end(index)]);
+        let run = |(index, run): &'a (usize, Bytes)| (self.list[*index].offset.wrapping_sub(run.len()), &run[..]);
+        parts.map(part).chain(self.runs[first..last].iter().map(run))
+    }
+
     /// The file of `size` bytes. What no part covers is zero.
     pub fn assemble(&self, log: Vec<u8>, size: usize) -> Result<Vec<u8>> {
         let Some(second) = self.list.first() else { return Ok(log) };
@@ -34,12 +45,7 @@ impl Parts {
             Ok::<_, Error>(())
         };
         place(0, &log[..second.start])?;
-        for (index, part) in self.list.iter().enumerate() {
-            place(part.offset, &log[part.start..self.list.get(index + 1).map_or(log.len(), |next| next.start)])?;
-        }
-        for (index, run) in &self.runs {
-            place(self.list[*index].offset.wrapping_sub(run.len()), run)?;
-        }
+        self.placed(&log, 0..self.list.len()).try_for_each(|(offset, bytes)| place(offset, bytes))?;
         Ok(file)
     }
 }

@@ -6,6 +6,7 @@
 //! guess may be their cause.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Output;
@@ -74,6 +75,8 @@ struct Plan {
     strict: bool,
     /// Which of the `suspects` was found to stand in the finished file.
     culprit: Option<usize>,
+    /// The labels of the pieces that no longer have the bytes which they shared.
+    evicted: BTreeSet<usize>,
 }
 
 /// The bytes of a file, with what the writer chose wherever a reader must guess.
@@ -106,6 +109,8 @@ pub struct Writer {
     observed: Cell<u64>,
     /// Offsets, each with bytes that must not stand there in the finished file.
     suspects: RefCell<Vec<(usize, Box<[u8]>)>>,
+    /// The labels of the pieces to evict, if this pass's guesses turn out right.
+    evicting: RefCell<Vec<usize>>,
     pub(in crate::binary) options: Options,
     pub(in crate::binary) session: Rc<Session>,
     pub(in crate::binary) later: Cell<Later>,
@@ -141,6 +146,7 @@ impl Writer {
             extent_recalled: Cell::new(None),
             observed: Cell::new(0),
             suspects: RefCell::default(),
+            evicting: RefCell::default(),
             options: *options,
             session: session.clone(),
             later: Cell::default(),
@@ -180,6 +186,8 @@ impl Writer {
                 (plan.forgets, passes) = (true, 0);
             } else if is_late {
                 return Err(Error::unwritable("the offsets and sizes depend on one another and never settle"));
+            } else if is_settled && !cx.evicting.borrow().is_empty() {
+                plan.evicted.extend(cx.evicting.take());
             } else if is_settled && cx.refused.get() {
                 plan.strict = true;
             } else if is_settled {
@@ -270,6 +278,15 @@ impl Writer {
         self.plan.borrow_mut().careful = true;
         self.guessing.set(true);
         self.guess_again();
+    }
+
+    /// Has the piece with this label moved from its old offset, unless a wrong guess turns out to be the reason.
+    pub(in crate::binary) fn evict(&self, label: Label) {
+        self.evicting.borrow_mut().push(label.0);
+    }
+
+    pub(in crate::binary) fn is_evicted(&self, label: Label) -> bool {
+        self.plan.borrow().evicted.contains(&label.0)
     }
 
     /// Gives a label its value for the next pass, and says what it was.

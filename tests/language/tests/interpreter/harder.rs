@@ -180,6 +180,30 @@ fn a_stable_heap_moves_only_what_has_grown() {
 }
 
 #[test]
+fn pieces_share_their_bytes_while_they_agree() {
+    let file = "1e 03 030b00 030b00 040d00 616263646566";
+    assert_eq!(content(file)["notes"], json!([{ "text": "abc" }, { "text": "abc" }, { "text": "cdef" }]));
+    let set = |index: usize, text: &str| edited(file, |file| file["notes"][index]["text"] = json!(text));
+    assert_eq!(set(0, "abd"), written("1e 03 031200 030b00 040d00 616263646566 00 616264"));
+    assert_eq!(set(1, "abd"), written("1e 03 030b00 031200 040d00 616263646566 00 616264"));
+    assert_eq!(set(2, "cxyz"), written("1e 03 030b00 030b00 040d00 61626378797a"));
+    assert_eq!(set(2, "xdef"), written("1e 03 030b00 030b00 040e00 616263 78646566"));
+    assert_eq!(set(0, "abcd"), written("1e 03 040b00 030b00 041000 61626364 00 63646566"));
+}
+
+#[test]
+fn pieces_cannot_share_a_checksum() {
+    assert_eq!(content("21 02 04 07 010504 010504")["blocks"], json!([{ "data": "BQ==" }, { "data": "BQ==" }]));
+    let shared = read::<Harder>(&bytes("21 02 04 04 010504")).unwrap_err();
+    assert!(shared.message().contains("which hold a checksum"), "{shared}");
+    let forced = edited("21 02 04 06 0000 0000", |file| {
+        (file["blocks"][1], file["_wire"]) =
+            (file["blocks"][0].clone(), json!({ "shared": [{ "offset": 4, "data": "AAA=" }] }));
+    });
+    assert_eq!(forced, written("21 02 04 06 0000 0000"));
+}
+
+#[test]
 fn a_small_piece_is_stored_in_place_of_its_offset() {
     let file = "1e 02 016100 030800 626364";
     assert_eq!(content(file)["notes"], json!([{ "text": "a" }, { "text": "bcd" }]));

@@ -164,12 +164,20 @@ fn pool(draft: &mut Draft) {
     draft.line_anywhere(format!("pool {pool}[prefix u8],"));
 }
 
+/// A heap of its own, with pieces that hold anything, and perhaps bytes that only pointers lead into.
 fn stable_heap(draft: &mut Draft) {
-    let (name, piece) = (draft.name("S"), draft.name("S"));
-    let (align, heap) =
-        (draft.pick(&["", " align 2", " align 4"]), draft.pick(&["[prefix u8] stable", "[12] stable", "[prefix u8]"]));
-    draft.declare(format!("struct {piece} {{ let offset: u8, at offset{align} {{ data: bytes[prefix u8] }} }}"));
-    draft.declare(format!("struct {name} {{ pieces: [{piece}; prefix u8], heap{heap} }}"));
+    let (name, piece, content) = (draft.name("S"), draft.name("S"), draft.lone_type().text);
+    let content = draft.pick(&["bytes[prefix u8]", "bytes[2]", &content]);
+    let rule = draft.pick(&["", "", " align 2", " align 4", " pinned if small"]);
+    let (offset, or_here) = draft.pick(&[("let offset: u8,", ""), ("if !small { let offset: u8 }", " or here")]);
+    draft.declare(format!("struct {piece} {{ small: bool, {offset} at offset{or_here}{rule} {{ data: {content} }} }}"));
+    let heap = draft.pick(&["[prefix u8] stable", "[prefix u8] stable", "[12] stable", "[prefix u8]"]);
+    let (pointer, unclaimed) = match draft.one_in(4) {
+        true => (format!("first: u8 into {name}.loose, "), ", loose: unclaimed"),
+        false => Default::default(),
+    };
+    let count = draft.pick(&["prefix u8", "2", "3"]);
+    draft.declare(format!("struct {name} {{ {pointer}pieces: [{piece}; {count}], heap{heap}{unclaimed} }}"));
     field(draft, Type::new(name, Kind::Opaque));
 }
 

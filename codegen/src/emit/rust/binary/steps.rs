@@ -204,7 +204,7 @@ impl<'m> Body<'_, 'm> {
                 )
             }
             StepKind::OpenHeap => {
-                format!("open_heap({}{})", scope.heap, if self.record.heap_is_stable { ", stable" } else { "" })
+                format!("open_heap({}{})", scope.heap, if self.record.shared_key.is_some() { ", stable" } else { "" })
             }
             StepKind::Heap(size) => {
                 let fixed = if self.record.heap_is_fixed { ", fixed" } else { "" };
@@ -215,7 +215,10 @@ impl<'m> Body<'_, 'm> {
                     format!("{recall}; {step}; reading({wire}.note({key:?}, {heap}.size()))")
                 })
             }
-            StepKind::CloseHeap(key) => format!("close_heap({}, {key:?})", scope.heap),
+            StepKind::CloseHeap(key) => {
+                let shared = self.record.shared_key.as_ref().map(|key| format!(", {key:?}"));
+                format!("close_heap({}, {key:?}{})", scope.heap, shared.unwrap_or_default())
+            }
             StepKind::PassFooter(id) => {
                 let (footer, wire) = (&self.handles[id], &self.wire);
                 let note = |key| format!("; reading({wire}.note({key:?}, {footer}.distance()))");

@@ -73,6 +73,9 @@ impl<'m> Frame<'_, 'm> {
         let (scope, start) = (self.scope(), cx.pos());
         match kind {
             StepKind::Mark(id) => self.progress.marks[id.0] = cx.here(),
+            StepKind::OpenHeap if self.model.shared_key.is_some() => {
+                self.progress.heap = cx.input(|cx| cx.open_stable_heap())
+            }
             StepKind::OpenHeap => self.progress.heap = cx.open_heap(),
             _ if !self.progress.holds(*when) => {}
             StepKind::Field(id) => self.field(*id)?,
@@ -119,11 +122,14 @@ impl<'m> Frame<'_, 'm> {
                 }
             }
             StepKind::CloseHeap(key) => {
-                let kept = cx.close_heap(self.progress.heap)?;
+                let [kept, shared] = cx.input(|cx| cx.close_stable_heap(self.progress.heap))?;
                 if let Some(Kept::Gaps(gaps)) = &kept {
                     self.show_gaps(key, gaps);
                 }
                 self.keep(key, kept);
+                if let Some(key) = &self.model.shared_key {
+                    self.keep(key, shared);
+                }
             }
             StepKind::Rule(rule) => self.rule(rule)?,
         }

@@ -74,7 +74,9 @@ impl<'a, 'm> Frame<'a, 'm> {
         let (scope, cx) = (self.scope(), self.outer.cx);
         match kind {
             StepKind::Mark(id) => self.progress.marks[id.0] = cx.reach(self.planned[id.0]).int(),
-            StepKind::OpenHeap if self.model.heap_is_stable => self.progress.heap = cx.open_heap().stable(),
+            StepKind::OpenHeap if self.model.shared_key.is_some() => {
+                self.progress.heap = cx.output(|cx| cx.open_stable_heap())
+            }
             StepKind::OpenHeap => self.progress.heap = cx.open_heap(),
             _ if !self.progress.holds(*when) => {}
             StepKind::Condition(id) => self.progress.conditions[id.0] = self.condition(*id)?,
@@ -116,7 +118,12 @@ impl<'a, 'm> Frame<'a, 'm> {
                     false => cx.heap(self.progress.heap, size, gaps),
                 })?;
             }
-            StepKind::CloseHeap(key) => cx.close_heap(self.progress.heap, self.kept(key)),
+            StepKind::CloseHeap(key) => match &self.model.shared_key {
+                Some(shared) => {
+                    cx.output(|cx| cx.close_stable_heap(self.progress.heap, self.kept(key), self.kept(shared)))?
+                }
+                None => cx.close_heap(self.progress.heap, self.kept(key)),
+            },
             StepKind::Rule(rule) if rule.binds_writer() => scope.rule(rule)?,
             StepKind::Rule(_) => {}
         }
