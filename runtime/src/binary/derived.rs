@@ -153,7 +153,8 @@ impl Input<'_> {
             return Ok(Odd { found: Some(Kept::Int(found)), expected: None });
         }
         let Some(expected) = expected().map_err(|error| error.in_field(name))?.filter(|right| *right != found) else {
-            return Ok(Odd::default());
+            let kept = || verdict.is_always_kept.then_some(Kept::Int(found));
+            return Ok(Odd { found: kept(), expected: kept() });
         };
         let at = field.range.start as u64;
         self.seldom(move |cx| {

@@ -11,6 +11,7 @@ pub struct Verdict<'a> {
     pub(super) code: Option<u32>,
     pub(super) kind: ErrorKind,
     literals: &'a [i128],
+    pub(super) is_always_kept: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,7 +24,14 @@ enum Severity {
 /// The file is refused.
 #[inline(always)]
 pub const fn refuse(message: &str) -> Verdict<'_> {
-    Verdict { severity: Severity::Error, message, code: None, kind: ErrorKind::Invalid, literals: &[] }
+    Verdict {
+        severity: Severity::Error,
+        message,
+        code: None,
+        kind: ErrorKind::Invalid,
+        literals: &[],
+        is_always_kept: false,
+    }
 }
 
 /// The value is kept, with a warning.
@@ -49,6 +57,12 @@ impl<'a> Verdict<'a> {
     #[must_use]
     pub const fn or(self, literals: &'a [i128]) -> Self {
         Self { literals, ..self }
+    }
+
+    /// With the right value kept too, for a checksum that the writer may be able to confirm but not to work out.
+    #[must_use]
+    pub const fn always_kept(self) -> Self {
+        Self { is_always_kept: true, ..self }
     }
 
     /// For a checksum.

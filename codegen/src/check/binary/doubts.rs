@@ -46,12 +46,14 @@ enum Edge {
     At(Order),
     FromStart(u64),
     FromEnd(u64),
+    /// The file itself gives it.
+    Anywhere,
 }
 
 struct Sum {
     span: Span,
-    /// It is under an `if`, which may hold for only one item of an array.
-    is_optional: bool,
+    /// It is under an `if`, which usually holds for only one item of an array, and it can keep the file's value.
+    can_stay: bool,
     spot: Spot,
     size: u64,
     start: Edge,
@@ -67,15 +69,16 @@ impl Sum {
             Edge::At(start) => start < order,
             Edge::FromStart(offset) => before.most.saturating_add(other.size) > *offset,
             Edge::FromEnd(distance) => after.least < *distance,
+            Edge::Anywhere => true,
         };
         let ends_in_time = match &self.end {
             Edge::At(end) => order < end,
             Edge::FromStart(offset) => before.least < *offset,
             Edge::FromEnd(distance) => after.most.saturating_add(other.size) > *distance,
+            Edge::Anywhere => true,
         };
         let is_zeroed = self.zeroed.iter().any(|(start, end)| start < order && order < end);
-        let is_alone = (self.is_optional && self.span == other.span) || self.spot.branches.iter().any(is_apart);
-        starts_in_time && ends_in_time && !is_zeroed && !is_alone
+        starts_in_time && ends_in_time && !is_zeroed && !self.spot.branches.iter().any(is_apart)
     }
 }
 
@@ -95,22 +98,30 @@ fn joined(order: &[usize], more: &[usize]) -> Order {
 
 impl Search<'_> {
     fn ty(&mut self, ty: &Type, spot: &Spot) {
-        let among = |order| Spot {
-            order,
-            before: spot.before.then(Bounds::ANY),
-            after: spot.after.then(Bounds::ANY),
-            ..spot.clone()
-        };
         match ty {
             Type::Named(id, _) => self.decl(*id, spot),
-            Type::Array(item, _) => (0..2).for_each(|index| self.ty(item, &among(joined(&spot.order, &[index])))),
-            Type::Shared { target, .. } => (0..2).for_each(|index| {
-                let order = [&spot.heap[..], &spot.order, &[index]].concat();
-                self.ty(target, &Spot { order, before: Bounds::ANY, after: Bounds::ANY, ..spot.clone() });
-            }),
+            Type::Array(item, _) => self.items(item, spot),
+            Type::Shared { target, .. } => self.pieces(target, spot),
             Type::If(_, then, otherwise, _) => self.one_of([&**then, otherwise].into_iter(), spot),
+            Type::Special(special) => match &**special {
+                Special::While(item, _) | Special::Sizes { item, .. } => self.items(item, spot),
+                Special::Running { item: inner, .. } | Special::Joined { pieces: inner, .. } => self.ty(inner, spot),
+                _ => {}
+            },
             _ => {}
         }
+    }
+
+    fn items(&mut self, item: &Type, spot: &Spot) {
+        let (before, after) = (spot.before.then(Bounds::ANY), spot.after.then(Bounds::ANY));
+        (0..2).for_each(|index| {
+            self.ty(item, &Spot { order: joined(&spot.order, &[index]), before, after, ..spot.clone() })
+        });
+    }
+
+    fn pieces(&mut self, item: &Type, spot: &Spot) {
+        let order = joined(&spot.heap, &spot.order);
+        self.items(item, &Spot { order, before: Bounds::ANY, after: Bounds::ANY, ..spot.clone() });
     }
 
     fn one_of<'t>(&mut self, types: impl Iterator<Item = &'t Type>, spot: &Spot) {
@@ -146,7 +157,6 @@ impl Search<'_> {
             let step = find(&|kind| matches!((kind, expr), (StepKind::Mark(a), Expr::Mark(b)) if a == b))?;
             Some(laid[step].0.clone())
         };
-        // An offset that the file itself gives could be anywhere, and nothing is said of it.
         let edge = |expr: &Expr| match expr {
             Expr::Int(offset) => Some(Edge::FromStart((*offset).try_into().ok()?)),
             Expr::FileSize => Some(Edge::FromEnd(0)),
@@ -176,14 +186,13 @@ impl Search<'_> {
                 self.ty(&field.ty, &spot);
                 continue;
             };
-            let zeroed = zeroed.iter().map(|(start, end)| mark(start).zip(mark(end))).collect();
-            if let (Some(start), Some(end), Some(zeroed), true) =
-                (edge(start), edge(end), zeroed, self.sums.len() < MOST_SUMS)
-            {
+            if self.sums.len() < MOST_SUMS {
+                let zeroed = zeroed.iter().filter_map(|(start, end)| mark(start).zip(mark(end))).collect();
+                let [start, end] = [start, end].map(|offset| edge(offset).unwrap_or(Edge::Anywhere));
                 let size = field.ty.size(self.decls).least;
                 self.sums.push(Sum {
                     span: field.span,
-                    is_optional: field.when.is_some(),
+                    can_stay: field.when.is_some() && field.expected_key.is_some(),
                     spot,
                     size,
                     start,
@@ -237,17 +246,17 @@ fn is_checksum(field: &Field) -> bool {
     matches!(field.formula(), Some(Formula::Checksum { .. }))
 }
 
-/// Two checksums that each have to wait for the other, perhaps through more.
-fn cycle(sums: &[Sum]) -> Option<(Span, Span)> {
+/// The pairs of checksums that each have to wait for the other, perhaps through more.
+fn cycles(sums: &[Sum]) -> Vec<(&Sum, &Sum)> {
     let covered = |own: usize| (0..sums.len()).filter(move |other| *other != own && sums[own].may_cover(&sums[*other]));
     let mut waits: Vec<u64> = (0..sums.len()).map(|own| covered(own).map(|other| 1 << other).sum()).collect();
     for through in 0..sums.len() {
         let more = waits[through];
         waits.iter_mut().filter(|own| **own >> through & 1 == 1).for_each(|own| *own |= more);
     }
-    let mut pairs = (0..sums.len()).flat_map(|own| (0..own).map(move |other| (own, other)));
-    let (own, other) = pairs.find(|(own, other)| waits[*own] >> other & waits[*other] >> own & 1 == 1)?;
-    Some((sums[own].span, sums[other].span))
+    let pairs = (0..sums.len()).flat_map(|own| (0..own).map(move |other| (own, other)));
+    let pairs = pairs.filter(|(own, other)| waits[*own] >> other & waits[*other] >> own & 1 == 1);
+    pairs.map(|(own, other)| (&sums[own], &sums[other])).collect()
 }
 
 impl Checker<'_> {
@@ -263,19 +272,39 @@ impl Checker<'_> {
                         let content = if let Some(Type::Named(id, _)) = packed.content { Some(id) } else { None };
                         files.extend(content.filter(|id| !files.contains(id)));
                     }
+                    Type::Special(special) if decl.facts.reachable => {
+                        if let Special::Joined { content, .. } = &**special {
+                            content.walk(&mut |ty| {
+                                let inner = if let Type::Named(id, _) = ty { Some(*id) } else { None };
+                                files.extend(inner.filter(|id| !files.contains(id)));
+                            });
+                        }
+                    }
                     _ => {}
                 });
             }
             has && !std::mem::replace(&mut has_sums[id.0], true)
         });
-        let mut cycles = Vec::new();
+        let (mut warned, mut staying) = (Vec::new(), Vec::new());
         for file in files {
             let mut search =
                 Search { decls: &self.decls, has_sums: &has_sums, open: Vec::new(), visits: 0, sums: Vec::new() };
             search.decl(file, &Spot::default());
-            cycles.extend(cycle(&search.sums).filter(|cycle| !cycles.contains(cycle)));
+            let can_stay = |(own, other): &(&Sum, &Sum)| own.can_stay && own.span == other.span;
+            let (kept, others): (Vec<_>, Vec<_>) = cycles(&search.sums).into_iter().partition(can_stay);
+            staying.extend(kept.into_iter().map(|(own, _)| own.span));
+            warned
+                .extend(others.first().map(|(own, other)| (own.span, other.span)).filter(|new| !warned.contains(new)));
         }
-        for (own, other) in cycles {
+        for decl in &mut self.decls {
+            let DeclKind::Struct(record) = &mut decl.kind else { continue };
+            for field in record.fields.iter_mut().filter(|field| staying.contains(&field.span)) {
+                if let Role::Derived(_, verdict) = &mut field.role {
+                    verdict.is_always_kept = true;
+                }
+            }
+        }
+        for (own, other) in warned {
             if own == other {
                 let message =
                     "where this checksum is stored twice, the two can cover each other, and cannot be written";

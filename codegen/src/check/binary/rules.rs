@@ -81,7 +81,7 @@ impl<'a> Checker<'a> {
                 .message
                 .clone()
                 .unwrap_or_else(|| format!("`{}` does not hold", self.text(written.span))),
-            literals: Vec::new(),
+            ..Verdict::default()
         };
         Some(Rule::Check(Check { test, verdict, field, at, values, remembered }))
     }

@@ -300,6 +300,7 @@ impl<'a> Checker<'a> {
             code: written.otherwise.code,
             message: written.otherwise.message.clone().unwrap_or(message),
             literals,
+            is_always_kept: false,
         }
     }
 }

@@ -8,7 +8,7 @@ use formwork_runtime::Checksum;
 use super::findings::{Aspect, Subject};
 use super::parts::Key;
 use super::prove::{Proof, prove};
-use super::rebuild::least_file;
+use super::rebuild::{Growth, least_file};
 use super::scope::{At, Scope, length_of, numbers};
 use super::set::Set;
 use super::structs::Records;
@@ -323,7 +323,9 @@ impl<'m> Comparison<'m> {
         let may_miss =
             matches!(formula, Some(Formula::Checksum { start, end, .. }) if least_file(start, end) != Some(0));
         let files = if may_miss { files.max(Files::Unknown) } else { files };
-        self.widen(subject, *aspect, Breaks::DUMPS.when(is_used || was_kept) | files, message);
+        let (mut breaks, mut message) = (Breaks::DUMPS.when(is_used || was_kept) | files, message);
+        self.rebuilt(subject, Growth::of(self.models.formats, subject, *aspect), &mut breaks, &mut message);
+        self.widen(subject, *aspect, breaks, message);
     }
 }
 

@@ -73,7 +73,7 @@ impl<'m> Comparison<'m> {
         }
         self.rules(&records, &broken);
         if let [Some(was), Some(is)] = decls.map(Decl::as_struct) {
-            self.lost_keys(subject, was, is);
+            self.keys(subject, was, is);
         }
         for side in SIDES {
             let holders = pairing.sides[side].frames.iter().flatten().copied();
@@ -102,11 +102,13 @@ impl<'m> Comparison<'m> {
     }
 
     /// The keys of `_wire` that follow from how the whole struct is laid out, and not from one part of it.
-    fn lost_keys(&mut self, subject: &Subject, was: &Struct, is: &Struct) {
+    fn keys(&mut self, subject: &Subject, was: &Struct, is: &Struct) {
         let has = |key: &str| is.kept.iter().any(|(own, _)| own == key);
         let expected = was.fields.iter().filter(|field| has(&field.name)).flat_map(|field| &field.expected_key);
         if let Some(key) = was.recall_keys().chain(expected).find(|key| !has(key)) {
             self.add(subject, Aspect::Key, Breaks::DUMPS, format!("a dump can no longer have `_wire.{key}`"));
+        } else if let Some(key) = is.recall_keys().find(|key| was.recall_keys().all(|old| old != *key)) {
+            self.add(subject, Aspect::Key, Breaks::DUMPS, format!("an old dump lacks `_wire.{key}`, and may need it"));
         }
     }
 
@@ -159,6 +161,7 @@ impl<'m> Comparison<'m> {
         let others = || records.pairing.slots.iter().filter_map(|slot| slot.parts[OLD].zip(slot.parts[NEW]));
         let crossed = || others().filter(|&(a, b)| (a < was) != (b < is));
         let code = Breaks::CODE.when(is_argument(&old[was]) && crossed().any(|(a, _)| is_argument(&old[a])));
+        let changes_block = new[is].field().is_none() || crossed().any(|(_, other)| new[other].field().is_none());
         let Some((_, crossed)) = crossed().find(takes_its_bytes).filter(|_| old[was].takes_bytes()) else {
             if code.anything() {
                 self.add(subject, Aspect::Place, code, "it moves among the arguments of `new`");
@@ -175,7 +178,7 @@ impl<'m> Comparison<'m> {
             if crossed < is { "after" } else { "before" }
         );
         let mut breaks = code | Files::Misread;
-        if new[crossed].field().is_none() || new[is].field().is_none() {
+        if changes_block {
             // A block gains or loses a part, so its own size changes too.
             self.rebuilt(&records.subject, Growth::Any, &mut breaks, &mut message);
         }

@@ -44,6 +44,7 @@ pub(super) fn verdict(model: &Verdict) -> rt::Verdict<'_> {
         Severity::Warning => rt::warn(&model.message),
         Severity::Silent => rt::tolerate(),
     };
+    let verdict = if model.is_always_kept { verdict.always_kept() } else { verdict };
     model.code.map_or(verdict, |code| verdict.code(code)).or(&model.literals)
 }
 

@@ -195,6 +195,8 @@ pub(crate) struct Verdict {
     pub message: String,
     /// Values that are tolerated in silence.
     pub literals: Vec<i128>,
+    /// Even the right value is kept, because this is a checksum that may be stored twice, with each covering the other.
+    pub is_always_kept: bool,
 }
 
 impl Verdict {

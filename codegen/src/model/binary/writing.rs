@@ -21,7 +21,21 @@ impl Struct {
 
     /// What the writer goes by in place of a condition that may rest on a wrong guess of some size or offset.
     pub fn stand_in(&self, id: ConditionId) -> Option<Expr> {
-        self.shown_by_fields(id).filter(|_| self.may_be_guessed(&self.conditions[id.0].test))
+        let test = Some(&self.conditions[id.0].test).filter(|test| self.may_be_guessed(test))?;
+        self.shown_by_fields(id).or_else(|| {
+            // A field under a further `if` shows only that its own branch is taken.
+            let (own, other) = (self.has_any(Some(id)), self.has_any(self.other_branch(id)));
+            let shown = Expr::binary(Op::Or, own, Expr::binary(Op::And, other.negated(), test.clone()));
+            Some(shown).filter(|shown| shown != test)
+        })
+    }
+
+    /// Whether any stored field is there that is under this condition, however far inside.
+    fn has_any(&self, id: Option<ConditionId>) -> Expr {
+        let mut seen = std::collections::HashSet::new();
+        let inside = self.stored().filter(|(_, field)| self.conditions_of(field.when).any(|own| Some(own) == id));
+        let firsts = inside.filter(|(_, field)| seen.insert(field.when)).map(|(id, _)| self.is_there(id));
+        firsts.fold(Expr::Bool(false), |any, next| Expr::binary(Op::Or, any, next))
     }
 
     fn may_be_guessed(&self, expr: &Expr) -> bool {

@@ -248,7 +248,7 @@ impl Output<'_> {
 }
 
 impl PendingChecksum {
-    /// Writes each checksum after those that it covers.
+    /// Writes each checksum after those that it covers. Where two cover each other, one must keep the value that it has.
     pub(super) fn fill_in(mut all: Vec<Self>, bytes: &mut [u8], limits: &Limits) -> Result<()> {
         let work = Work::new(bytes.len());
         if all.iter().any(|checksum| checksum.stays && bytes.get(checksum.coverage.range.clone()).is_none()) {
@@ -257,6 +257,7 @@ impl PendingChecksum {
         all.retain(|checksum| !checksum.stays);
         all.sort_by_key(|checksum| checksum.pos);
         let (mut begun, mut done) = (vec![false; all.len()], vec![false; all.len()]);
+        let mut must_stay = vec![false; all.len()];
         let mut stack: Vec<usize> = (0..all.len()).rev().collect();
         while let Some(&index) = stack.last() {
             let Self { pos, size, form, algorithm, coverage, expected, .. } = &all[index];
@@ -275,13 +276,13 @@ impl PendingChecksum {
                     if done[other] || coverage.zeroed.iter().any(|hole| hole.contains(&all[other].pos)) {
                         continue;
                     }
-                    if begun[other] {
-                        return Err(Error::unwritable("two checksums cover each other").at(*pos as u64));
-                    }
-                    stack.push(other);
+                    if begun[other] { must_stay[other] = true } else { stack.push(other) }
                 }
             } else {
                 let checksum = coverage.checksum(*algorithm, bytes, Error::unwritable)?;
+                if *expected != Some(checksum) && must_stay[index] {
+                    return Err(Error::unwritable("two checksums cover each other").at(*pos as u64));
+                }
                 if *expected != Some(checksum) && form.fill(checksum, &mut bytes[*pos..pos + size]).is_none() {
                     return Err(
                         Error::unwritable(format!("the checksum {checksum} does not fit its field")).at(*pos as u64)

@@ -22,6 +22,12 @@ impl Codec {
         false
     }
 
+    /// Whether the stream that decodes to `size` bytes would be found to end just where `stored` does.
+    pub(in crate::binary) fn is_one_stream(self, stored: &[u8], size: u64) -> bool {
+        let found = self.stream_size(stored, size.try_into().unwrap_or(usize::MAX));
+        found.is_ok_and(|end| end.is_none_or(|end| end == stored.len()))
+    }
+
     /// How many of the `stored` bytes decode to `size`, unless decoding them finds that out.
     pub(super) fn stream_size(self, stored: &[u8], size: usize) -> Result<Option<usize>, Fault> {
         let run: Run = match self {

@@ -147,26 +147,32 @@ impl PackedForm {
         cx: &mut Output<'_>,
     ) -> Result<()> {
         let encoded;
-        let (stored, size, hint) = match self.unchanged(packed).filter(|_| is_current) {
-            Some((stored, size)) => (stored, size, packed.hint.or(size)),
-            None => {
-                let codec = self.codec;
-                encoded = match cx.seldom(|cx| plain(cx)) {
-                    // A wrong guess may have led to the codec, or to the arguments of what is inside.
-                    Err(error) if !matches!(error.kind(), ErrorKind::Limit(_)) => return cx.refuse(|| error),
-                    plain => cx.seldom(|cx| packed.encode(codec, plain?, cx))?,
-                };
-                let size = Some(encoded.plain.len() as u64);
-                (
-                    &encoded.stored,
-                    size,
-                    packed.hint.filter(|_| packed.stored.as_ref() == Some(&encoded.stored)).or(size),
-                )
-            }
-        };
+        let (stored, size, hint) =
+            match self.unchanged(packed).filter(|(stored, size)| is_current && self.takes(stored, *size)) {
+                Some((stored, size)) => (stored, size, packed.hint.or(size)),
+                None => {
+                    encoded = match cx.seldom(|cx| plain(cx)) {
+                        // A wrong guess may have led to the codec, or to the arguments of what is inside.
+                        Err(error) if !matches!(error.kind(), ErrorKind::Limit(_)) => return cx.refuse(|| error),
+                        plain => cx.seldom(|cx| packed.encode(self, plain?, cx))?,
+                    };
+                    let size = Some(encoded.plain.len() as u64);
+                    (
+                        &encoded.stored,
+                        size,
+                        packed.hint.filter(|_| packed.stored.as_ref() == Some(&encoded.stored)).or(size),
+                    )
+                }
+            };
         state(self.size, size, cx)?;
         state(self.hint, hint, cx)?;
         self.stored.unwrap_or(exactly(stored.len())).frame(stored, cx, |cx| cx.append_shared(stored))
+    }
+
+    /// Whether a reader would find the end of these stored bytes. Some that decode are not a whole stream, or are more.
+    #[inline(always)]
+    fn takes(self, stored: &[u8], size: Option<u64>) -> bool {
+        self.stored.is_some() || self.codec.is_one_stream(stored, size.unwrap_or(0))
     }
 
     /// The stored bytes and the decoded size, if the block can be written as it was read, without decoding it.
@@ -219,8 +225,8 @@ impl<T: Content> Packed<T> {
         Ok(())
     }
 
-    fn encode(&self, codec: Codec, plain: Bytes, cx: &Output<'_>) -> Result<Encoded> {
-        let (limits, Held { encoded, .. }) = (&cx.writer.options.limits, self.hold()?);
+    fn encode(&self, form: PackedForm, plain: Bytes, cx: &Output<'_>) -> Result<Encoded> {
+        let (codec, limits, Held { encoded, .. }) = (form.codec, &cx.writer.options.limits, self.hold()?);
         if codec == Codec::None {
             return Ok(Encoded { codec, stored: plain.clone(), plain });
         }
@@ -230,10 +236,12 @@ impl<T: Content> Packed<T> {
         }
         let mut cache = encoded.lock().unwrap_or_else(PoisonError::into_inner);
         let same = |old: &Bytes| (old.as_ptr(), old.len()) == (plain.as_ptr(), plain.len()) || *old == plain;
-        if let Some(encoded) = cache.as_ref().filter(|encoded| encoded.codec == codec && same(&encoded.plain)) {
+        let takes = |stored: &[u8]| form.takes(stored, Some(size));
+        if let Some(encoded) = cache.as_ref().filter(|old| old.codec == codec && same(&old.plain) && takes(&old.stored))
+        {
             return Ok(Encoded::clone(encoded));
         }
-        let stored = match &self.stored {
+        let stored = match self.stored.as_ref().filter(|old| takes(old)) {
             Some(old) if codec.decode(old, Some(size), limits).is_ok_and(|decoded| decoded == plain) => old.clone(),
             _ => codec.encode(&plain)?.into(),
         };

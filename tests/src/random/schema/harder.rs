@@ -71,9 +71,9 @@ fn coded_prefix(draft: &mut Draft) {
 }
 
 fn byte_order(draft: &mut Draft) {
-    let (name, inner) = (draft.name("S"), draft.lone_type().text);
+    let (name, inner, ty) = (draft.name("S"), draft.name("f"), draft.lone_type().text);
     draft.declare(format!(
-        "struct {name} {{ is_big: bool, endian if is_big {{ big }} else {{ little }}, own: u16, inner: {inner} }}"
+        "struct {name} {{ is_big: bool, endian if is_big {{ big }} else {{ little }}, own: u16, {inner}: {ty} }}"
     ));
     field(draft, Type::new(name, Kind::Opaque));
 }
@@ -167,17 +167,17 @@ fn pool(draft: &mut Draft) {
 /// A heap of its own, with pieces that hold anything, and perhaps bytes that only pointers lead into.
 fn stable_heap(draft: &mut Draft) {
     let (name, piece, content) = (draft.name("S"), draft.name("S"), draft.lone_type().text);
-    let content = draft.pick(&["bytes[prefix u8]", "bytes[2]", &content]);
+    let content = format!("{}: {}", draft.name("f"), draft.pick(&["bytes[prefix u8]", "bytes[2]", &content]));
     let rule = draft.pick(&["", "", " align 2", " align 4", " pinned if small"]);
     let (offset, or_here) = draft.pick(&[("let offset: u8,", ""), ("if !small { let offset: u8 }", " or here")]);
-    draft.declare(format!("struct {piece} {{ small: bool, {offset} at offset{or_here}{rule} {{ data: {content} }} }}"));
+    draft.declare(format!("struct {piece} {{ small: bool, {offset} at offset{or_here}{rule} {{ {content} }} }}"));
     let heap = draft.pick(&["[prefix u8] stable", "[prefix u8] stable", "[12] stable", "[prefix u8]"]);
     let (pointer, unclaimed) = match draft.one_in(4) {
         true => (format!("first: u8 into {name}.loose, "), ", loose: unclaimed"),
         false => Default::default(),
     };
-    let count = draft.pick(&["prefix u8", "2", "3"]);
-    draft.declare(format!("struct {name} {{ {pointer}pieces: [{piece}; {count}], heap{heap}{unclaimed} }}"));
+    let (pieces, count) = (draft.name("f"), draft.pick(&["prefix u8", "2", "3"]));
+    draft.declare(format!("struct {name} {{ {pointer}{pieces}: [{piece}; {count}], heap{heap}{unclaimed} }}"));
     field(draft, Type::new(name, Kind::Opaque));
 }
 

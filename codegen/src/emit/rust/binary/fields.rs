@@ -35,6 +35,7 @@ pub(super) fn verdict(scope: &Scope<'_>, verdict: &Verdict) -> String {
         Severity::Silent => "rt::tolerate()".into(),
     };
     text.extend(verdict.code.map(|code| format!(".code({code})")));
+    text.extend(verdict.is_always_kept.then_some(".always_kept()"));
     if !verdict.literals.is_empty() {
         text += &format!(
             ".or(&[{}])",

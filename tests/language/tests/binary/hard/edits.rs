@@ -66,3 +66,13 @@ fn an_empty_piece_does_not_hide_the_next_one() {
     let refusal = layout("empty_or_not").build(json!({ "items": [{ "value": {} }, { "value": { "a": 1 } }] }));
     assert!(refusal.unwrap_err().message().contains("would not be read back"));
 }
+
+#[test]
+fn stored_bytes_are_used_for_a_stream_only_if_they_end_where_it_does() {
+    let build = |stored: &str| {
+        layout("ended_codes").build(json!({ "codes": { "data": "AA==", "_wire": { "stored": stored } }, "end": 9 }))
+    };
+    // These are `44 01` with a spare byte after it, and without the code that ends it.
+    assert_eq!(build("RAEH").unwrap(), [0x44, 1, 9]);
+    assert_eq!(build("BA==").unwrap(), [0x44, 1, 9]);
+}

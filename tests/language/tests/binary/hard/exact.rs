@@ -101,3 +101,20 @@ fn a_block_that_does_not_decode_outlasts_a_wrong_guess_of_its_codec() {
     let file = vec![2, 0, 0, 7, 7];
     assert_eq!((layout("codec_by_size").generated.rewrite)(file.clone().into(), &Options::default()).unwrap(), file);
 }
+
+#[test]
+fn an_optional_checksum_that_is_stored_twice_keeps_its_values() {
+    let layout = layout("optional_sums");
+    for file in [&[1, 4, 3][..], &[1, 9, 0x7F, 1, 9, 0x7F], &[1, 1, 2, 1, 5, 0]] {
+        layout.assert_exact(file);
+    }
+    let mut dump = layout.dump(&[1, 9, 0x7F, 1, 9, 0x7F]).unwrap();
+    dump["items"][0]["data"] = json!(1);
+    assert!(layout.build(dump).unwrap_err().message().contains("cover each other"));
+}
+
+#[test]
+fn a_field_under_two_conditions_shows_that_both_hold() {
+    assert_eq!(layout("nested_by_file_size").build(json!({ "a": 1, "b": 2 })).unwrap(), [1, 2]);
+    assert_eq!(layout("nested_by_file_size").build(json!({ "b": 2 })).unwrap(), [2]);
+}
