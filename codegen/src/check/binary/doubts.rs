@@ -105,6 +105,7 @@ impl Search<'_> {
             Type::If(_, then, otherwise, _) => self.one_of([&**then, otherwise].into_iter(), spot),
             Type::Special(special) => match &**special {
                 Special::While(item, _) | Special::Sizes { item, .. } => self.items(item, spot),
+                Special::Linked { item, .. } => self.pieces(item, spot),
                 Special::Running { item: inner, .. } | Special::Joined { pieces: inner, .. } => self.ty(inner, spot),
                 _ => {}
             },
@@ -272,14 +273,12 @@ impl Checker<'_> {
                         let content = if let Some(Type::Named(id, _)) = packed.content { Some(id) } else { None };
                         files.extend(content.filter(|id| !files.contains(id)));
                     }
-                    Type::Special(special) if decl.facts.reachable => {
-                        if let Special::Joined { content, .. } = &**special {
-                            content.walk(&mut |ty| {
-                                let inner = if let Type::Named(id, _) = ty { Some(*id) } else { None };
-                                files.extend(inner.filter(|id| !files.contains(id)));
-                            });
-                        }
-                    }
+                    Type::Special(_) if decl.facts.reachable => ty.joined().into_iter().for_each(|content| {
+                        content.walk(&mut |ty| {
+                            let inner = if let Type::Named(id, _) = ty { Some(*id) } else { None };
+                            files.extend(inner.filter(|id| !files.contains(id)));
+                        });
+                    }),
                     _ => {}
                 });
             }

@@ -31,7 +31,7 @@ fn always_held(ty: &Type) -> Option<DeclId> {
         Type::Packed(packed) => always_held(packed.content.as_ref()?),
         Type::If(_, then, otherwise, _) => always_held(then).or(always_held(otherwise)),
         Type::Special(special) => match &**special {
-            Special::Running { item: inner, .. } | Special::Joined { content: inner, .. } => always_held(inner),
+            Special::Running { item: inner, .. } | Special::Joined { cut: Cut::Value(inner), .. } => always_held(inner),
             _ => None,
         },
         _ => None,

@@ -21,6 +21,7 @@ mod draft;
 mod enums;
 mod expr;
 mod facts;
+mod joined;
 mod memory;
 mod names;
 mod order;

@@ -89,9 +89,8 @@ impl<'a> Checker<'a> {
 
     pub(super) fn indirect_shape(&mut self, indirect: &'a Indirect, scope: &Rc<Scope<'a>>) -> Option<Shape> {
         match indirect {
-            Indirect::Encoded(_, inner) | Indirect::With(inner, ..) | Indirect::Pointer(inner, ..) => {
-                self.shape(inner, scope)
-            }
+            Indirect::Encoded(_, inner) | Indirect::With(inner, ..) => self.shape(inner, scope),
+            Indirect::Pointer(int, ..) | Indirect::Counter(int, _) => self.shape(int, scope),
             Indirect::Pooled { content, .. } => self.shape(content, scope),
             Indirect::Joined { content, pieces, .. } => {
                 let piece = self.shape(pieces, scope)?.decl();
@@ -108,18 +107,14 @@ impl<'a> Checker<'a> {
                 let ast::TypeKind::Array(item, extent) = &*array.kind else { return None };
                 self.array(item, extent, Some((name, next)), scope)?
             }
-            Indirect::Joined { content, pieces, most } => {
-                self.harder("a value in several pieces");
-                let Shape::Array(piece, _) = self.shape(pieces, scope)? else {
-                    self.error(pieces.span, "the pieces must be an array");
-                    return None;
-                };
-                let size = self.constant(most, scope, None)?.try_into().ok().filter(|size| *size > 0);
-                if size.is_none() {
-                    self.error(most.span, "a piece must have from 1 to 4294967295 bytes");
+            Indirect::Joined { content, pieces, most } => self.joined(content, pieces, most, scope)?.into(),
+            Indirect::Counter(written, key) => {
+                self.harder("sequence numbers");
+                let int = self.int_type(written, scope);
+                if int.signed {
+                    self.error(written.span, "a sequence number must be unsigned");
                 }
-                let (content, pieces) = (self.ty(content, scope), self.ty(pieces, scope));
-                Special::Joined { content, pieces, piece: *piece, most: size? }.into()
+                Special::Counter(int, self.number(key, scope)).into()
             }
             Indirect::Pointer(int, owner, field) => {
                 self.harder("pointers");
@@ -218,6 +213,11 @@ impl<'a> Checker<'a> {
                 }
                 Special::Sizes { item: self.item(item, with, scope)?, table }
             }
+            ExtentKind::Linked(offset, align) => {
+                self.harder("a linked list");
+                let (offset, align) = (self.int_type(offset, scope), align.as_ref().map(|to| self.amount(to, scope)));
+                Special::Linked { item: self.item(item, with, scope)?, offset, align: align.unwrap_or(Expr::Int(1)) }
+            }
             _ => {
                 let repeat = self.repeat(item, extent, scope)?;
                 return Some(Type::Array(self.item(item, with, scope)?.into(), repeat));
@@ -290,7 +290,7 @@ impl<'a> Checker<'a> {
                 |step: &&Step| matches!(step.kind, StepKind::Field(_) | StepKind::Close(_) | StepKind::Heap(_));
             let is_last = matches!(record.steps.iter().rfind(is_last), Some(Step { kind: StepKind::Field(last), .. }) if last.0 == index);
             match field.ty.special() {
-                Some(way) if field.formula().is_some() && !matches!(way, Special::Upto(_) | Special::Encoded(..)) => {
+                Some(way) if field.formula().is_some_and(|formula| !suits_let(way, formula)) => {
                     self.error(field.span, "a `let` field cannot be stored in this way").help("leave out `let`");
                 }
                 Some(Special::Unclaimed(_))
@@ -307,7 +307,9 @@ impl<'a> Checker<'a> {
         };
         let item = match (ty, ty.special()) {
             (Type::Array(item, _), _) => Some(&**item),
-            (_, Some(Special::While(item, _) | Special::Sizes { item, .. })) => Some(item),
+            (_, Some(Special::While(item, _) | Special::Sizes { item, .. } | Special::Linked { item, .. })) => {
+                Some(item)
+            }
             _ => None,
         };
         let mistake = match (ty, ty.special()) {
@@ -320,32 +322,28 @@ impl<'a> Checker<'a> {
             (_, Some(Special::Unclaimed(_))) => {
                 Some("`unclaimed` must be the last field of a struct with a `heap`, in no block and under no `if`")
             }
-            (_, Some(Special::Joined { content, .. })) if content.has_spellings() => {
-                Some("what the pieces hold can be stored in several ways, so it must be the field of a struct")
-            }
-            (_, Some(Special::Joined { piece, .. })) if !self.is_piece(piece) => {
-                Some("a piece must be `bytes`, or a struct that has one plain field of `bytes` and keeps nothing else")
-            }
-            (_, Some(Special::Joined { content, .. })) if self.holds(content, owner) => {
-                Some("what the pieces hold cannot contain these pieces again")
-            }
+            (_, Some(Special::Joined { cut, shape, .. })) => self.mistake_in_pieces(owner, cut, shape),
             _ => None,
         };
         if let Some(mistake) = mistake {
             self.error(span, mistake);
         }
-        let repeats =
-            item.is_some() || matches!(ty, Type::Shared { .. }) || matches!(ty.special(), Some(Special::Joined { .. }));
-        ty.children().into_iter().for_each(|child| self.check_special(owner, child, span, is_repeated || repeats));
+        let repeats = |child: &Type| {
+            item.is_some()
+                || matches!(ty, Type::Shared { .. })
+                || ty.joined().is_some_and(|own| std::ptr::eq(own, child))
+        };
+        ty.children()
+            .into_iter()
+            .for_each(|child| self.check_special(owner, child, span, is_repeated || repeats(child)));
     }
+}
 
-    fn is_piece(&self, shape: &Shape) -> bool {
-        let Shape::Named(id) = shape else { return *shape == Shape::Bytes };
-        self.decls[id.0].as_struct().is_some_and(|record| {
-            let stored: Vec<_> = record.stored().map(|(_, field)| (&field.shape, field.when)).collect();
-            !record.has_wire() && stored == [(&Shape::Bytes, None)]
-        })
-    }
+fn suits_let(way: &Special, formula: &Formula) -> bool {
+    matches!(
+        (way, formula),
+        (Special::Upto(_) | Special::Encoded(..), _) | (Special::Counter(..), Formula::Stated { .. })
+    )
 }
 
 fn is_poolable(ty: &Type) -> bool {

@@ -251,7 +251,7 @@ impl Checker<'_> {
     fn check_type(&mut self, ty: &Type, span: Span, counted: bool, homeless: &[Option<Span>]) {
         let item = match (ty, ty.special()) {
             (Type::Array(item, _) | Type::Shared { target: item, .. }, _) => Some(&**item),
-            (_, Some(Special::While(item, _))) => Some(item),
+            (_, Some(Special::While(item, _) | Special::Linked { item, .. })) => Some(item),
             _ => None,
         };
         match ty {
@@ -279,10 +279,8 @@ impl Checker<'_> {
                         .related(offset, "this offset");
                 }
             }
-            Type::Special(special) => {
-                if let Special::Joined { content: Type::Named(content, _), .. } = &**special
-                    && let Some(offset) = homeless[content.0]
-                {
+            Type::Special(_) => {
+                if let Some(offset) = ty.joined().and_then(|content| offset_in(content, span, homeless)) {
                     self.error(span, "offsets inside joined pieces need a `heap` inside them too")
                         .related(offset, "this offset");
                 }
@@ -298,18 +296,7 @@ impl Checker<'_> {
         let mut homeless = vec![None; self.decls.len()];
         self.settle(|checker, id| {
             let decl = &checker.decls[id.0];
-            let in_type = |ty: &Type, span| {
-                let (mut found, mut stack) = (None, vec![ty]);
-                while let Some(ty) = stack.pop().filter(|_| found.is_none()) {
-                    match ty {
-                        Type::Shared { .. } => found = Some(span),
-                        Type::Named(inner, _) => found = homeless[inner.0],
-                        Type::Packed(_) => {}
-                        _ => stack.extend(ty.children()),
-                    }
-                }
-                found
-            };
+            let in_type = |ty: &Type, span| offset_in(ty, span, &homeless);
             let found = match decl.as_struct() {
                 Some(record) if record.steps.iter().any(|step| matches!(step.kind, StepKind::Heap(_))) => None,
                 Some(record) => record.steps.iter().find_map(|step| match step.kind {
@@ -324,6 +311,16 @@ impl Checker<'_> {
             changed
         });
         homeless
+    }
+}
+
+/// The place of an offset in a type at `span` that needs a heap from outside.
+fn offset_in(ty: &Type, span: Span, homeless: &[Option<Span>]) -> Option<Span> {
+    match (ty, ty.special()) {
+        (Type::Shared { .. }, _) | (_, Some(Special::Linked { .. })) => Some(span),
+        (Type::Named(inner, _), _) => homeless[inner.0],
+        (Type::Packed(_), _) => None,
+        _ => ty.children().into_iter().find_map(|child| offset_in(child, span, homeless)),
     }
 }
 

@@ -243,9 +243,18 @@ impl<'m> Speller<'m> {
             Special::While(ty, test) => format!("[{}; while {}]", item(ty), self.expr(test)),
             Special::Sizes { item: ty, table } => format!("[{}; sizes {}]", item(ty), self.ty(table, &Special::SIZE)),
             Special::Running { item, .. } => self.enter_running().1.ty(item, shape),
-            Special::Joined { content, pieces, piece, most } => {
-                format!("{} across {} of {most}", self.ty(content, shape), self.ty(pieces, piece))
+            Special::Linked { item: ty, offset, .. } => {
+                format!("[{}; linked {}]", item(ty), int_name(self.format, *offset))
             }
+            Special::Joined { cut, pieces, shape: array, most } => {
+                let content = match cut {
+                    Cut::Value(content) => self.ty(content, shape),
+                    Cut::EachItem(ty) => format!("[{}]", item(ty)),
+                    Cut::Array => format!("[{}]", shape.inner().unwrap_or(shape).word(self.format)),
+                };
+                format!("{content} across {} of {most}", self.ty(pieces, array))
+            }
+            Special::Counter(int, key) => format!("{} counting {}", int_name(self.format, *int), self.expr(key)),
             Special::Pointer(int, target) => format!("{} into {target}", int_name(self.format, *int)),
             Special::Pooled { content, offset, pool, number } => {
                 format!(

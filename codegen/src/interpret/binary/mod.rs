@@ -10,6 +10,7 @@ mod edit;
 mod eval;
 mod given;
 mod items;
+mod joined;
 mod load;
 mod make;
 mod plan;

@@ -135,7 +135,9 @@ pub(super) enum End<'m> {
     Before(&'m [u8]),
     While(&'m Expr),
     /// With the table of the sizes.
-    Sizes(Box<Array<'m>>),
+    Sizes(Box<Plan<'m>>),
+    /// With the form of the offsets, and the alignment.
+    Linked(IntForm, Int),
 }
 
 impl<'m> Array<'m> {

@@ -3,12 +3,13 @@
 use std::sync::{Mutex, PoisonError};
 
 use formwork_runtime as rt;
-use rt::{AsBytes, AsInt, Bytes, Charset, Form, Int, IntForm, Reader, Result, Text, Writer};
+use rt::{AsBytes, AsInt, Bytes, Charset, Form, Int, IntForm, Result, Text, Writer};
 
 use super::eval::{Scope, Side};
+use super::joined::Joined;
 use super::plan::{Array, End, Plan};
 use super::reading;
-use super::value::{Record, Value, Wire};
+use super::value::Value;
 use super::write::Writing;
 use crate::model::binary::*;
 
@@ -18,11 +19,8 @@ pub(super) enum Indirect<'m> {
     Encoded(Charset, Plan<'m>, &'m Shape),
     /// An item with its type and shape, the next running value, and the index and the running value for the next item.
     Running(&'m Type, &'m Shape, &'m Expr, Mutex<(Int, Int)>),
-    Joined {
-        content: Plan<'m>,
-        pieces: Array<'m>,
-        most: usize,
-    },
+    Joined(Joined<'m>),
+    Counter(rt::Counting),
     Pointer(rt::Pointer<'m>),
     Target(&'m str, rt::Length),
     Pooled(Plan<'m>, IntForm, &'m str, Int),
@@ -40,8 +38,9 @@ impl Indirect<'_> {
         match self {
             Self::Running(item, ..) => item.size(&format.decls).least,
             Self::Pointer(form) => Form::<Int>::least_size(form),
+            Self::Counter(form) => Form::<Int>::least_size(form),
             Self::Pooled(_, offset, ..) => offset.size() as u64,
-            Self::Marked(..) | Self::Encoded(..) | Self::Joined { .. } | Self::Target(..) | Self::Unclaimed(_) => 0,
+            Self::Marked(..) | Self::Encoded(..) | Self::Joined(_) | Self::Target(..) | Self::Unclaimed(_) => 0,
         }
     }
 }
@@ -52,7 +51,7 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
         Ok(Plan::from(match special {
             Special::While(item, test) => return array(item, End::While(test)),
             Special::Sizes { item, table } => {
-                return array(item, End::Sizes(self.array_plan(table, &Special::SIZE)?.into()));
+                return array(item, End::Sizes(self.plan_with(table, &Special::SIZE, &Special::SIZE)?.into()));
             }
             Special::Upto(mark) => Indirect::Marked(rt::upto(mark), shape),
             Special::Encoded(charset, run) => {
@@ -67,11 +66,21 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
                 Indirect::Encoded(*charset, run, shape)
             }
             Special::Running { item, next } => Indirect::Running(item, shape, next, Mutex::new((Int::ZERO, Int::ZERO))),
-            Special::Joined { content, pieces, piece, most } => Indirect::Joined {
-                content: self.plan(content, shape)?,
-                pieces: self.array_plan(pieces, piece)?,
-                most: *most as usize,
-            },
+            Special::Linked { item, offset, align } => {
+                return array(item, End::Linked(self.int_form(*offset)?, self.number(align)?));
+            }
+            Special::Joined { cut, pieces, shape: array, most } => {
+                let shapes = [if matches!(cut, Cut::Value(_)) { shape } else { inner }, array];
+                let content = cut.content().map(|content| self.plan(content, shapes[0])).transpose()?;
+                Indirect::Joined(Joined {
+                    cut,
+                    content,
+                    pieces: self.plan(pieces, array)?,
+                    shapes,
+                    most: *most as usize,
+                })
+            }
+            Special::Counter(int, key) => Indirect::Counter(rt::counting(self.int_form(*int)?, self.number(key)?)),
             Special::Pointer(int, target) => Indirect::Pointer(rt::pointer(self.int_form(*int)?, target)),
             Special::Pooled { content, offset, pool, number } => {
                 Indirect::Pooled(self.plan(content, shape)?, self.int_form(*offset)?, pool, self.number(number)?)
@@ -80,19 +89,8 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
         }))
     }
 
-    /// The plan of an array that has no shape of its own, by that of its items.
-    fn array_plan(&self, ty: &'m Type, item: &'m Shape) -> Result<Array<'m>> {
-        if let Type::If(test, then, otherwise, _) = ty {
-            return self.array_plan(if self.truth(test)? { then } else { otherwise }, item);
-        }
-        match self.plan_with(ty, item, item)? {
-            Plan::Array(array) => Ok(*array),
-            _ => unreachable!("the checker gives an array here"),
-        }
-    }
-
     /// The same names, for another read or write.
-    fn over<'b, D>(&self, cx: &'b D) -> Scope<'b, 'm, D>
+    pub(super) fn over<'b, D>(&self, cx: &'b D) -> Scope<'b, 'm, D>
     where
         'a: 'b,
     {
@@ -151,10 +149,8 @@ impl<'m> Scope<'_, 'm> {
             Indirect::Running(item, shape, next, state) => {
                 self.run_on((item, shape, next), state, |scope, plan| scope.read(plan))
             }
-            Indirect::Joined { content, pieces, most } => {
-                let array = reading(0, |_| pass.untraced(|| pieces.read(self))?.items(pass, 0).collect());
-                rt::across(Inside(self, content, pass.rows()), array, *most, data_of, Value::Bytes).read(cx)
-            }
+            Indirect::Joined(joined) => joined.read(self),
+            Indirect::Counter(form) => form.read(cx).map(Value::Int),
             Indirect::Pointer(form) => form.read(cx).map(Value::Int),
             Indirect::Target(name, length) => rt::target(name, *length).read(cx).map(Value::Bytes),
             Indirect::Pooled(content, offset, pool, number) => {
@@ -183,15 +179,8 @@ impl<'m> Scope<'_, 'm, Writer> {
             Indirect::Running(item, shape, next, state) => self
                 .run_on((item, shape, next), state, |scope, plan| scope.write(plan, value).map(|()| value.clone()))
                 .map(drop),
-            Indirect::Joined { content, pieces, most } => {
-                let write = |all: &Vec<Value<'m>>| {
-                    self.array(pieces, &Value::Array(all.iter().cloned().collect::<super::items::Items<'m>>().into()))
-                };
-                let record = pieces.shape.decl().and_then(|id| self.pass.format[id].as_struct());
-                let piece = |data| piece_of(record, data);
-                rt::across(Inside(self, content, 0), Writing { least_size: 0, write }, *most, data_of, piece)
-                    .write(value, cx)
-            }
+            Indirect::Joined(joined) => joined.write(self, value),
+            Indirect::Counter(form) => form.write(&value.int(), cx),
             Indirect::Pointer(form) => form.write(&value.int(), cx),
             Indirect::Target(name, length) => rt::target(name, *length).write(&value.to_stored(), cx),
             Indirect::Pooled(content, offset, pool, number) => {
@@ -200,30 +189,5 @@ impl<'m> Scope<'_, 'm, Writer> {
             }
             Indirect::Unclaimed(form) => form.write(&value.to_stored(), cx),
         }
-    }
-}
-
-fn data_of(piece: Value<'_>) -> Bytes {
-    let Value::Record(record) = &piece else { return piece.to_stored() };
-    record.model.stored().next().map_or_else(Bytes::new, |(id, _)| record.fields[id.0].to_stored())
-}
-
-fn piece_of(model: Option<&Struct>, data: Bytes) -> Value<'_> {
-    let Some(model) = model else { return Value::Bytes(data) };
-    let value = |field: &Field| if field.is_stored() { Value::Bytes(data.clone()) } else { Value::Absent };
-    Value::Record(Record { model, fields: model.fields.iter().map(value).collect(), wire: Wire::default() }.into())
-}
-
-/// What fills some joined pieces, with the number of rows that an inspection had before it.
-struct Inside<'s, 'a, 'm, C>(&'s Scope<'a, 'm, C>, &'s Plan<'m>, usize);
-
-impl<'m, C: Side> Form<Value<'m>> for Inside<'_, '_, 'm, C> {
-    fn read(&self, cx: &Reader) -> Result<Value<'m>> {
-        self.0.pass.restart(self.2);
-        self.0.pass.in_block(|| self.0.over(cx).read(self.1))
-    }
-
-    fn write(&self, value: &Value<'m>, cx: &Writer) -> Result<()> {
-        self.0.over(cx).write(self.1, value)
     }
 }

@@ -17,14 +17,37 @@ pub(crate) enum Special {
     /// The item of an array that is inside no other. Its index and the running value are the next two
     /// [`Root::Item`](super::Root::Item)s, and in `next` the item itself is the third.
     Running { item: Type, next: Expr },
-    /// A `content` that fills the joined bytes of an array. Each `piece` is bytes, or a struct that stores only bytes.
-    Joined { content: Type, pieces: Type, piece: Shape, most: u32 },
+    /// An array of pieces in a heap, each followed by the `offset` of the next.
+    Linked { item: Type, offset: IntType, align: Expr },
+    /// A value that is cut into an array of `pieces`, which has that `shape`. Each piece is its part of the value, or a
+    /// struct that stores nothing else. A new part has at most so many bytes or items.
+    Joined { cut: Cut, pieces: Type, shape: Shape, most: u32 },
+    /// How many numbers are skipped in the sequence that has this key.
+    Counter(IntType, Expr),
     /// An offset in the file, as a position in the fields whose [`target`](super::Field::target) this is.
     Pointer(IntType, String),
     /// An offset into a pool, as the string that it leads to.
     Pooled { content: Type, offset: IntType, pool: String, number: Expr },
     /// The bytes of the struct's heap that only pointers lead into, with the name that those know them by.
     Unclaimed(String),
+}
+
+/// What is cut into pieces.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Cut {
+    /// The bytes of a value of this type.
+    Value(Type),
+    /// The bytes of each item of an array. An item ends with its first piece that is not full.
+    EachItem(Type),
+    /// An array, whose items the pieces hold.
+    Array,
+}
+
+impl Cut {
+    /// What is read from joined bytes, as if those were a file.
+    pub fn content(&self) -> Option<&Type> {
+        if let Self::Value(content) | Self::EachItem(content) = self { Some(content) } else { None }
+    }
 }
 
 impl From<Special> for Type {
@@ -44,18 +67,19 @@ impl Special {
             Self::Sizes { table: first, .. } | Self::Joined { pieces: first, .. } => {
                 Size::at_least(first.size(decls).least)
             }
-            Self::Pointer(int, _) | Self::Pooled { offset: int, .. } => Size::exactly((int.bits / 8).into()),
+            Self::Pointer(int, _) | Self::Counter(int, _) => Size::exactly((int.bits / 8).into()),
+            Self::Pooled { offset, .. } | Self::Linked { offset, .. } => Size::exactly((offset.bits / 8).into()),
             Self::Unclaimed(_) => Size::exactly(0),
         }
     }
 
     pub fn children(&self) -> Vec<&Type> {
         match self {
-            Self::Upto(_) | Self::Pointer(..) | Self::Unclaimed(_) => Vec::new(),
-            Self::Encoded(_, inner) | Self::While(inner, _) => vec![inner],
+            Self::Upto(_) | Self::Pointer(..) | Self::Counter(..) | Self::Unclaimed(_) => Vec::new(),
+            Self::Encoded(_, inner) | Self::While(inner, _) | Self::Linked { item: inner, .. } => vec![inner],
             Self::Running { item: inner, .. } | Self::Pooled { content: inner, .. } => vec![inner],
             Self::Sizes { item, table } => vec![table, item],
-            Self::Joined { content, pieces, .. } => vec![pieces, content],
+            Self::Joined { cut, pieces, .. } => [pieces].into_iter().chain(cut.content()).collect(),
         }
     }
 
@@ -63,6 +87,7 @@ impl Special {
     pub fn expr(&self) -> Option<&Expr> {
         match self {
             Self::While(_, expr) | Self::Running { next: expr, .. } | Self::Pooled { number: expr, .. } => Some(expr),
+            Self::Linked { align: expr, .. } | Self::Counter(_, expr) => Some(expr),
             Self::Upto(_) | Self::Encoded(..) | Self::Sizes { .. } | Self::Joined { .. } => None,
             Self::Pointer(..) | Self::Unclaimed(_) => None,
         }
@@ -71,7 +96,9 @@ impl Special {
     fn has_spellings(&self) -> bool {
         match self {
             Self::Encoded(charset, run) => charset.has_spellings() || matches!(run, Type::Run(Run::Padded(_))),
-            Self::Joined { .. } | Self::Pooled { .. } | Self::Unclaimed(_) => true,
+            Self::Joined { cut, .. } => !matches!(cut, Cut::EachItem(_)),
+            Self::Linked { .. } | Self::Pooled { .. } | Self::Unclaimed(_) => true,
+            Self::Counter(..) => false,
             Self::Upto(_) | Self::While(..) | Self::Sizes { .. } | Self::Running { .. } | Self::Pointer(..) => false,
         }
     }
@@ -86,6 +113,11 @@ impl Length {
 impl Type {
     pub fn special(&self) -> Option<&Special> {
         if let Self::Special(special) = self { Some(special) } else { None }
+    }
+
+    /// What is read from its joined pieces, if it has any.
+    pub fn joined(&self) -> Option<&Self> {
+        if let Special::Joined { cut, .. } = self.special()? { cut.content() } else { None }
     }
 
     /// The item of an array, without what lets it see its place.

@@ -214,6 +214,8 @@ pub(crate) enum Indirect {
     },
     /// `u32 into Struct.field`.
     Pointer(Type, Name, Name),
+    /// `u32 counting key`.
+    Counter(Type, Expr),
     Pooled {
         content: Type,
         offset: Type,
@@ -249,7 +251,9 @@ pub(crate) enum ExtentKind {
     Upto(Vec<u8>),
     While(Expr),
     Sizes(Type),
-    /// That of an array which is a parameter.
+    /// With the type of the offsets, and the alignment.
+    Linked(Type, Option<Expr>),
+    /// That of an array which is a parameter, or is in pieces.
     Unsaid,
 }
 

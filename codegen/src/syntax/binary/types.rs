@@ -19,6 +19,8 @@ pub(super) fn ty(c: &mut Cursor<'_>) -> Parse<Type> {
         let owner = c.name("a struct and one of its fields, as in `Media.data`")?;
         c.expect(".")?;
         Indirect::Pointer(inner, owner, c.name("a field")?)
+    } else if c.eat("counting") {
+        Indirect::Counter(inner, expr(c)?)
     } else if c.nth_is(2, "in") && c.eat("at") {
         let offset = c.nested(ty)?;
         c.expect("in")?;
@@ -186,12 +188,16 @@ fn extent(c: &mut Cursor<'_>) -> Parse<Extent> {
         ExtentKind::While(expr(c)?)
     } else if (matches!(c.nth(1).kind, TokenKind::Word(_)) && leads || is_array(c)) && c.eat("sizes") {
         ExtentKind::Sizes(ty(c)?)
+    } else if matches!(c.nth(1).kind, TokenKind::Word(_)) && !c.nth_is(1, "in") && leads && c.eat("linked") {
+        ExtentKind::Linked(ty(c)?, if c.eat("align") { Some(expr(c)?) } else { None })
     } else if !has_with
         && matches!(c.nth(1).kind, TokenKind::Word(_) | TokenKind::Int(_) | TokenKind::Str(_))
         && matches!(c.peek(), TokenKind::Word(word) if !matches!(&**word, "if" | "match"))
     {
-        return c
-            .expected_one_of("a length", &["prefix", "bytes", "padded", "before", "until", "upto", "while", "sizes"]);
+        return c.expected_one_of(
+            "a length",
+            &["prefix", "bytes", "padded", "before", "until", "upto", "while", "sizes", "linked"],
+        );
     } else {
         ExtentKind::Given(expr(c)?)
     };

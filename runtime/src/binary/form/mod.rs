@@ -1,12 +1,14 @@
 //! How a field is stored, where binrw's own directives would trust the file or could not write it.
 
 mod choice;
+mod counter;
 mod digits;
 mod encoded;
 mod fixed;
 mod indexed;
 mod items;
 mod joined;
+mod linked;
 mod list;
 mod marked;
 mod number;
@@ -18,13 +20,16 @@ mod union;
 mod varint;
 
 pub use choice::{Coded, Either, Optional, coded, either, optional};
+pub(super) use counter::Counters;
+pub use counter::{Counting, counting};
 pub use digits::Digits;
 pub use encoded::{Encoded, encoded};
 pub use fixed::Fixed;
 pub(super) use indexed::Later;
 pub use indexed::{Indexed, indexed};
 pub(super) use items::room_for;
-pub use joined::{Across, across};
+pub use joined::{Across, EachAcross, Gathered, Pieces, across, each_across, gathered, pieces};
+pub use linked::{Linked, linked};
 pub use list::{Array, Before, BySize, List, Until, array, before, list, sized, until};
 pub use marked::{Marked, upto};
 pub use number::*;

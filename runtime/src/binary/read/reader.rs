@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Input;
-use crate::binary::form::{Later, Missing};
+use crate::binary::form::{Counters, Later, Missing};
 use crate::binary::heap::Claims;
 use crate::binary::packed::{Budget, Setting};
 use crate::binary::spaces::Spaces;
@@ -45,6 +45,7 @@ pub struct Reader {
     pub(in crate::binary) missing: RefCell<Vec<Missing>>,
     pub(in crate::binary) spellings: RefCell<Spellings>,
     pub(in crate::binary) spaces: RefCell<Spaces>,
+    pub(in crate::binary) counters: RefCell<Counters>,
     /// In a read-back, the index of the first choice that came out otherwise.
     pub(in crate::binary) wrong_choice: Cell<usize>,
     /// Set while a file is read as its bytes arrive, with the bytes before this place that are no longer held.
@@ -87,6 +88,7 @@ impl Reader {
             missing: RefCell::default(),
             spellings: RefCell::default(),
             spaces: RefCell::default(),
+            counters: RefCell::default(),
             wrong_choice: Cell::new(usize::MAX),
             tap: None,
             hidden: Cell::new(0),

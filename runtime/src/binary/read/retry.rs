@@ -16,6 +16,7 @@ pub(in crate::binary) struct Checkpoint<'a> {
     size: u64,
     spellings: (u64, usize),
     spaces: (usize, usize),
+    counters: usize,
 }
 
 impl<'a> Input<'a> {
@@ -32,6 +33,7 @@ impl<'a> Input<'a> {
             size: reader.work.size.get(),
             spellings: reader.spellings.borrow().checkpoint(),
             spaces: reader.spaces.borrow().checkpoint(),
+            counters: reader.counters.borrow().checkpoint(),
         }
     }
 
@@ -63,6 +65,7 @@ impl<'a> Input<'a> {
         reader.next_choice.set(checkpoint.next_choice);
         reader.spellings.borrow_mut().rewind(checkpoint.spellings);
         reader.spaces.borrow_mut().rewind(checkpoint.spaces);
+        reader.counters.borrow_mut().rewind(checkpoint.counters);
         let reread = reached.saturating_sub(self.pos() as u64) + decoded + pieces as u64;
         let fatal = match failure {
             Some(error) if matches!(error.kind(), ErrorKind::Limit(_)) => Some(error.clone()),

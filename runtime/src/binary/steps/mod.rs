@@ -16,10 +16,11 @@ pub mod forms {
     pub use crate::binary::whole_ints::*;
     pub use crate::{
         AsBytes as _, AsInt as _, BE, Binary as _, Form as _, FromInt as _, LE, REST, across, all, alternatives, any,
-        array, attempt, before, bit_of, boxed, by_sizes, cannot_hold, coded, differs, differs_exactly, during, either,
-        encoded, exactly, first_fit, indexed, int, itemwise, lend, like, list, nested, not, optional, or_zero, packed,
-        padded, pointer, pooled, prefix, reads_cleanly, record, refuse, running, shared, sized, sum, target,
-        terminated, tolerate, unlisted, until, upto, warn, written, wrong_variant,
+        array, attempt, before, bit_of, boxed, by_sizes, cannot_hold, coded, counting, differs, differs_exactly,
+        during, each_across, either, encoded, exactly, first_fit, gathered, indexed, int, itemwise, lend, like, linked,
+        list, nested, not, optional, or_zero, packed, padded, pieces, pointer, pooled, prefix, reads_cleanly, record,
+        refuse, running, shared, sized, sum, target, terminated, tolerate, unlisted, until, upto, warn, written,
+        wrong_variant,
     };
 }
 

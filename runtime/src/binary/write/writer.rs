@@ -13,7 +13,7 @@ use super::Output;
 use super::output::Place;
 use super::parts::Parts;
 use crate::binary::checksum::PendingChecksum;
-use crate::binary::form::Later;
+use crate::binary::form::{Counters, Later};
 use crate::binary::heap::Pieces;
 use crate::binary::packed::Session;
 use crate::binary::spaces::Spaces;
@@ -121,6 +121,7 @@ pub struct Writer {
     pub(in crate::binary) dropped_quirks: RefCell<Vec<usize>>,
     pub(in crate::binary) spellings: RefCell<Spellings>,
     pub(in crate::binary) spaces: RefCell<Spaces>,
+    pub(in crate::binary) counters: RefCell<Counters>,
     pub(in crate::binary) batch: Cell<Option<crate::binary::stream::Batch>>,
     pub(in crate::binary) empty_items: Cell<u64>,
     pub(in crate::binary) work: crate::binary::work::Work,
@@ -156,6 +157,7 @@ impl Writer {
             dropped_quirks: RefCell::default(),
             spellings: RefCell::default(),
             spaces: RefCell::default(),
+            counters: RefCell::default(),
             batch: Cell::new(None),
             empty_items: Cell::new(0),
         }

@@ -137,6 +137,30 @@ fn pieces_are_cut_again_only_if_their_total_changes() {
 }
 
 #[test]
+fn items_in_pieces_are_grouped_again_and_sequence_numbers_follow() {
+    let file = "22 500100 01 03616263 500001 02 00 0164 0002 0700 0005";
+    let others = json!([{ "stream": 0, "skipped": 0 }, { "stream": 7, "skipped": 0 }, { "stream": 0, "skipped": 2 }]);
+    assert_eq!(content(file), json!({ "packets": ["abc", "d"], "others": others }));
+    let set = |text: &str| edited(file, |file| file["packets"][0] = json!(text));
+    assert_eq!(set("abcz"), written("22 500100 01 03616263 500001 02 017a 0164 0002 0700 0005"));
+    assert_eq!(set("a"), written("22 500100 02 0161 0164 0001 0700 0004"));
+    let longer = "22 500100 02 03616263 03616263 500001 02 03616263 00 500002 01 0164 0003 0700 0006";
+    assert_eq!(set("abcabcabc"), written(longer));
+    let open = read::<Harder>(&bytes("22 500100 01 03616263")).unwrap_err();
+    assert_eq!(open.message(), "this does not end with a piece of less than 3 bytes");
+}
+
+#[test]
+fn a_linked_list_is_flat() {
+    let file = "23 06 016200 ee 016102";
+    assert_eq!(content(file)["pages"], json!(["a", "b"]));
+    assert_eq!(edited(file, |file| file["pages"][1] = json!("bc")), written("23 06 000000 ee 01610a 00 02626300"));
+    assert_eq!(edited(file, |file| file["pages"] = json!([])), written("23 00 000000 ee"));
+    let circle = read::<Harder>(&bytes("23 02 016102")).unwrap_err().to_string();
+    assert_eq!(circle, "part.value.pages[1] at offset 2 (0x2): the offsets lead round in a circle");
+}
+
+#[test]
 fn checksums_take_parameters_and_arithmetic() {
     let file = "06 6162 203631300020 020102 be49 0b";
     assert_eq!(content(file), json!({ "name": "YWI=", "body": "AQI=" }));

@@ -35,7 +35,7 @@ fn the_interpreter_keeps_every_promise() {
 
 #[test]
 fn harder_layouts_keep_every_promise() {
-    let (seeds, mut tally) = (seeds("FORMWORK_HARDER", 0..300), Tally::default());
+    let (seeds, mut tally) = (seeds("FORMWORK_HARDER", 0..600), Tally::default());
     let faults: Vec<_> = seeds.filter_map(|seed| trial(&harder_schema(seed), seed, None, &mut tally).err()).collect();
     println!("{tally:?}");
     assert_none(&faults);
@@ -45,8 +45,8 @@ fn harder_layouts_keep_every_promise() {
 #[test]
 fn generated_code_agrees_with_the_interpreter() {
     let mut tally = Tally::default();
-    let fault = |(seed, generated): &(u64, FormatInfo)| {
-        let fault = (0..4).find_map(|round| trial(&schema(*seed), seed + round, Some(generated), &mut tally).err())?;
+    let fault = |(seed, text, generated): &(u64, &str, FormatInfo)| {
+        let fault = (0..4).find_map(|round| trial(text, seed + round, Some(generated), &mut tally).err())?;
         Some(Fault { seed: *seed, ..fault })
     };
     let faults: Vec<_> = SAMPLE.iter().filter_map(fault).collect();

@@ -86,7 +86,8 @@ pub fn piece(draft: &mut Draft) {
 pub fn heap(draft: &mut Draft, is_open: bool) {
     draft.needs_heap = false;
     if is_open {
-        return draft.line("heap[rest],".into());
+        let stable = if draft.is_harder && draft.one_in(2) { " stable" } else { "" };
+        return draft.line(format!("heap[rest]{stable},"));
     }
     let size = draft.name("f");
     let heap = match draft.rng.u8(..6) {

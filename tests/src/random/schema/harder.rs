@@ -13,6 +13,9 @@ pub const ITEMS: &[Feature<fn(&mut Draft)>] = &[
     (1, array_parameter),
     (1, sizes),
     (2, joined),
+    (2, items_in_pieces),
+    (1, counter),
+    (2, linked),
     (1, stream),
     (2, checksum),
     (1, free_bits),
@@ -126,6 +129,34 @@ fn joined(draft: &mut Draft) {
     };
     let end = draft.pick(&["nul", "prefix u8"]);
     field(draft, Type::new(format!("{content} across [bytes[prefix u8]; {end}] of 3"), Kind::Opaque));
+}
+
+fn items_in_pieces(draft: &mut Draft) {
+    let (piece, part) = (draft.name("S"), draft.name("f"));
+    let mark = draft.pick(&["", "let _ = \"A\", ", "let _: u8 counting 0 = 0, "]);
+    draft.declare(format!("struct {piece} {{ {mark}{part}: [bytes[prefix u8]; prefix u8] }}"));
+    let runs = format!("[bytes] across [{piece}; {}] of 2", draft.pick(&["prefix u8", "while peek(u8, here) != 0"]));
+    let item = if draft.one_in(2) { decls::content(draft).text } else { "text[rest]".into() };
+    let ty = match draft.rng.u8(..4) {
+        0 => runs,
+        1 => format!("[{item}] across {runs} of 2"),
+        2 => format!("[{item}] across [bytes[prefix u8]; prefix u8] of 2"),
+        _ => format!("{item} across {runs} of 3"),
+    };
+    field(draft, Type::new(ty, Kind::Opaque));
+}
+
+fn counter(draft: &mut Draft) {
+    let ty = format!("{} counting {}", draft.unsigned(), if draft.one_in(2) { draft.number() } else { "0".into() });
+    let ty =
+        if draft.one_in(2) { Type::new(format!("[{ty}; prefix u8]"), Kind::Opaque) } else { Type::new(ty, Kind::Int) };
+    field(draft, ty);
+}
+
+fn linked(draft: &mut Draft) {
+    let (item, align) = (draft.ty(Spot::default()), draft.pick(&["", " align 2"]));
+    field(draft, Type::new(format!("[{}; linked u8{align}]", item.text), Kind::Array(item.kind.into())));
+    draft.needs_heap = true;
 }
 
 fn stream(draft: &mut Draft) {

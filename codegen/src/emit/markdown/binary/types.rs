@@ -200,8 +200,26 @@ impl Page<'_> {
                 });
                 format!("{}{}", self.inner(inside, item, shape), after.unwrap_or_default())
             }
-            Special::Joined { content, pieces, piece, .. } => {
-                format!("{}, cut into {}", self.ty(speller, content, shape), self.inner(speller, pieces, piece))
+            Special::Linked { item: ty, offset: int, .. } => {
+                format!(
+                    "{} of the first {}, each of which is followed by that of the next, or by 0",
+                    offset(int),
+                    item(ty)
+                )
+            }
+            Special::Joined { cut, pieces, shape: array, most } => {
+                let pieces = self.inner(speller, pieces, array);
+                match cut {
+                    Cut::Value(content) => format!("{}, cut into {pieces}", self.ty(speller, content, shape)),
+                    Cut::EachItem(ty) => {
+                        format!("array of {}, each ending with a piece of under {most} bytes in {pieces}", item(ty))
+                    }
+                    Cut::Array => format!("the items of all of {pieces}"),
+                }
+            }
+            Special::Counter(int, key) => {
+                let (int, key) = (int_name(self.format, *int), code_span(&speller.expr(key)));
+                format!("{int} sequence number for {key}, whose value is how many it skips")
             }
             Special::Pointer(int, target) => {
                 format!("{} in the file, which leads into {}", offset(int), code_span(target))

@@ -31,18 +31,19 @@ impl Scope<'_> {
                 format!("rt::by_sizes({table}, {})", self.form(item, item_shape))
             }
             Special::Running { item, next } => self.running(item, next, shape),
-            Special::Joined { content, pieces, piece, most } => {
-                let field = piece.decl().and_then(|id| self.format[id].as_struct()?.stored().next());
-                let ty = rust_type(self.format, piece);
-                let (data, make) =
-                    field.map_or(("piece".into(), "data".into()), |(_, field)| match value_name(&field.name) {
-                        name if name == "data" => ("piece.data".into(), format!("{ty} {{ data }}")),
-                        name => (format!("piece.{name}"), format!("{ty} {{ {name}: data }}")),
-                    });
-                let (content, pieces) =
-                    (self.form(content, shape), self.form(pieces, &Shape::Array(piece.clone().into(), None)));
-                format!("rt::across({content}, {pieces}, {most}, |piece: {ty}| {data}, |data| {make})")
+            Special::Linked { item, offset, align } => {
+                let (offset, align) = (self.int_form(*offset), self.operand(align).text);
+                format!("rt::linked({offset}, {align}, {})", self.form(item, item_shape))
             }
+            Special::Joined { cut, pieces, shape: array, most } => {
+                let pieces = self.pieces(pieces, array, *most);
+                match cut {
+                    Cut::Value(content) => format!("rt::across({}, {pieces})", self.form(content, shape)),
+                    Cut::EachItem(item) => format!("rt::each_across({}, {pieces})", self.form(item, item_shape)),
+                    Cut::Array => format!("rt::gathered({pieces})"),
+                }
+            }
+            Special::Counter(int, key) => format!("rt::counting({}, {})", self.int_form(*int), self.operand(key).text),
             Special::Pointer(int, target) => format!("rt::pointer({}, {target:?})", self.int_form(*int)),
             Special::Pooled { content, offset, pool, number } => {
                 let (content, number) = (self.form(content, shape), self.operand(number).text);
@@ -50,6 +51,19 @@ impl Scope<'_> {
             }
             Special::Unclaimed(name) => format!("{}.unclaimed({name:?})", self.heap),
         }
+    }
+
+    fn pieces(&self, array: &Type, shape: &Shape, most: u32) -> String {
+        let piece = shape.inner().unwrap_or(shape);
+        let record = if let Shape::Named(id) = piece { self.format[*id].as_struct() } else { None };
+        let ty = rust_type(self.format, piece);
+        let (held, make) = match record.and_then(|record| record.stored().next()).map(|(_, own)| value_name(&own.name))
+        {
+            Some(name) if name == "data" => ("piece.data".into(), format!("{ty} {{ data }}")),
+            Some(name) => (format!("piece.{name}"), format!("{ty} {{ {name}: data }}")),
+            None => ("piece".into(), "data".into()),
+        };
+        format!("rt::pieces({}, {most}, |piece: {ty}| {held}, |data| {make})", self.form(array, shape))
     }
 
     fn running(&self, item: &Type, next: &Expr, shape: &Shape) -> String {

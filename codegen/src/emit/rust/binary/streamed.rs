@@ -53,12 +53,13 @@ impl Streamed {
         if !std::ptr::eq(decl, &format[format.root]) || format.contains_its_root() {
             return Self::default();
         }
-        // Offsets and pointers need the bytes that they lead to, and forms that hold closures cannot be copied.
+        // Offsets, pointers and sequence numbers need other bytes, and forms that hold closures cannot be copied.
         let mut has_offsets = false;
         let reachable = || format.decls.iter().filter(|decl| decl.facts.reachable);
         reachable().flat_map(Decl::types).for_each(|ty| {
             ty.walk(&mut |ty| {
-                has_offsets |= matches!(ty.special(), Some(Special::Pointer(..) | Special::Pooled { .. }))
+                has_offsets |=
+                    matches!(ty.special(), Some(Special::Pointer(..) | Special::Pooled { .. } | Special::Counter(..)))
             });
         });
         has_offsets |= record.steps.iter().any(|step| matches!(step.kind, StepKind::OpenHeap));

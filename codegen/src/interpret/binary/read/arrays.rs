@@ -31,9 +31,13 @@ impl<'m> Array<'m> {
             End::Sizes(ref table) => {
                 let number = |size: Result<Value<'m>>| Ok(size?.int().to().unwrap_or(0));
                 let sizes = reading(0, |_| {
-                    scope.pass.untraced(|| table.read(scope))?.items(scope.pass, 0).map(number).collect()
+                    scope.pass.untraced(|| scope.read(table))?.items(scope.pass, 0).map(number).collect()
                 });
                 rt::by_sizes(sizes, &collector).read(cx)
+            }
+            End::Linked(offset, align) => {
+                scope.pass.pin();
+                rt::linked(offset, align, &collector).read(cx)
             }
             End::Until(test) => {
                 // As in generated code, the limit on work is reported where the array begins.
@@ -76,7 +80,7 @@ impl<'a, 'm> Collector<'a, 'm> {
         let (label, start, work) = (Label::Item(self.items.borrow().len()), cx.pos(), pass.work.get());
         let item = self.scope.shown(label, Origin::Stored, self.array.shape, || self.scope.read(plan))?;
         let (range, mut items) = (start..cx.pos(), self.items.borrow_mut());
-        let is_alone = !plan.needs_scope() && !matches!(self.array.end, End::Sizes(_));
+        let is_alone = !plan.needs_scope() && !matches!(self.array.end, End::Sizes(_) | End::Linked(..));
         match pass.work.get().wrapping_sub(work) <= CHEAP && range.len() <= SHORT && is_alone {
             true => items.note(plan, cx, range, 1),
             false => items.hold(item.clone()),

@@ -109,7 +109,7 @@ impl<'m> Scope<'_, 'm, Writer> {
     }
 
     /// The runtime's combinators are given items of no size, and each real one is fetched when its turn comes.
-    pub(super) fn array(&self, array: &Array<'m>, value: &Value<'m>) -> Result<()> {
+    fn array(&self, array: &Array<'m>, value: &Value<'m>) -> Result<()> {
         let Value::Array(all) = value else { return Err(misshapen()) };
         let (cx, units, items) = (self.cx, vec![(); all.len()], RefCell::new(all.from(self.pass, 0).peekable()));
         let write = |(): &()| {
@@ -126,10 +126,11 @@ impl<'m> Scope<'_, 'm, Writer> {
             End::Sizes(ref table) => {
                 let number = |size: &u64| Value::Int(size.int());
                 let write = |sizes: &Vec<u64>| {
-                    self.array(table, &Value::Array(sizes.iter().map(number).collect::<Items<'m>>().into()))
+                    self.write(table, &Value::Array(sizes.iter().map(number).collect::<Items<'m>>().into()))
                 };
                 rt::by_sizes(Writing { least_size: 0, write }, form).write(&units, cx)
             }
+            End::Linked(offset, align) => rt::linked(offset, align, form).write(&units, cx),
             End::Until(test) => {
                 let next = || items.borrow_mut().peek().cloned().unwrap_or_else(|| Err(misshapen()));
                 rt::until(|(): &()| self.with_item(next()?, |scope| scope.truth(test)), form).write(&units, cx)
