@@ -203,7 +203,11 @@ impl Site<'_, '_> {
             }
             StepKind::Heap(length) => is_changed.then(|| self.length(length, None)).flatten(),
             StepKind::Rule(rule) => return self.refuses(rule, at).then_some(USED),
-            StepKind::Align { to, .. } => return self.moves(to, at).then_some(USED),
+            StepKind::Align { to, from, .. } => {
+                // An alignment that counts from further on moves its own start.
+                let is_circular = record.recall_keys().next().is_some() && self.moves(from, at);
+                return (is_circular || self.moves(to, at)).then_some(USED);
+            }
             // A formula is seen to with its field.
             StepKind::Verify(id) if record[*id].formula().is_some() => return None,
             StepKind::Verify(_) | StepKind::Condition(_) | StepKind::Mark(_) | StepKind::Word(_) => None,

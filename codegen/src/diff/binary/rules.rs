@@ -282,6 +282,11 @@ impl<'m> Comparison<'m> {
             let same = was.formula.clone().zip(is.formula.clone()).map_or(true.into(), |(was, is)| was.same(is));
             !prove(&records.facts, &was.guard.clone().implies(same)).holds()
         };
+        // Even a checksum that may have any value must have bytes to cover, unless its value is a listed one.
+        let field = |side: usize, own: &Option<&Demand>| records.pairing.sides[side][(*own)?.part].field();
+        let may_miss = matches!(field(NEW, is).and_then(Field::formula),
+            Some(Formula::Checksum { start, end, .. }) if least_file(start, end) != Some(0));
+        let [was_listed, is_listed] = [field(OLD, was), field(NEW, is)].map(|own| own.map_or(&[][..], Field::listed));
         let Some((was, is)) = was.zip(*is).filter(is_changed) else {
             return match () {
                 () if !stricter.holds() => {
@@ -289,6 +294,10 @@ impl<'m> Comparison<'m> {
                     let dumps = Breaks::DUMPS
                         .when(was.is_some_and(|was| records.pairing.sides[OLD][was.part].wire_key().is_some()));
                     self.add(subject, *aspect, dumps | stricter.or(Files::Refused), "it refuses values that it took")
+                }
+                () if may_miss && was_listed.iter().any(|number| !is_listed.contains(number)) => {
+                    let message = "it is worked out where it was not, and may have no bytes to cover";
+                    self.add(subject, *aspect, Breaks::DUMPS | Files::Unknown, message)
                 }
                 () if change.is_looser => self.widen(subject, *aspect, Breaks::NOTHING, "it takes more values"),
                 () if change.warns(records) => self.warning(subject, *aspect),
@@ -318,10 +327,6 @@ impl<'m> Comparison<'m> {
         let is_used =
             exprs.iter().flat_map(Expr::nodes).filter_map(Expr::field).any(|id| part.record[id].span == part.step.span);
         let was_kept = !stricter.holds() && records.pairing.sides[OLD][was.part].wire_key().is_some();
-        // Even a checksum that may have any value must have bytes to cover.
-        let formula = part.field().and_then(Field::formula);
-        let may_miss =
-            matches!(formula, Some(Formula::Checksum { start, end, .. }) if least_file(start, end) != Some(0));
         let files = if may_miss { files.max(Files::Unknown) } else { files };
         let (mut breaks, mut message) = (Breaks::DUMPS.when(is_used || was_kept) | files, message);
         self.rebuilt(subject, Growth::of(self.models.formats, subject, *aspect), &mut breaks, &mut message);

@@ -144,6 +144,11 @@ impl Field {
     pub fn formula(&self) -> Option<&Formula> {
         if let Role::Derived(formula, _) = &self.role { Some(formula) } else { None }
     }
+
+    /// The values that it may have in place of its formula's, as in `or 0`.
+    pub fn listed(&self) -> &[i128] {
+        if let Role::Derived(_, verdict) = &self.role { &verdict.literals } else { &[] }
+    }
 }
 
 #[derive(Debug, Clone)]
