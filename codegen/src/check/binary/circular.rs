@@ -48,7 +48,9 @@ impl Checker<'_> {
         let pieces = all.iter().any(|found| found.pieces);
         for (decl, found) in self.decls.iter_mut().zip(all) {
             let DeclKind::Struct(record) = &mut decl.kind else { continue };
-            let recalls_heap = pieces && !record.gaps_key().is_empty() && !record.heap_is_fixed;
+            // In a stable heap, a piece that a wrong guess has moved may have another size there, and never move back.
+            let is_stable = record.shared_key.is_some();
+            let recalls_heap = (pieces || is_stable) && !record.gaps_key().is_empty() && !record.heap_is_fixed;
             let Struct { fields, steps, kept, size_key, heap_key, footer_keys, .. } = record;
             let mut add = |name: &str| {
                 let key = unique(name, |key| kept.iter().any(|(other, _)| other == key));

@@ -4,12 +4,14 @@
 //! the rest as gaps. Writing lays the pieces and the gaps out again in their old order, with new pieces last.
 
 mod read;
+mod row;
 mod sharing;
 mod stable;
 
 use std::ops::Range;
 
 pub(super) use read::Claims;
+use row::{Entry, Row};
 
 use super::write::{Label, Meaning};
 use super::{Form, FromInt, Int, IntForm, Kept, Length, Mark, Output, Slot, int};
@@ -185,32 +187,23 @@ impl Output<'_> {
 
     /// Puts the pieces and the gaps one after another. Says how many bytes the heap needs.
     fn lay_out(&mut self, heap: Heap, pieces: &[Piece], kept: Option<&Kept>, resume: usize) -> usize {
-        let mut needed: usize = pieces.iter().map(|piece| piece.size).sum();
-        let mut order: Vec<_> = (0..pieces.len()).collect();
+        let mut order: Vec<_> = (0..pieces.len()).filter(|at| !self.place_if_empty(&pieces[*at], resume)).collect();
         order.sort_by_key(|index| pieces[*index].order);
-        let mut gaps = kept.map_or(&[][..], Kept::gaps).iter().peekable();
-        let (mut next, mut spare, mut last) = (heap.start, heap.size.saturating_sub(needed), None);
-        let mut put_gaps_before = |cx: &mut Self, order: u64, next: &mut usize| {
-            while let Some((_, gap)) = gaps.next_if(|(offset, _)| order == NEW || *offset < order) {
-                let gap = gap.slice(..gap.len().min(spare));
-                cx.seek(*next);
-                cx.append_shared(&gap);
-                (*next, spare) = (*next + gap.len(), spare - gap.len());
+        let row = Row { start: heap.start, pieces, order, gaps: kept.map_or(&[][..], Kept::gaps) };
+        let mut spare = if heap.has_room { row.spare_within(heap.size) } else { usize::MAX };
+        let (mut last, given) = (None, spare);
+        let end = row.walk(&mut spare, |start, entry| match entry {
+            Entry::Gap(gap) => {
+                self.seek(start);
+                self.append_shared(&gap);
             }
-        };
-        for index in order {
-            let piece = &pieces[index];
-            if self.place_if_empty(piece, resume) {
-                continue;
+            Entry::Piece(index) => {
+                let piece = &pieces[index];
+                self.place(piece, start, !piece.is_parent && last == Some((index, start)));
+                last = Some((index + 1, start + piece.size));
             }
-            put_gaps_before(self, piece.order, &mut next);
-            let start = aligned(next, piece);
-            self.place(piece, start, !piece.is_parent && last == Some((index, start)));
-            (needed, next) = (needed + start - next, start + piece.size);
-            last = Some((index + 1, next));
-        }
-        put_gaps_before(self, NEW, &mut next);
-        needed + gap_bytes(kept)
+        });
+        end - heap.start - (given - spare) + gap_bytes(kept)
     }
 
     /// An empty piece claims nothing, so it keeps its offset, which can be anything in the file and often is zero.
