@@ -106,7 +106,7 @@ impl<'a> Verdict<'a> {
     pub(super) fn pass(self, cx: &Reader, describe: impl FnOnce(Error) -> Error) -> Result<()> {
         let error = || describe(Error::new(self.kind, self.message).with_code(self.code));
         match self.severity {
-            _ if cx.defers() => {}
+            _ if cx.defers() || cx.spaces.borrow().defers() => {}
             Severity::Error => return Err(error()),
             Severity::Warning => cx.warn(error()),
             Severity::Silent => {}

@@ -70,12 +70,12 @@ type Misread = (Error, Option<(usize, usize)>);
 
 /// The bytes, if a reader would guess as the writer chose.
 fn read_back<T>(
-    Written { bytes, choices }: Written,
+    Written { bytes, choices, is_indirect }: Written,
     form: &(impl Form<T> + ?Sized),
     options: &Options,
     depth: u32,
 ) -> Result<Vec<u8>, Misread> {
-    if choices.is_empty() {
+    if choices.is_empty() && !is_indirect {
         return Ok(bytes);
     }
     let bytes = Bytes::from(bytes);

@@ -16,7 +16,7 @@ use super::{Form, Input, Int, Reader};
 use crate::{Error, Result};
 
 /// One more is needed for each pool that is found only through a string in another.
-const MOST_READS: usize = 8;
+const MOST_READS: usize = 9;
 
 /// The name of a target or of a pool, with the number that tells pools of one name apart.
 type Name = (Box<str>, Option<i128>);
@@ -35,6 +35,16 @@ struct Space {
     size: usize,
 }
 
+/// What a read makes of a number that leads nowhere. It moves down this list each time that it finds nothing new.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Misses {
+    #[default]
+    StandIn,
+    /// Checks are passed over after a stand-in, since one of them may have kept the read from reaching the stretch.
+    Unchecked,
+    Refused,
+}
+
 /// What one read or write knows of them.
 #[derive(Default)]
 pub(super) struct Spaces {
@@ -45,9 +55,9 @@ pub(super) struct Spaces {
     /// Reading: the offsets that pointers hold.
     pointers: Vec<usize>,
     was_asked: bool,
-    /// Reading: a number has led nowhere, and whether that is an error yet.
+    /// Reading: a number has led nowhere, and has been given a stand-in.
     has_missed: bool,
-    is_strict: bool,
+    misses: Misses,
     /// Writing: the pools as the pass before left them, and as this one has them.
     old_pools: HashMap<Name, pool::Pool>,
     pools: HashMap<Name, pool::Pool>,
@@ -70,6 +80,16 @@ impl Spaces {
         !self.was_asked || (self.found == self.given && self.pools == self.old_pools)
     }
 
+    /// Whether anything leads into a stretch.
+    pub fn is_used(&self) -> bool {
+        self.was_asked
+    }
+
+    /// Whether a check that fails now may have been given a stand-in, and is left to a later read.
+    pub fn defers(&self) -> bool {
+        self.has_missed && self.misses == Misses::Unchecked
+    }
+
     /// What the next pass begins with.
     pub fn handed_on(self) -> Self {
         let mut index = HashMap::<_, HashMap<_, Space>>::new();
@@ -82,7 +102,7 @@ impl Spaces {
             space.by_offset = space.by_position.clone();
             space.by_offset.sort_by_key(|(_, range)| (range.start, range.end));
         }
-        Self { given: self.found, index, is_strict: self.is_strict, old_pools: self.pools, ..Self::default() }
+        Self { given: self.found, index, misses: self.misses, old_pools: self.pools, ..Self::default() }
     }
 
     pub fn checkpoint(&self) -> (usize, usize) {
@@ -101,7 +121,7 @@ impl Input<'_> {
         self.reader.expect_whole("it leads into another part of the file")?;
         let mut spaces = self.reader.spaces.borrow_mut();
         spaces.has_missed = true;
-        if spaces.is_strict { Err(Error::invalid(message()).at(offset as u64)) } else { Ok(()) }
+        if spaces.misses == Misses::Refused { Err(Error::invalid(message()).at(offset as u64)) } else { Ok(()) }
     }
 }
 
@@ -113,10 +133,18 @@ impl Reader {
                 let start = cx.checkpoint();
                 let value = form.load(cx).and_then(|value| cx.expect_end().map(|()| value));
                 let mut spaces = self.spaces.take();
-                if spaces.is_settled() && (spaces.is_strict || !spaces.has_missed) {
+                // A read that stops early says nothing against the stretches further on.
+                if value.is_err() && spaces.given.starts_with(&spaces.found) {
+                    spaces.found.clone_from(&spaces.given);
+                }
+                if spaces.is_settled() && (spaces.misses == Misses::Refused || !spaces.has_missed) {
                     return value;
                 }
-                spaces.is_strict |= spaces.is_settled();
+                spaces.misses = match spaces.misses {
+                    misses if !spaces.is_settled() => misses,
+                    Misses::StandIn if value.is_err() => Misses::Unchecked,
+                    _ => Misses::Refused,
+                };
                 cx.rewind(start, value.as_ref().err())?;
                 self.spaces.replace(spaces.handed_on());
             }

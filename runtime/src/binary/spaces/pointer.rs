@@ -7,18 +7,25 @@ use crate::{Bytes, Error, Result};
 
 /// See [`pointer()`].
 #[derive(Debug, Clone, Copy)]
-pub struct Pointer<'a>(IntForm, &'a str);
+pub struct Pointer<'a>(IntForm, &'a str, Int);
 
 /// An offset in the file, as a position in the bytes of the [`target`]s with this name.
 pub fn pointer(form: IntForm, name: &str) -> Pointer<'_> {
-    Pointer(form, name)
+    Pointer(form, name, Int::ZERO)
+}
+
+impl Pointer<'_> {
+    /// The same for an offset that counts from `base`.
+    pub fn from(self, base: impl AsInt) -> Self {
+        Self(self.0, self.1, base.int())
+    }
 }
 
 impl<T: AsInt + FromInt> Form<T> for Pointer<'_> {
     fn load(&self, cx: &mut Input<'_>) -> Result<T> {
         let (start, name) = (cx.pos(), self.1);
         let stored: Int = self.0.load(cx)?;
-        let offset = stored.to().unwrap_or(usize::MAX);
+        let offset = (self.2 + stored).to().unwrap_or(usize::MAX);
         let mut spaces = cx.reader.spaces.borrow_mut();
         spaces.pointers.push(offset);
         let position = spaces.space(name, None).and_then(|space| {
@@ -51,7 +58,7 @@ impl<T: AsInt + FromInt> Form<T> for Pointer<'_> {
         if offset.is_none() {
             cx.refuse(|| Error::unwritable(format!("this leads to byte {position} of `{name}`, which has {size}")))?;
         }
-        self.0.store(&int(offset.unwrap_or(0)), cx)
+        self.0.store(&offset.map_or(Int::ZERO, |offset| int(offset) - self.2), cx)
     }
 
     fn least_size(&self) -> u64 {
@@ -119,6 +126,7 @@ impl Form<Bytes> for Unclaimed<'_> {
             cx.reader.claims.borrow_mut().claim(stretch.clone());
             cx.reader.spaces.borrow_mut().note(self.1, None, stretch.clone());
         }
+        cx.confirm("", 0, String::new);
         let places = stretches.iter().flat_map(|stretch| [stretch.start, stretch.len()]);
         cx.reader.speller()((!stretches.is_empty()).then(|| listed(places)));
         Ok(match &*stretches {
@@ -133,6 +141,8 @@ impl Form<Bytes> for Unclaimed<'_> {
         if places.iter().try_fold(value.len(), |left, (_, size)| left.checked_sub(*size)) != Some(0) {
             places = vec![(places.first().and_then(|(start, _)| *start), value.len())];
         }
+        // A reader finds these bytes only through the pointers, so the file is read back even if it has none.
+        cx.choose(0);
         let mut left = value.clone();
         for (start, size) in places.into_iter().filter(|(_, size)| *size > 0) {
             let jump = cx.jump(None, start);

@@ -83,6 +83,8 @@ struct Plan {
 pub(in crate::binary) struct Written {
     pub bytes: Vec<u8>,
     pub choices: Vec<u64>,
+    /// It has pointers or pools, which a reader has to find.
+    pub is_indirect: bool,
 }
 
 /// The state of one pass. An [`Output`] moves through it, and leaves its bytes here for callers that share the writer.
@@ -197,7 +199,7 @@ impl Writer {
                 let stands = |(offset, wrong): &(usize, Box<[u8]>)| bytes[*offset..].starts_with(wrong);
                 (plan.culprit, plan.strict) = (cx.suspects.take().iter().position(stands), true);
                 if plan.culprit.is_none() {
-                    return Ok(Written { bytes, choices: cx.choices.take() });
+                    return Ok(Written { bytes, choices: cx.choices.take(), is_indirect: spaces.is_used() });
                 }
             }
             log.clear();
