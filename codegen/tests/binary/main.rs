@@ -130,3 +130,17 @@ fn a_damaged_schema_is_checked_and_emitted_without_a_panic() {
     }
     assert!(sound > 100);
 }
+
+#[test]
+fn an_imported_format_in_another_byte_order_is_warned_of() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    write("inner.form", "format inner { endian: big, root: Inner } struct Inner { value: u16 }");
+    let warnings = |fields: &str| {
+        write("main.form", &format!(r#"import "inner.form"; {FORMAT} struct Root {{ {fields} }}"#));
+        let warnings = Schemas::load([folder.path().join("main.form")]).unwrap().warnings;
+        warnings.into_iter().filter_map(|warning| warning.help).collect::<Vec<_>>()
+    };
+    assert_eq!(warnings("inner: Inner"), ["to keep its own, put `endian big` before it"]);
+    assert!(warnings("endian big, inner: Inner").is_empty());
+}

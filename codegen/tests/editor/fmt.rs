@@ -21,6 +21,10 @@ fn a_file_with_no_format_line_may_be_of_either_half() {
         "struct A { x?: [str; ..=2] default [], y: f32 in -1.. else warning }\n"
     );
     assert_eq!(laid_out("type A<T>   =[T;prefix u8] ;"), "type A<T> = [T; prefix u8];\n");
+    assert_eq!(
+        laid_out("struct A{s:str[1],if s in\"a\"..{x:u8}}"),
+        "struct A { s: str[1], if s in \"a\".. { x: u8 } }\n"
+    );
     assert_eq!([laid_out(""), laid_out("\n\n// only  \n\n")], ["", "// only\n"]);
 }
 

@@ -188,7 +188,8 @@ pub fn content(dump: &Value) -> Value {
     match dump {
         Value::Object(members) if members.contains_key("text") => members["text"].clone(),
         Value::Object(members) => {
-            let said = members.iter().filter(|(key, _)| !matches!(key.as_str(), "_wire" | "id"));
+            // Unclaimed bytes are whatever follows the pointer into them, so neither need read back the same.
+            let said = members.iter().filter(|(key, _)| !matches!(key.as_str(), "_wire" | "id" | "loose" | "first"));
             Value::Object(said.map(|(key, value)| (key.clone(), content(value))).collect::<Map<_, _>>())
         }
         Value::Array(items) => {

@@ -7,6 +7,7 @@ use formwork_runtime::{Checksum, Codec};
 use super::Checker;
 use super::expr::{Kind, NUMBER};
 use super::scope::{Binding, Context, Mode, Scope};
+use super::shapes::is_builtin_type;
 use crate::Span;
 use crate::model::binary::*;
 use crate::syntax::Name;
@@ -29,7 +30,7 @@ pub(super) fn is_builtin_function(name: &str) -> bool {
 
 /// The block in `crc32(decoded(block))`.
 pub(super) fn decoded_argument(arguments: &[Argument]) -> Option<&ast::Expr> {
-    let [Argument { label: None, value, end: None }] = arguments else { return None };
+    let Argument { label: None, value, end: None } = arguments.first()? else { return None };
     let ExprKind::Call(name, inner) = &*value.kind else { return None };
     if let ("decoded", [block]) = (&*name.text, &**inner) { Some(&block.value) } else { None }
 }
@@ -90,11 +91,7 @@ impl<'a> Checker<'a> {
             }
             "peek" => {
                 let both = self.plain_arguments(name, arguments, 2)?;
-                self.expect_lookahead(span, "peek")?;
-                let Expr::Bytes(bytes) = self.typed(both[0], scope, Kind::Bytes) else {
-                    return self.not_constant(both[0].span);
-                };
-                (Expr::PeekIs(bytes, self.number(both[1], scope).into()), Kind::Bool)
+                self.peek_string(both[0], both[1], span, scope)?
             }
             "lzw" if !self.names.contains_key("lzw") => {
                 let bits = self.plain_arguments(name, arguments, 1)?[0];
@@ -108,10 +105,8 @@ impl<'a> Checker<'a> {
                     [was, now] => (Expr::binary(Op::Changed, was, now), Kind::Bool),
                 }
             }
-            other => match checksum_named(other) {
-                Some(algorithm) => (self.digest(algorithm, arguments, span, scope)?, NUMBER),
-                None => self.own_call(name, arguments, scope)?,
-            },
+            _ if self.is_algorithm(name) => (self.digest(name, arguments, span, scope)?, NUMBER),
+            _ => self.own_call(name, arguments, scope)?,
         })
     }
 
@@ -187,29 +182,26 @@ impl<'a> Checker<'a> {
         Some(self.mark(decl, position, &format!("{name}_{edge}")))
     }
 
-    fn digest(
+    fn peek_string(
         &mut self,
-        algorithm: Checksum,
-        arguments: &'a [Argument],
+        string: &'a ast::Expr,
+        offset: &'a ast::Expr,
         span: Span,
         scope: &Rc<Scope<'a>>,
-    ) -> Option<Expr> {
-        let Some(block) = decoded_argument(arguments) else {
-            self.error(span, "a checksum of stored bytes can be only the formula of a `let` field")
-                .help("it is filled in after everything else has been written");
-            return None;
+    ) -> Option<(Expr, Kind)> {
+        self.expect_lookahead(span, "peek")?;
+        let Expr::Bytes(bytes) = self.typed(string, scope, Kind::Bytes) else { return self.not_constant(string.span) };
+        Some((Expr::PeekIs(bytes, self.number(offset, scope).into()), Kind::Bool))
+    }
+
+    /// Whether this is the name of a value, and of no type.
+    fn names_only_a_value(&self, written: &ast::Expr, scope: &Scope<'a>) -> bool {
+        let ExprKind::Name(name) = &*written.kind else { return false };
+        let is_value = match self.names.get(&**name) {
+            Some(decl) => matches!(decl.kind, ast::DeclKind::Const(_)),
+            None => scope.find(name).is_some(),
         };
-        let place = self.place(block, scope)?;
-        let is_let =
-            matches!((place.root, self.cx.decl), (Root::Field(id), Some(decl)) if !self.record(decl)[id].is_stored());
-        if place.shape.is_string() && !is_let {
-            self.harder("the checksum of a string");
-        } else if place.shape != Shape::Packed(Shape::Bytes.into()) {
-            self.error(block.span, "`decoded` needs a packed block of bytes, or a string that is no `let` field");
-            return None;
-        }
-        self.features.insert("checksums");
-        Some(Expr::Digest(algorithm, place))
+        is_value && !is_builtin_type(name) && scope.find_type(name).is_none()
     }
 
     fn expect_lookahead(&mut self, span: Span, function: &str) -> Option<()> {
@@ -230,7 +222,10 @@ impl<'a> Checker<'a> {
     /// What looks like a call or an operator, but takes a type or a name.
     pub(super) fn special_form(&mut self, expr: &'a ast::Expr, scope: &Rc<Scope<'a>>) -> Option<(Expr, Kind)> {
         Some(match &*expr.kind {
-            ExprKind::Peek(int, offset) => {
+            ExprKind::Peek(_, offset, Some(string)) if self.names_only_a_value(string, scope) => {
+                self.peek_string(string, offset, expr.span, scope)?
+            }
+            ExprKind::Peek(int, offset, _) => {
                 self.expect_lookahead(expr.span, "peek")?;
                 let int = self.int_type(int, scope);
                 (Expr::Peek(int, self.number(offset, scope).into()), Kind::Int(Some((int.bits, int.signed))))
@@ -257,7 +252,10 @@ impl<'a> Checker<'a> {
                 let place = self.place(array, scope)?;
                 let (item, kind) =
                     (self.item_shape(&place, array.span)?, if *fold == Fold::Sum { NUMBER } else { Kind::Bool });
-                let body = self.with_item(name, item, scope, |checker, scope| checker.typed(body, scope, kind));
+                let body = self.with_item(name, item, scope, |checker, scope| match fold {
+                    Fold::Sum => checker.number_or_bool(body, scope),
+                    Fold::All | Fold::Any => checker.condition(body, scope),
+                });
                 (Expr::Over(*fold, place, body.into()), kind)
             }
             _ => return None,

@@ -1,4 +1,4 @@
-//! The formula of a `let` field that is a checksum of stored bytes.
+//! Checksums: of stored bytes as the formula of a `let` field, and of decoded data in any expression.
 
 use std::rc::Rc;
 
@@ -7,22 +7,32 @@ use formwork_runtime::{Checksum, Sum, Then, Varint};
 use super::Checker;
 use super::calls::{checksum_named, decoded_argument};
 use super::scope::{Binding, Scope};
+use crate::Span;
 use crate::model::binary::*;
 use crate::syntax::Name;
 use crate::syntax::binary::ast::{self, Argument, ExprKind};
 
 /// The checksums that a function of the same name hides.
 const YIELDING: [&str; 3] = ["crc", "sum16_words", "sum32_words"];
-const CRC_LABELS: [&str; 5] = ["bits", "poly", "init", "xor", "reflected"];
+
+fn is_crc_label(function: &Name, label: &Name) -> bool {
+    function.text == "crc" && matches!(&*label.text, "bits" | "poly" | "init" | "xor" | "reflected")
+}
+
+fn labelled<'a>(arguments: &'a [Argument], word: &str) -> impl Iterator<Item = &'a Argument> {
+    arguments.iter().filter(move |argument| argument.label.as_ref().is_some_and(|label| label.text == word))
+}
 
 impl<'a> Checker<'a> {
+    pub(super) fn is_algorithm(&self, name: &Name) -> bool {
+        checksum_named(&name.text).is_some()
+            || (YIELDING.contains(&&*name.text) && !self.names.contains_key(&*name.text))
+    }
+
     /// Whether an expression is a checksum of stored bytes, with or without arithmetic round it.
     pub(super) fn is_checksum(&self, written: &ast::Expr) -> bool {
         match &*written.kind {
-            ExprKind::Call(name, _) if YIELDING.contains(&&*name.text) => !self.names.contains_key(&*name.text),
-            ExprKind::Call(name, arguments) => {
-                checksum_named(&name.text).is_some() && decoded_argument(arguments).is_none()
-            }
+            ExprKind::Call(name, arguments) => self.is_algorithm(name) && decoded_argument(arguments).is_none(),
             ExprKind::Binary(_, left, right) => self.is_checksum(left) || self.is_checksum(right),
             ExprKind::Not(inner) | ExprKind::Neg(inner) => self.is_checksum(inner),
             _ => false,
@@ -32,9 +42,7 @@ impl<'a> Checker<'a> {
     pub(super) fn checksum(&mut self, written: &'a ast::Expr, field: &Field, scope: &Rc<Scope<'a>>) -> Option<Formula> {
         let mut steps = Vec::new();
         let (name, arguments) = self.arithmetic(written, &mut steps, scope)?;
-        let is_known = |label: &Name| {
-            matches!(&*label.text, "zero" | "own") || (name.text == "crc" && CRC_LABELS.contains(&&*label.text))
-        };
+        let is_known = |label: &Name| matches!(&*label.text, "zero" | "own") || is_crc_label(name, label);
         let Some((covered, others)) = arguments.split_first().filter(|(first, rest)| {
             first.label.is_none() && rest.iter().all(|other| other.label.as_ref().is_some_and(is_known))
         }) else {
@@ -42,27 +50,7 @@ impl<'a> Checker<'a> {
                 .help(format!("write `{0}(field)`, `{0}(first..last)` or `{0}(0..file_size, zero: field)`", name.text));
             return None;
         };
-        let labelled =
-            |word| others.iter().filter(move |other| other.label.as_ref().is_some_and(|label| label.text == word));
-        let mut number = |word, bits| match labelled(word).next() {
-            Some(given) if bits == 1 => self.constant_of(&given.value, &Shape::Bool, scope),
-            Some(given) => self.constant_of(&given.value, &Shape::Int { bits, signed: false }, scope),
-            None => Some(0),
-        };
-        let own = number("own", 8)? as u8;
-        let algorithm = match &*name.text {
-            "crc" => {
-                let (bits, reflected) = (number("bits", 8)? as u32, number("reflected", 1)? != 0);
-                if !(2..=32).contains(&bits) || labelled("poly").next().is_none() {
-                    self.error(name.span, "`crc` needs `bits:`, from 2 to 32, and `poly:`");
-                    return None;
-                }
-                let [poly, init, xor] =
-                    ["poly", "init", "xor"].map(|word| number(word, bits).map(|number| number as u32));
-                Checksum::Crc { bits: bits as u8, poly: poly?, init: init?, xor: xor?, reflected }
-            }
-            other => checksum_named(other).unwrap_or(Checksum::Words { wide: other == "sum32_words", big: false }),
-        };
+        let (own, algorithm) = (self.option(others, "own", 8, scope)? as u8, self.algorithm(name, others, scope)?);
         let least = if steps.is_empty() { algorithm.bits() } else { 1 };
         let bits = match field.ty {
             Type::Int(int) if int.shape() == field.shape && !int.signed && int.bits >= least => int.bits.min(63),
@@ -81,14 +69,78 @@ impl<'a> Checker<'a> {
         steps.extend((!steps.is_empty()).then_some((Then::And, int_range(bits, false).1 as i64)));
         let sum =
             steps.into_iter().fold(algorithm.own(own), |sum, (operation, constant)| sum.then(operation, constant));
-        if checksum_named(&name.text).is_none() || sum != Sum::from(algorithm) {
+        if sum != Sum::from(algorithm) {
             self.harder("checksums with parameters");
         }
         let (start, end) = self.byte_range(covered, scope)?;
-        let zeroed = labelled("zero").map(|argument| self.byte_range(argument, scope)).collect::<Option<_>>()?;
-        self.features.insert("checksums");
+        let zeroed =
+            labelled(others, "zero").map(|argument| self.byte_range(argument, scope)).collect::<Option<_>>()?;
         let endian = if matches!(algorithm, Checksum::Words { .. }) { self.order() } else { Endian::Little };
         Some(Formula::Checksum { sum, endian, start, end, zeroed })
+    }
+
+    /// A checksum of a packed block's data, or of a string.
+    pub(super) fn digest(
+        &mut self,
+        name: &Name,
+        arguments: &'a [Argument],
+        span: Span,
+        scope: &Rc<Scope<'a>>,
+    ) -> Option<Expr> {
+        let Some(block) = decoded_argument(arguments) else {
+            self.error(span, "a checksum of stored bytes can be only the formula of a `let` field")
+                .help("it is filled in after everything else has been written");
+            return None;
+        };
+        if let Some(odd) =
+            arguments[1..].iter().find(|other| !other.label.as_ref().is_some_and(|own| is_crc_label(name, own)))
+        {
+            self.error(odd.value.span, "a checksum of decoded data takes no such argument");
+            return None;
+        }
+        let (place, mut algorithm) = (self.place(block, scope)?, self.algorithm(name, arguments, scope)?);
+        let is_let =
+            matches!((place.root, self.cx.decl), (Root::Field(id), Some(decl)) if !self.record(decl)[id].is_stored());
+        if place.shape.is_string() && !is_let {
+            self.harder("the checksum of a string");
+        } else if place.shape != Shape::Packed(Shape::Bytes.into()) {
+            self.error(block.span, "`decoded` needs a packed block of bytes, or a string that is no `let` field");
+            return None;
+        }
+        if let Checksum::Words { big, .. } = &mut algorithm {
+            if !matches!(self.order(), Endian::Big | Endian::Little) {
+                self.error(span, "a sum of decoded words needs a byte order that the file does not choose")
+                    .help("put `endian big` or `endian little` before it");
+            }
+            *big = self.order() == Endian::Big;
+        }
+        Some(Expr::Digest(algorithm, place))
+    }
+
+    fn algorithm(&mut self, name: &Name, arguments: &'a [Argument], scope: &Rc<Scope<'a>>) -> Option<Checksum> {
+        self.features.insert("checksums");
+        if let Some(algorithm) = checksum_named(&name.text) {
+            return Some(algorithm);
+        }
+        self.harder("checksums with parameters");
+        if name.text != "crc" {
+            return Some(Checksum::Words { wide: name.text == "sum32_words", big: false });
+        }
+        let bits = self.option(arguments, "bits", 8, scope)?;
+        let reflected = self.option(arguments, "reflected", 1, scope)? != 0;
+        if !(2..=32).contains(&bits) || labelled(arguments, "poly").next().is_none() {
+            self.error(name.span, "`crc` needs `bits:`, from 2 to 32, and `poly:`");
+            return None;
+        }
+        let [poly, init, xor] = ["poly", "init", "xor"].map(|word| self.option(arguments, word, bits, scope));
+        Some(Checksum::Crc { bits: bits as u8, poly: poly?, init: init?, xor: xor?, reflected })
+    }
+
+    /// The constant of so many bits that is labelled `word`, or 0 if there is none.
+    fn option(&mut self, arguments: &'a [Argument], word: &str, bits: u32, scope: &Rc<Scope<'a>>) -> Option<u32> {
+        let Some(given) = labelled(arguments, word).next() else { return Some(0) };
+        let shape = if bits == 1 { Shape::Bool } else { Shape::Int { bits, signed: false } };
+        self.constant_of(&given.value, &shape, scope).map(|number| number as u32)
     }
 
     /// The call inside some arithmetic, whose operations are added to `steps` from the inside out.

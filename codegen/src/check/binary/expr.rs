@@ -75,6 +75,17 @@ impl<'a> Checker<'a> {
         self.typed(expr, scope, NUMBER)
     }
 
+    /// A number, or a bool as 1 or 0.
+    pub(super) fn number_or_bool(&mut self, expr: &'a ast::Expr, scope: &Rc<Scope<'a>>) -> Expr {
+        match self.expr(expr, scope, Some(NUMBER)) {
+            (truth, Kind::Bool) => Expr::choice(truth, Expr::Int(1), Expr::Int(0)),
+            (number, found) => {
+                self.unify(NUMBER, found, expr.span);
+                number
+            }
+        }
+    }
+
     pub(super) fn condition(&mut self, expr: &'a ast::Expr, scope: &Rc<Scope<'a>>) -> Expr {
         self.typed(expr, scope, Kind::Bool)
     }

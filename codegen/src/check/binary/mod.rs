@@ -8,6 +8,7 @@
 //!
 //! After a mistake a placeholder stands in, so that one run finds the others too.
 
+mod arrays;
 mod assemble;
 mod bits;
 mod calls;
@@ -68,26 +69,19 @@ pub(super) fn check(unit: &Unit, sources: &Sources, diagnostics: &mut Diagnostic
     let is_word = |text: &str| !matches!(text, "" | ",") && !text.starts_with("//");
     format.words = spans.filter(|span| is_word(sources.snippet(*span))).collect();
     format.words.sort();
-    Some(Format { fingerprint: fingerprint(&format, sources), ..format })
+    Some(Format { fingerprint: fingerprint(&files, &format.words, sources), ..format })
 }
 
 /// The sum of a hash of each declaration, so that their order and the files that they are in make no difference.
-fn fingerprint(format: &Format, sources: &Sources) -> u64 {
-    let (mut sum, mut decl, mut depth, mut has_value) = (0_u64, Vec::new(), 0, false);
-    for span in &format.words {
-        let word = sources.snippet(*span);
-        decl.push(word);
-        depth += i32::from(matches!(word, "{" | "(" | "[")) - i32::from(matches!(word, "}" | ")" | "]"));
-        has_value |= depth == 0 && word == "=";
-        if depth == 0 && (word == ";" || word == "}" && !has_value) {
-            let (mut hasher, decl) = (DefaultHasher::new(), std::mem::take(&mut decl));
-            decl.hash(&mut hasher);
-            let is_ignored = decl[0] == "import" || decl[0] == "format" && span.file != format.header.span.file;
-            sum = sum.wrapping_add(if is_ignored { 0 } else { hasher.finish() });
-            has_value = false;
-        }
-    }
-    sum
+fn fingerprint(files: &[Vec<ast::Decl>], words: &[Span], sources: &Sources) -> u64 {
+    let imported = files[1..].iter().flatten().filter(|decl| !matches!(decl.kind, ast::DeclKind::Format(_)));
+    let hash = |ast::Decl { span, .. }: &ast::Decl| {
+        let rank = |start| words.partition_point(|word| (word.file, word.start) < (span.file, start));
+        let mut hasher = DefaultHasher::new();
+        words[rank(span.start)..rank(span.end)].iter().for_each(|word| sources.snippet(*word).hash(&mut hasher));
+        hasher.finish()
+    };
+    files[0].iter().chain(imported).map(hash).fold(0, u64::wrapping_add)
 }
 
 struct Checker<'a> {
@@ -166,6 +160,7 @@ fn format<'a>(files: &'a [Vec<ast::Decl>], sources: &'a Sources, diagnostics: &'
     checker.check_type_names();
     checker.keep_circular_values();
     checker.warn_of_checksum_cycles(root);
+    checker.warn_of_imported_orders(files[1..].iter().flatten());
 
     let ((_, line), (root, signature)) = line.zip(head)?;
     let (root, mut header) = (root?, line.header.clone());

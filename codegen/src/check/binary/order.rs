@@ -40,6 +40,24 @@ impl<'a> Checker<'a> {
         order.is_big(decl.map_or(&[], Decl::params), record)
     }
 
+    /// Warns where a whole imported format would be read in another byte order than its own.
+    pub(super) fn warn_of_imported_orders(&mut self, imported: impl Iterator<Item = &'a ast::Decl>) {
+        for decl in imported {
+            let ast::DeclKind::Format(line) = &decl.kind else { continue };
+            let root = self.instances.get(&line.header.root).copied().filter(|root| {
+                let has_order = self.decls[root.0].as_struct().is_some_and(|record| record.order.is_some());
+                !has_order && !self.drafts[root.0].inherits_order && line.endian.is_some_and(|own| own != self.endian)
+            });
+            let mut fields = self.decls.iter().filter(|decl| decl.facts.reachable).flat_map(Decl::fields);
+            let Some(field) = fields.find(|field| root.is_some() && field.shape.decl() == root) else { continue };
+            let own = if self.endian == Endian::Big { "little" } else { "big" };
+            let message = format!("`{}` is {own}-endian, but here it takes this format's byte order", decl.name.text);
+            self.diagnostics
+                .warning(field.span, message)
+                .help(format!("to keep its own, put `endian {own}` before it"));
+        }
+    }
+
     /// Gives the parameter to every struct and union that can stand after an `endian`.
     pub(super) fn spread_order(&mut self, root: Option<DeclId>) {
         let mut starts = Vec::new();

@@ -210,6 +210,7 @@ impl<'a> Checker<'a> {
     }
 
     fn position_word(&mut self, word: &str, span: Span) -> Option<(Expr, Kind)> {
+        let is_in_struct = self.cx.decl.is_some_and(|decl| self.decls[decl.0].as_union().is_none());
         Some(match (word, self.cx.mode) {
             ("reads", Mode::Signature) => (Expr::Reads, Kind::Bool),
             ("file_size", Mode::Layout | Mode::Formula | Mode::Quirk | Mode::Signature) => {
@@ -217,13 +218,13 @@ impl<'a> Checker<'a> {
                 (Expr::FileSize, NUMBER)
             }
             // Inside `until` or `for`, the reader has moved on from where the step began.
-            ("here", Mode::Layout | Mode::Quirk) if self.cx.items == 0 => (Expr::Here, NUMBER),
+            ("here", Mode::Layout | Mode::Quirk) if self.cx.items == 0 || self.cx.is_while => (Expr::Here, NUMBER),
             ("here" | "file_size", Mode::Stored) => {
                 self.error(span, format!("a quirk's `while` cannot use `{word}`"))
                     .help("the writer asks it before it knows where anything is, so it can use only plain fields");
                 return None;
             }
-            ("here", Mode::Layout | Mode::Quirk | Mode::Formula) => {
+            ("here", Mode::Layout | Mode::Quirk | Mode::Formula) if is_in_struct => {
                 if self.cx.is_until {
                     self.diagnostics
                         .warning(span, "in `until`, `here` is where the array begins, and not where the item is")
@@ -231,6 +232,7 @@ impl<'a> Checker<'a> {
                 }
                 (self.mark(self.cx.decl?, self.cx.position, "here"), NUMBER)
             }
+            ("here" | "file_size", Mode::Pure) if is_in_struct => return self.not_constant(span),
             _ => {
                 let place = if word == "reads" { "a format's `signature`" } else { "a struct" };
                 self.error(span, format!("`{word}` can be used only in {place}"));

@@ -5,7 +5,6 @@ use std::rc::Rc;
 use formwork_runtime::KeptKind;
 
 use super::Checker;
-use super::expr::Kind;
 use super::names::unique;
 use super::scope::Scope;
 use crate::model::binary::*;
@@ -98,15 +97,7 @@ impl<'a> Checker<'a> {
             return None;
         };
         let seen = self.cx.seen.len();
-        let now = match self.expr(written, scope, None) {
-            (truth, Kind::Bool) => Expr::choice(truth, Expr::Int(1), Expr::Int(0)),
-            (_, Kind::Bytes | Kind::Codec) => {
-                self.error(written.span, format!("`{}` needs a number or a bool", name.text))
-                    .help("for a string, use its `len`, or a checksum such as `crc32(decoded(name))`");
-                Expr::Int(0)
-            }
-            (number, _) => number,
-        };
+        let now = self.number_or_bool(written, scope);
         self.cx.seen.truncate(seen);
         let record = self.record(decl);
         let named = |node: &Expr| match node.place()?.root {

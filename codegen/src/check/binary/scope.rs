@@ -104,8 +104,9 @@ pub(super) struct Context {
     pub position: usize,
     /// How many loop items are in scope.
     pub items: usize,
-    /// Whether this is the condition of an `until`.
+    /// Whether this is the condition of an array's `until`, or of its `while`.
     pub is_until: bool,
+    pub is_while: bool,
     /// In the condition of a `check`, and outside any `was`, what those have kept so far.
     pub remembered: Option<Vec<(String, Expr)>>,
     /// See [`Checker::with_open_order`](super::Checker::with_open_order).

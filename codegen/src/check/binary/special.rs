@@ -1,22 +1,15 @@
 //! Resolves the types of harder layouts, and refuses them where they could not be written back.
 
 use std::rc::Rc;
-use std::sync::LazyLock;
 
 use formwork_runtime::{Charset, Digits, Varint};
 
 use super::Checker;
-use super::expr::Kind;
-use super::scope::{Mode, Scope};
+use super::scope::Scope;
 use crate::Span;
 use crate::model::binary::*;
 use crate::syntax::Name;
-use crate::syntax::binary::ast::{self, ExprKind, ExtentKind, Indirect};
-
-/// What an item calls its place in its array, and a name for a running value that nothing can use.
-static INDEX: LazyLock<Name> = LazyLock::new(|| Name { text: "index".into(), span: Span::default() });
-static NAMELESS: LazyLock<Name> = LazyLock::new(|| Name { text: String::new(), span: Span::default() });
-const NUMBER: Shape = Shape::Int { bits: 64, signed: true };
+use crate::syntax::binary::ast::{self, ExprKind, Indirect};
 
 /// The built-in types that a declaration of the same name hides.
 pub(super) const YIELDING_TYPES: &[&str] = &[
@@ -116,7 +109,7 @@ impl<'a> Checker<'a> {
                 }
                 Special::Counter(int, self.number(key, scope)).into()
             }
-            Indirect::Pointer(int, owner, field) => {
+            Indirect::Pointer(int, owner, field, base) => {
                 self.harder("pointers");
                 let (int, decl) = (self.int_type(int, scope), self.lookup(owner, "type")?);
                 let is_struct = matches!(decl.kind, ast::DeclKind::Struct(_)) && decl.generics.is_empty();
@@ -126,7 +119,8 @@ impl<'a> Checker<'a> {
                 };
                 let target = self.stored_field(id, field)?;
                 self.links.targets.push((id, target, field.span));
-                Special::Pointer(int, format!("{}.{}", owner.text, field.text)).into()
+                let base = base.as_ref().map_or(Expr::Int(0), |base| self.number(base, scope));
+                Special::Pointer(int, format!("{}.{}", owner.text, field.text), base).into()
             }
             Indirect::Pooled { content: written, offset, pool, number } => {
                 self.links.pooled.push(pool.clone());
@@ -169,85 +163,6 @@ impl<'a> Checker<'a> {
             _ => {}
         }
         Some(Special::Encoded(charset, run).into())
-    }
-
-    /// An array, with the name and the next value of what runs through it.
-    pub(super) fn array(
-        &mut self,
-        item: &'a ast::Type,
-        extent: &'a ast::Extent,
-        with: Option<(&'a Name, &'a ast::Expr)>,
-        scope: &Rc<Scope<'a>>,
-    ) -> Option<Type> {
-        let special = match &extent.kind {
-            ExtentKind::While(test) => {
-                self.harder("an array that looks ahead for its end");
-                let mode = self.cx.mode;
-                let outer = std::mem::replace(
-                    &mut self.cx.mode,
-                    if matches!(mode, Mode::Layout | Mode::Pure) && self.cx.decl.is_some() {
-                        Mode::Quirk
-                    } else {
-                        mode
-                    },
-                );
-                if self.cx.items > 0 {
-                    self.error(test.span, "`while` cannot be used inside an array that has `with` or `index`");
-                }
-                let test = self.typed(test, scope, Kind::Bool);
-                self.cx.mode = outer;
-                Special::While(self.item(item, with, scope)?, test)
-            }
-            ExtentKind::Sizes(written) => {
-                self.harder("a table of sizes");
-                let table = self.ty(written, scope);
-                let is_number = |ty: &Type| {
-                    matches!(ty, Type::Int(int) if !int.signed) || matches!(ty, Type::Varint(v) if !v.is_signed())
-                };
-                if !matches!(&table, Type::Array(size, Repeat::Count(_) | Repeat::Bytes(_) | Repeat::Before(_)) if is_number(size))
-                {
-                    self.error(
-                        written.span,
-                        "the sizes must be an array of unsigned integers, with a length or a terminator",
-                    );
-                }
-                Special::Sizes { item: self.item(item, with, scope)?, table }
-            }
-            ExtentKind::Linked(offset, align) => {
-                self.harder("a linked list");
-                let (offset, align) = (self.int_type(offset, scope), align.as_ref().map(|to| self.amount(to, scope)));
-                Special::Linked { item: self.item(item, with, scope)?, offset, align: align.unwrap_or(Expr::Int(1)) }
-            }
-            _ => {
-                let repeat = self.repeat(item, extent, scope)?;
-                return Some(Type::Array(self.item(item, with, scope)?.into(), repeat));
-            }
-        };
-        Some(special.into())
-    }
-
-    fn item(
-        &mut self,
-        item: &'a ast::Type,
-        with: Option<(&'a Name, &'a ast::Expr)>,
-        scope: &Rc<Scope<'a>>,
-    ) -> Option<Type> {
-        let is_taken = scope.find(&INDEX.text).is_some() || self.names.contains_key(&*INDEX.text);
-        let source = self.text(item.span);
-        let mut words = source.split(|letter: char| !letter.is_alphanumeric() && letter != '_' && letter != '.');
-        if with.is_none() && (is_taken || !words.any(|word| word == INDEX.text)) {
-            return Some(self.ty(item, scope));
-        }
-        self.harder("items that see their array");
-        let shape = self.shape(item, scope)?;
-        self.with_item(if is_taken { &NAMELESS } else { &INDEX }, NUMBER, scope, |checker, scope| {
-            checker.with_item(with.map_or(&NAMELESS, |(name, _)| name), NUMBER, scope, |checker, scope| {
-                let next = with.map_or(Expr::Int(0), |(_, next)| {
-                    checker.with_item(&super::types::IT, shape, scope, |checker, scope| checker.number(next, scope))
-                });
-                Some(Special::Running { item: checker.ty(item, scope), next }.into())
-            })
-        })
     }
 
     /// Names the targets of pointers, and makes sure that each pool is there.
@@ -313,7 +228,7 @@ impl<'a> Checker<'a> {
             _ => None,
         };
         let mistake = match (ty, ty.special()) {
-            _ if is_repeated && item.is_some_and(|item| item.bare_item() != item) => Some(
+            _ if is_repeated && item.is_some_and(Type::sees_array) => Some(
                 "an array inside another, or in pieces, cannot have `with` or `index`; give it a struct of its own",
             ),
             (Type::Packed(packed), _) if matches!(&packed.content, Some(Type::Named(_, given)) if holds_array(given)) => {

@@ -151,7 +151,7 @@ pub(super) fn is_spaced(left: &Word<'_>, right: &Word<'_>) -> bool {
         (Role::Operator, _) | (_, Role::Operator) => true,
         _ if right.begins_item => true,
         _ if matches!(left.text, "." | "::" | "!" | "-") => false,
-        (_, Role::Operand | Role::Open(_)) if is_range(left) => false,
+        (_, Role::Operand | Role::Open(_)) if is_range(left) => right.text == "{",
         _ if is_range(left) => !matches!(right.text, "-" | "!"),
         (Role::Operand | Role::Close(_), _) if is_range(right) => false,
         (Role::Operand | Role::Keyword | Role::Close(_), Role::Open(_)) => right.text == "{" || right.stands_apart,

@@ -228,6 +228,11 @@ impl<'m> Speller<'m> {
         ([inside.item_name(self.loops), inside.item_name(self.loops + 1)], inside)
     }
 
+    /// The speller for the `while` of an array of these items.
+    pub fn in_while(self, item: &Type) -> Self {
+        if item.sees_array() { self.enter_running().1 } else { self }
+    }
+
     fn item_name(self, depth: usize) -> String {
         match self.running_from.and_then(|first| depth.checked_sub(first)) {
             Some(place @ ..3) => ["index", "running", "item"][place].into(),
@@ -240,8 +245,15 @@ impl<'m> Speller<'m> {
         match special {
             Special::Upto(mark) => format!("{}[upto {}]", shape.word(self.format), quoted(mark)),
             Special::Encoded(charset, run) => self.ty(run, shape).replacen('[', &format!("({})[", charset.name()), 1),
-            Special::While(ty, test) => format!("[{}; while {}]", item(ty), self.expr(test)),
-            Special::Sizes { item: ty, table } => format!("[{}; sizes {}]", item(ty), self.ty(table, &Special::SIZE)),
+            Special::While(ty, test) => format!("[{}; while {}]", item(ty), self.in_while(ty).expr(test)),
+            Special::Sizes { item: ty, table, listed } => {
+                let (item, table) = (item(ty), self.ty(table, &Special::SIZE));
+                match listed {
+                    Listed::Sizes => format!("[{item}; sizes {table}]"),
+                    Listed::Ends => format!("[{item}; ends {table}]"),
+                    Listed::EndsFrom(base) => format!("[{item}; ends {table} from {}]", self.expr(base)),
+                }
+            }
             Special::Running { item, .. } => self.enter_running().1.ty(item, shape),
             Special::Linked { item: ty, offset, .. } => {
                 format!("[{}; linked {}]", item(ty), int_name(self.format, *offset))
@@ -255,7 +267,10 @@ impl<'m> Speller<'m> {
                 format!("{content} across {} of {most}", self.ty(pieces, array))
             }
             Special::Counter(int, key) => format!("{} counting {}", int_name(self.format, *int), self.expr(key)),
-            Special::Pointer(int, target) => format!("{} into {target}", int_name(self.format, *int)),
+            Special::Pointer(int, target, base) => {
+                let base = (*base != Expr::Int(0)).then(|| format!(" from {}", self.expr(base)));
+                format!("{} into {target}{}", int_name(self.format, *int), base.unwrap_or_default())
+            }
             Special::Pooled { content, offset, pool, number } => {
                 format!(
                     "{} at {} in {pool}({})",

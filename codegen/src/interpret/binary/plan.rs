@@ -135,7 +135,7 @@ pub(super) enum End<'m> {
     Before(&'m [u8]),
     While(&'m Expr),
     /// With the table of the sizes.
-    Sizes(Box<Plan<'m>>),
+    Sizes(rt::Listed, Box<Plan<'m>>),
     /// With the form of the offsets, and the alignment.
     Linked(IntForm, Int),
 }
@@ -158,7 +158,7 @@ impl<'m> Array<'m> {
     }
 
     pub fn needs_scope(&self) -> bool {
-        matches!(self.end, End::Until(_) | End::While(_) | End::Sizes(_)) || self.item.needs_scope()
+        matches!(self.end, End::Until(_) | End::While(_) | End::Sizes(..)) || self.item.needs_scope()
     }
 }
 

@@ -50,8 +50,13 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
         let array = |item, end| Ok(Plan::Array(Array::ending(self, item, inner, end)?.into()));
         Ok(Plan::from(match special {
             Special::While(item, test) => return array(item, End::While(test)),
-            Special::Sizes { item, table } => {
-                return array(item, End::Sizes(self.plan_with(table, &Special::SIZE, &Special::SIZE)?.into()));
+            Special::Sizes { item, table, listed } => {
+                let listed = match listed {
+                    Listed::Sizes => rt::Listed::Sizes,
+                    Listed::Ends => rt::Listed::Ends(None),
+                    Listed::EndsFrom(base) => rt::Listed::Ends(Some(self.number(base)?)),
+                };
+                return array(item, End::Sizes(listed, self.plan_with(table, &Special::SIZE, &Special::SIZE)?.into()));
             }
             Special::Upto(mark) => Indirect::Marked(rt::upto(mark), shape),
             Special::Encoded(charset, run) => {
@@ -81,7 +86,9 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
                 })
             }
             Special::Counter(int, key) => Indirect::Counter(rt::counting(self.int_form(*int)?, self.number(key)?)),
-            Special::Pointer(int, target) => Indirect::Pointer(rt::pointer(self.int_form(*int)?, target)),
+            Special::Pointer(int, target, base) => {
+                Indirect::Pointer(rt::pointer(self.int_form(*int)?, target).from(self.number(base)?))
+            }
             Special::Pooled { content, offset, pool, number } => {
                 Indirect::Pooled(self.plan(content, shape)?, self.int_form(*offset)?, pool, self.number(number)?)
             }
@@ -96,6 +103,14 @@ impl<'a, 'm, C: Side> Scope<'a, 'm, C> {
     {
         let Self { pass, params, fields, marks, items, word, order, heap, kept, .. } = *self;
         Scope { pass, cx, params, fields, marks, items, word, order, heap, kept }
+    }
+
+    /// The condition of a `while`, before the next `item`.
+    pub(super) fn goes_on(&self, test: &'m Expr, item: &Plan<'m>) -> Result<bool> {
+        let Plan::Indirect(item) = item else { return self.truth(test) };
+        let Indirect::Running(.., state) = &**item else { return self.truth(test) };
+        let (index, value) = *state.lock().unwrap_or_else(PoisonError::into_inner);
+        Scope { items: &[self.items, &[Value::Int(index), Value::Int(value)]].concat(), ..*self }.truth(test)
     }
 
     /// Runs `visit` on the plan of the next item of an array, and works out the running value from the item that it gives.

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 
 pub(crate) use expr::{Access, Expr, Place, Root};
 pub(crate) use record::*;
-pub(crate) use special::{Cut, Special};
+pub(crate) use special::{Cut, Listed, Special};
 pub(crate) use types::*;
 
 pub(crate) use crate::syntax::binary::words::{Endian, EnumStyle, Fold, Op};

@@ -12,8 +12,8 @@ pub(crate) enum Special {
     Encoded(Charset, Type),
     /// An array that goes on while its region has bytes and this holds.
     While(Type, Expr),
-    /// An array of integers, and then an item of each of those sizes.
-    Sizes { item: Type, table: Type },
+    /// An array of integers, and then an item of each size that they give.
+    Sizes { item: Type, table: Type, listed: Listed },
     /// The item of an array that is inside no other. Its index and the running value are the next two
     /// [`Root::Item`](super::Root::Item)s, and in `next` the item itself is the third.
     Running { item: Type, next: Expr },
@@ -24,8 +24,8 @@ pub(crate) enum Special {
     Joined { cut: Cut, pieces: Type, shape: Shape, most: u32 },
     /// How many numbers are skipped in the sequence that has this key.
     Counter(IntType, Expr),
-    /// An offset in the file, as a position in the fields whose [`target`](super::Field::target) this is.
-    Pointer(IntType, String),
+    /// An offset from a base, as a position in the fields whose [`target`](super::Field::target) this is.
+    Pointer(IntType, String, Expr),
     /// An offset into a pool, as the string that it leads to.
     Pooled { content: Type, offset: IntType, pool: String, number: Expr },
     /// The bytes of the struct's heap that only pointers lead into, with the name that those know them by.
@@ -56,6 +56,15 @@ impl From<Special> for Type {
     }
 }
 
+/// What the numbers in the table before an array's items are.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Listed {
+    Sizes,
+    /// Where each item ends, counted from the end of the table.
+    Ends,
+    EndsFrom(Expr),
+}
+
 impl Special {
     /// The shape of each size in a table.
     pub const SIZE: Shape = Shape::Int { bits: 64, signed: false };
@@ -67,7 +76,7 @@ impl Special {
             Self::Sizes { table: first, .. } | Self::Joined { pieces: first, .. } => {
                 Size::at_least(first.size(decls).least)
             }
-            Self::Pointer(int, _) | Self::Counter(int, _) => Size::exactly((int.bits / 8).into()),
+            Self::Pointer(int, ..) | Self::Counter(int, _) => Size::exactly((int.bits / 8).into()),
             Self::Pooled { offset, .. } | Self::Linked { offset, .. } => Size::exactly((offset.bits / 8).into()),
             Self::Unclaimed(_) => Size::exactly(0),
         }
@@ -78,7 +87,7 @@ impl Special {
             Self::Upto(_) | Self::Pointer(..) | Self::Counter(..) | Self::Unclaimed(_) => Vec::new(),
             Self::Encoded(_, inner) | Self::While(inner, _) | Self::Linked { item: inner, .. } => vec![inner],
             Self::Running { item: inner, .. } | Self::Pooled { content: inner, .. } => vec![inner],
-            Self::Sizes { item, table } => vec![table, item],
+            Self::Sizes { item, table, .. } => vec![table, item],
             Self::Joined { cut, pieces, .. } => [pieces].into_iter().chain(cut.content()).collect(),
         }
     }
@@ -87,9 +96,15 @@ impl Special {
     pub fn expr(&self) -> Option<&Expr> {
         match self {
             Self::While(_, expr) | Self::Running { next: expr, .. } | Self::Pooled { number: expr, .. } => Some(expr),
-            Self::Linked { align: expr, .. } | Self::Counter(_, expr) => Some(expr),
-            Self::Upto(_) | Self::Encoded(..) | Self::Sizes { .. } | Self::Joined { .. } => None,
-            Self::Pointer(..) | Self::Unclaimed(_) => None,
+            Self::Linked { align: expr, .. } | Self::Counter(_, expr) | Self::Pointer(.., expr) => Some(expr),
+            Self::Sizes { listed, .. } => {
+                if let Listed::EndsFrom(base) = listed {
+                    Some(base)
+                } else {
+                    None
+                }
+            }
+            Self::Upto(_) | Self::Encoded(..) | Self::Joined { .. } | Self::Unclaimed(_) => None,
         }
     }
 
@@ -118,6 +133,11 @@ impl Type {
     /// What is read from its joined pieces, if it has any.
     pub fn joined(&self) -> Option<&Self> {
         if let Special::Joined { cut, .. } = self.special()? { cut.content() } else { None }
+    }
+
+    /// Whether this is the item of an array that has `index` or `with`.
+    pub fn sees_array(&self) -> bool {
+        matches!(self.special(), Some(Special::Running { .. }))
     }
 
     /// The item of an array, without what lets it see its place.

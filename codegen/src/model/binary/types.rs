@@ -288,7 +288,11 @@ impl Type {
             Self::Array(item, Repeat::Count(count)) => count.times(item.size(decls)),
             Self::Array(item, Repeat::Until(_)) => Size::at_least(item.size(decls).least),
             Self::Shared { count, offset, .. } => count.times(Size::exactly((offset.bits / 8).into())),
-            Self::Packed(packed) => packed.stored.as_ref().map_or(Size::at_least(1), Length::size),
+            Self::Packed(packed) => match (&packed.stored, &packed.codec) {
+                (Some(stored), _) => stored.size(),
+                (None, Expr::Codec(codec)) if codec.ends_by_itself() => Size::at_least(1),
+                (None, _) => Size::at_least(packed.size.is_none().into()),
+            },
             Self::Named(decl, _) => decls[decl.0].facts.size,
             Self::If(_, then, otherwise, _) => then.size(decls).or(otherwise.size(decls)),
             Self::Bits { .. } => Size::exactly(0),

@@ -6,6 +6,8 @@ use crate::{Header, Span};
 
 pub(crate) struct Decl {
     pub name: Name,
+    /// All of it but its docs.
+    pub span: Span,
     pub docs: String,
     pub generics: Vec<Name>,
     pub params: Vec<Param>,
@@ -213,7 +215,7 @@ pub(crate) enum Indirect {
         most: Expr,
     },
     /// `u32 into Struct.field`.
-    Pointer(Type, Name, Name),
+    Pointer(Type, Name, Name, Option<Expr>),
     /// `u32 counting key`.
     Counter(Type, Expr),
     Pooled {
@@ -251,6 +253,8 @@ pub(crate) enum ExtentKind {
     Upto(Vec<u8>),
     While(Expr),
     Sizes(Type),
+    /// A table, and what it counts from.
+    Ends(Type, Option<Expr>),
     /// With the type of the offsets, and the alignment.
     Linked(Type, Option<Expr>),
     /// That of an array which is a parameter, or is in pieces.
@@ -281,7 +285,8 @@ pub(crate) enum ExprKind {
     In(Expr, Vec<Pattern>),
     Is(Expr, Name),
     Over(Fold, Name, Expr, Expr),
-    Peek(Type, Expr),
+    /// With the type as a value too, if it is a bare name, which may be that of a string.
+    Peek(Type, Expr, Option<Expr>),
     Fits(Type),
 }
 

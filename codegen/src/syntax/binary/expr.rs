@@ -133,7 +133,12 @@ fn call(c: &mut Cursor<'_>, name: Name) -> Parse<ExprKind> {
     } else {
         let int = ty(c)?;
         c.expect(",")?;
-        ExprKind::Peek(int, expr(c)?)
+        let name = match &*int.kind {
+            TypeKind::Named(bare) if bare.name.span == int.span => Some(ExprKind::Name(bare.name.text.clone())),
+            _ => None,
+        };
+        let string = name.map(|name| Expr { kind: name.into(), span: int.span });
+        ExprKind::Peek(int, expr(c)?, string)
     };
     c.expect(")")?;
     Ok(kind)

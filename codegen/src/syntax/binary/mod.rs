@@ -17,7 +17,8 @@ const KEYWORDS: &[&str] = &["format", "struct", "enum", "flags", "union", "layou
 pub(crate) fn file(tokens: &[Token], diagnostics: &mut Diagnostics) -> Vec<Decl> {
     let mut broken = Vec::new();
     let mut decls = Cursor::new(tokens, diagnostics).declarations(|c| declaration(c, &mut broken));
-    decls.extend(broken.into_iter().map(|name| Decl {
+    decls.extend(broken.into_iter().map(|name: Name| Decl {
+        span: name.span,
         name,
         docs: String::new(),
         generics: Vec::new(),
@@ -30,7 +31,7 @@ pub(crate) fn file(tokens: &[Token], diagnostics: &mut Diagnostics) -> Vec<Decl>
 
 fn declaration(c: &mut Cursor<'_>, broken: &mut Vec<Name>) -> Parse<Decl> {
     let docs = c.docs();
-    let mistakes = c.diagnostics.count();
+    let (start, mistakes) = (c.span(), c.diagnostics.count());
     let name = match &c.nth(1).kind {
         TokenKind::Word(text) => Some(Name { text: text.clone(), span: c.nth(1).span }),
         _ => None,
@@ -39,7 +40,7 @@ fn declaration(c: &mut Cursor<'_>, broken: &mut Vec<Name>) -> Parse<Decl> {
     if parsed.is_err() {
         broken.extend(name);
     }
-    parsed.map(|decl| Decl { damaged: c.diagnostics.count() > mistakes, ..decl })
+    parsed.map(|decl| Decl { span: c.since(start), damaged: c.diagnostics.count() > mistakes, ..decl })
 }
 
 fn declaration_after_docs(c: &mut Cursor<'_>, docs: String) -> Parse<Decl> {
@@ -83,7 +84,7 @@ fn declaration_after_docs(c: &mut Cursor<'_>, docs: String) -> Parse<Decl> {
             kind
         }
     };
-    Ok(Decl { name, docs, generics, params, kind, damaged: false })
+    Ok(Decl { span: name.span, name, docs, generics, params, kind, damaged: false })
 }
 
 fn format_line(c: &mut Cursor<'_>, docs: String) -> Parse<Decl> {
@@ -100,7 +101,15 @@ fn format_line(c: &mut Cursor<'_>, docs: String) -> Parse<Decl> {
     })?;
     let name = Name { text: header.name.clone(), span: header.span };
     let kind = DeclKind::Format(Box::new(FormatLine { header, root, endian, signature, default_code }));
-    Ok(Decl { name, docs: String::new(), generics: Vec::new(), params: Vec::new(), kind, damaged: false })
+    Ok(Decl {
+        span: name.span,
+        name,
+        docs: String::new(),
+        generics: Vec::new(),
+        params: Vec::new(),
+        kind,
+        damaged: false,
+    })
 }
 
 fn param(c: &mut Cursor<'_>) -> Parse<Param> {

@@ -18,7 +18,8 @@ pub(super) fn ty(c: &mut Cursor<'_>) -> Parse<Type> {
     } else if c.eat("into") {
         let owner = c.name("a struct and one of its fields, as in `Media.data`")?;
         c.expect(".")?;
-        Indirect::Pointer(inner, owner, c.name("a field")?)
+        let field = c.name("a field")?;
+        Indirect::Pointer(inner, owner, field, c.eat("from").then(|| expr(c)).transpose()?)
     } else if c.eat("counting") {
         Indirect::Counter(inner, expr(c)?)
     } else if c.nth_is(2, "in") && c.eat("at") {
@@ -188,6 +189,8 @@ fn extent(c: &mut Cursor<'_>) -> Parse<Extent> {
         ExtentKind::While(expr(c)?)
     } else if (matches!(c.nth(1).kind, TokenKind::Word(_)) && leads || is_array(c)) && c.eat("sizes") {
         ExtentKind::Sizes(ty(c)?)
+    } else if (matches!(c.nth(1).kind, TokenKind::Word(_)) && leads || is_array(c)) && c.eat("ends") {
+        ExtentKind::Ends(ty(c)?, c.eat("from").then(|| expr(c)).transpose()?)
     } else if matches!(c.nth(1).kind, TokenKind::Word(_)) && !c.nth_is(1, "in") && leads && c.eat("linked") {
         ExtentKind::Linked(ty(c)?, if c.eat("align") { Some(expr(c)?) } else { None })
     } else if !has_with
@@ -196,7 +199,7 @@ fn extent(c: &mut Cursor<'_>) -> Parse<Extent> {
     {
         return c.expected_one_of(
             "a length",
-            &["prefix", "bytes", "padded", "before", "until", "upto", "while", "sizes", "linked"],
+            &["prefix", "bytes", "padded", "before", "until", "upto", "while", "sizes", "ends", "linked"],
         );
     } else {
         ExtentKind::Given(expr(c)?)

@@ -37,7 +37,7 @@ pub use plain::{BE, FixedRun, LE, Plain};
 pub use record::{Arguments, Binary, Boxed, Nested, Record, boxed, nested, record};
 pub(super) use run::{Extent, Missing, not_utf8};
 pub use run::{Padded, Terminated, padded, terminated};
-pub use sequence::{BySizes, During, Running, by_sizes, during, running};
+pub use sequence::{BySizes, During, Listed, Running, RunningDuring, by_sizes, during, running};
 pub use union::{Alternatives, Attempt, alternatives, attempt, first_fit, unlisted, wrong_variant};
 pub use varint::Varint;
 

@@ -25,7 +25,10 @@ impl<T, P: Fn(&Input<'_>) -> Result<bool>, F: Form<T>> Form<Vec<T>> for During<P
     }
 
     fn store(&self, values: &Vec<T>, cx: &mut Output<'_>) -> Result<()> {
-        values.iter().enumerate().try_for_each(|(index, value)| store_item(&self.1, value, index, false, cx))?;
+        values
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, value)| store_item(&self.1, value, index, index + 1 == values.len(), cx))?;
         cx.choose(values.len() as u64);
         Ok(())
     }
@@ -72,35 +75,94 @@ impl<T, F: Form<T>, M: Fn(Int, Int) -> Result<F>, N: Fn(Int, Int, &T) -> Result<
     }
 }
 
+/// See [`Running::during`].
+#[derive(Debug)]
+pub struct RunningDuring<P, M, N>(P, Running<M, N>);
+
+impl<M, N> Running<M, N> {
+    /// [`during`] for these items, where `goes_on` is also given the index and the running value of the next one.
+    pub fn during<P: Fn(&Input<'_>, Int, Int) -> Result<bool>>(self, goes_on: P) -> RunningDuring<P, M, N> {
+        RunningDuring(goes_on, self)
+    }
+}
+
+impl<T, P: Fn(&Input<'_>, Int, Int) -> Result<bool>, M, N> Form<Vec<T>> for RunningDuring<P, M, N>
+where
+    Running<M, N>: Form<T>,
+{
+    fn load(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
+        let Self(goes_on, items) = self;
+        during(|cx| goes_on(cx, items.state.get().0, items.state.get().1), By(items)).load(cx)
+    }
+
+    fn store(&self, values: &Vec<T>, cx: &mut Output<'_>) -> Result<()> {
+        during(|_| Ok(true), By(&self.1)).store(values, cx)
+    }
+}
+
+/// What the numbers in the table of a [`by_sizes`] are.
+#[derive(Debug, Clone, Copy)]
+pub enum Listed {
+    /// The size of each item.
+    Sizes,
+    /// Where each item ends, counted from an offset in the file, or else from the end of the table.
+    Ends(Option<Int>),
+}
+
 /// See [`by_sizes`].
 #[derive(Debug, Clone, Copy)]
-pub struct BySizes<S, F>(S, F);
+pub struct BySizes<S, F>(Listed, S, F);
 
-/// A `table` of sizes, and then an item of each size.
-pub fn by_sizes<S: Form<Vec<u64>>, F>(table: S, item: F) -> BySizes<S, F> {
-    BySizes(table, item)
+/// A `table`, and then an item of each size that it gives.
+pub fn by_sizes<S: Form<Vec<u64>>, F>(listed: Listed, table: S, item: F) -> BySizes<S, F> {
+    BySizes(listed, table, item)
+}
+
+impl Listed {
+    /// What the number of an item that begins at `start` counts from.
+    fn base(self, first: usize, start: usize) -> Int {
+        match self {
+            Self::Sizes => int(start),
+            Self::Ends(base) => base.unwrap_or(int(first)),
+        }
+    }
+
+    fn name(self) -> &'static str {
+        if matches!(self, Self::Sizes) { "sizes" } else { "ends" }
+    }
 }
 
 impl<T, S: Form<Vec<u64>>, F: Form<T>> Form<Vec<T>> for BySizes<S, F> {
     fn load(&self, cx: &mut Input<'_>) -> Result<Vec<T>> {
-        let sizes = cx.get("sizes", By(&self.0))?;
-        let item = |(index, size): (usize, u64)| {
+        let Self(listed, table, form) = self;
+        let (numbers, first) = (cx.get(listed.name(), By(table))?, cx.pos());
+        let item = |(index, number): (usize, u64)| {
             let place = move |error: crate::Error| error.in_item(index);
+            let size = listed.base(first, cx.pos()) + int(number) - int(cx.pos());
             let region = cx.open("", exactly(size)).map_err(place)?;
-            let item = cx.placed(&self.1, place)?;
+            let item = cx.placed(form, place)?;
             cx.close_exact("", region).map(|()| item).map_err(place)
         };
-        sizes.into_iter().enumerate().map(item).collect()
+        numbers.into_iter().enumerate().map(item).collect()
     }
 
     fn store(&self, values: &Vec<T>, cx: &mut Output<'_>) -> Result<()> {
-        let (labels, sizes): (Vec<_>, Vec<_>) = values.iter().map(|_| cx.label(Meaning::Size, 1)).unzip();
-        cx.put("sizes", &sizes, By(&self.0))?;
+        let Self(listed, table, form) = self;
+        let (labels, numbers): (Vec<_>, Vec<_>) = values.iter().map(|_| cx.label(Meaning::Size, 1)).unzip();
+        cx.put(listed.name(), &numbers, By(table))?;
+        if matches!(listed, Listed::Ends(Some(_))) {
+            cx.writer.observe();
+        }
+        let first = cx.pos();
         for (index, (value, label)) in values.iter().zip(labels).enumerate() {
-            let start = int(cx.pos());
-            self.1.store(value, cx).map_err(|error| error.in_item(index))?;
+            let base = listed.base(first, cx.pos());
+            form.store(value, cx).map_err(|error| error.in_item(index))?;
             cx.take_open_end();
-            cx.writer.set(label, (int(cx.pos()) - start).to().unwrap_or(0));
+            let number = (int(cx.pos()) - base).to();
+            if number.is_none() {
+                cx.refuse(|| crate::Error::unwritable("this ends before what its table counts from").in_item(index))?;
+            }
+            cx.writer.set(label, number.unwrap_or(0));
         }
         Ok(())
     }

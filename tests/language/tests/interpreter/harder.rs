@@ -270,3 +270,36 @@ fn a_check_can_refuse_a_change() {
     let insisted = edited(file, |file| (*file, file["name"]) = (without_wire(file), json!("b")));
     assert_eq!(insisted, written("20 02 0708 6200 c0"));
 }
+
+#[test]
+fn an_array_can_end_at_a_running_total() {
+    let file = "24 05 0203 0909";
+    assert_eq!(content(file), json!({ "total": 5, "runs": [2, 3], "pair": [9, 9] }));
+    assert_eq!(edited(file, |file| file["runs"] = json!([1, 1, 3])), written("24 05 010103 0909"));
+    let long = edited(file, |file| file["runs"] = json!([5, 3]));
+    assert_eq!(long, refused("runs: these bytes would read back as 1 items"));
+}
+
+#[test]
+fn every_checksum_can_cover_decoded_data() {
+    // The CRC is that of SMBus, whose check value is 0xF4.
+    let file = "25 09d5 f4 08 313233343536373839";
+    assert_eq!(content(file), json!({ "data": { "data": "MTIzNDU2Nzg5" } }));
+    assert_eq!(edited(file, |file| file["data"] = json!({ "data": "AQ==" })), written("25 0100 07 0001"));
+}
+
+#[test]
+fn a_pointer_can_count_from_a_base() {
+    let file = "26 7400 03 02aabb";
+    assert_eq!(content(file)["first"], 1);
+    assert_eq!(edited(file, |file| file["title"] = json!("tt")), written("26 747400 03 02aabb"));
+}
+
+#[test]
+fn a_table_of_ends_follows_its_items() {
+    let file = "27 02 0103 616263 01 0a ff";
+    assert_eq!(content(file), json!({ "names": ["a", "bc"], "outlines": ["/w=="] }));
+    assert_eq!(edited(file, |file| file["names"] = json!(["", "a", "bc"])), written("27 03 000103 616263 01 0b ff"));
+    let backwards = read::<Harder>(&bytes("27 02 0100 61 00")).unwrap_err();
+    assert_eq!(backwards.path(), "part.value.names[1]");
+}

@@ -28,6 +28,15 @@ fn parameters(draft: &mut Draft) -> (Vec<String>, Vec<String>, Vec<Place>) {
     let mut all = (Vec::new(), Vec::new(), Vec::new());
     while draft.one_in(3) {
         let name = draft.name("p");
+        if draft.is_harder && draft.one_in(3) {
+            let (list, (item, kind)) =
+                (draft.name("f"), draft.pick(&[("u8", Kind::Int), ("bool", Kind::Bool), ("str[nul]", Kind::Run)]));
+            draft.line_anywhere(format!("{list}: [{item}; prefix u8],"));
+            all.0.push(format!("{name}: [{}]", item.replace("[nul]", "")));
+            all.1.push(list);
+            all.2.push((name, Kind::Array(kind.into())));
+            continue;
+        }
         let (ty, argument, kind) = match (draft.rng.u8(..5), draft.place(|kind| *kind == Kind::Run)) {
             (0, _) => ("bool", draft.condition(), Kind::Bool),
             (1, Some((run, _))) => ("bytes", run, Kind::Run),

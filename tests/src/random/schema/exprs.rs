@@ -140,7 +140,8 @@ fn position(draft: &mut Draft) -> Option<String> {
 
 fn sum(draft: &mut Draft) -> Option<String> {
     let (each, item) = draft.each()?;
-    Some(format!("sum({each}: {})", draft.with_item(item, Draft::number)))
+    let term = if draft.is_harder && draft.one_in(3) { Draft::condition } else { Draft::number };
+    Some(format!("sum({each}: {})", draft.with_item(item, term)))
 }
 
 fn constant(draft: &mut Draft) -> Option<String> {

@@ -1,6 +1,6 @@
 //! The types that need no declaration.
 
-use super::{Draft, Feature, Kind, decls};
+use super::{Draft, Feature, Kind, decls, harder};
 
 /// Where a type stands.
 #[derive(Clone, Copy, Default)]
@@ -28,7 +28,7 @@ impl Type {
     }
 }
 
-type Write = fn(&mut Draft, Spot) -> Type;
+pub type Write = fn(&mut Draft, Spot) -> Type;
 
 const PLAIN: &[Feature<Write>] = &[(8, integer), (2, boolean), (3, run)];
 
@@ -55,7 +55,8 @@ pub const TYPES: &[Feature<Write>] = &[
 
 impl Draft {
     pub(super) fn ty(&mut self, spot: Spot) -> Type {
-        let features = if self.spend() { TYPES } else { PLAIN };
+        let features = if self.is_harder && self.one_in(4) { harder::TYPES } else { TYPES };
+        let features = if self.spend() { features } else { PLAIN };
         self.feature(features)(self, spot)
     }
 

@@ -181,14 +181,20 @@ impl Page<'_> {
                 format!("{} (in {})", self.ty(speller, run, shape), code_span(charset.name()))
             }
             Special::While(ty, test) => {
-                format!("array of {}, while bytes are left and {}", item(ty), code_span(&speller.expr(test)))
-            }
-            Special::Sizes { item: ty, table } => {
                 format!(
-                    "a table of sizes, {}, then one {} of each size",
-                    self.inner(speller, table, &Special::SIZE),
-                    item(ty)
+                    "array of {}, while bytes are left and {}",
+                    item(ty),
+                    code_span(&speller.in_while(ty).expr(test))
                 )
+            }
+            Special::Sizes { item: ty, table, listed } => {
+                let (table, item) = (self.inner(speller, table, &Special::SIZE), item(ty));
+                let base = match listed {
+                    Listed::Sizes => return format!("a table of sizes, {table}, then one {item} of each size"),
+                    Listed::Ends => "its own end".into(),
+                    Listed::EndsFrom(base) => code_span(&speller.expr(base)),
+                };
+                format!("a table of offsets from {base}, {table}, then one {item} that ends at each")
             }
             Special::Running { item, next } => {
                 let inside = speller.enter_running().1;
@@ -221,8 +227,10 @@ impl Page<'_> {
                 let (int, key) = (int_name(self.format, *int), code_span(&speller.expr(key)));
                 format!("{int} sequence number for {key}, whose value is how many it skips")
             }
-            Special::Pointer(int, target) => {
-                format!("{} in the file, which leads into {}", offset(int), code_span(target))
+            Special::Pointer(int, target, base) => {
+                let base = (*base != Expr::Int(0)).then(|| format!("from {}", code_span(&speller.expr(base))));
+                let base = base.as_deref().unwrap_or("in the file");
+                format!("{} {base}, which leads into {}", offset(int), code_span(target))
             }
             Special::Pooled { content, offset: int, pool, number } => {
                 let pool = code_span(&format!("{pool}({})", speller.expr(number)));

@@ -50,6 +50,10 @@ impl Rust {
 }
 
 pub(super) fn checksum_path(algorithm: Checksum) -> String {
+    if let Checksum::Crc { bits, poly, init, xor, reflected } = algorithm {
+        let numbers = format!("bits: {bits}, poly: {poly:#X}, init: {init:#X}, xor: {xor:#X}");
+        return format!("rt::Checksum::Crc {{ {numbers}, reflected: {reflected} }}");
+    }
     format!("rt::Checksum::{algorithm:?}")
 }
 
@@ -195,6 +199,7 @@ impl<'m> Scope<'m> {
         match (self.items.get(), place.root) {
             (0, Root::Field(_) | Root::Item(_)) => items,
             (0, Root::Param(_)) => format!("{}.look().counted({items})?", self.cx),
+            _ if self.is_while.get() => format!("{}.look().counted({items})?", self.cx),
             _ => format!("{}.counted({items})?", self.state()),
         }
     }
@@ -231,8 +236,8 @@ impl<'m> Scope<'m> {
             return call(format!("rt::int({})", native.text));
         }
         match expr {
-            Expr::Get(Place { root: Root::Param(index), shape, .. })
-                if self.side.get() != Side::Function && *shape != Shape::Bool =>
+            Expr::Get(Place { root: Root::Param(index), path, shape })
+                if path.is_empty() && self.side.get() != Side::Function && *shape != Shape::Bool =>
             {
                 call(self.param(*index))
             }

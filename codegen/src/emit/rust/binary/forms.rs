@@ -51,9 +51,6 @@ impl Scope<'_> {
         let mut text = checksum_path(sum.algorithm);
         if let Checksum::Words { wide, .. } = sum.algorithm {
             text = format!("rt::Checksum::Words {{ wide: {wide}, big: {} }}", self.is_big(endian));
-        } else if let Checksum::Crc { bits, poly, init, xor, reflected } = sum.algorithm {
-            let numbers = format!("bits: {bits}, poly: {poly:#X}, init: {init:#X}, xor: {xor:#X}");
-            text = format!("rt::Checksum::Crc {{ {numbers}, reflected: {reflected} }}");
         }
         text.extend((sum.own != 0).then(|| format!(".own({:#04X})", sum.own)));
         let steps = sum.steps.into_iter().flatten();

@@ -31,6 +31,8 @@ pub(super) struct Scope<'m> {
     pub items: Cell<usize>,
     /// How many stand outside the index and the running value of an array, if those are in scope.
     pub running_from: Cell<Option<usize>>,
+    /// In the condition of a `while`, which is given the input as it is before each item.
+    pub is_while: Cell<bool>,
     pub heap: String,
     pub streamed: super::streamed::Streamed,
     /// The word that bit fields are in.
@@ -45,7 +47,7 @@ impl<'m> Scope<'m> {
     pub fn new(format: &'m Format, record: Option<&'m Struct>, params: &'m [Param], side: Side) -> Self {
         let fields = record.into_iter().flat_map(|record| &record.fields).map(|field| &field.name);
         let taken = fields.chain(params.iter().map(|param| &param.name)).map(|name| value_name(name)).collect();
-        let (cx, look, items, running_from, heap, streamed, word, near, marks) = Default::default();
+        let (cx, look, items, running_from, is_while, heap, streamed, word, near, marks) = Default::default();
         let mut scope = Self {
             format,
             record,
@@ -55,6 +57,7 @@ impl<'m> Scope<'m> {
             look,
             items,
             running_from,
+            is_while,
             heap,
             streamed,
             word,
@@ -107,7 +110,8 @@ impl<'m> Scope<'m> {
 
     /// What answers for the offset and the size of the file. A closure cannot hold the input or the output itself.
     pub fn state(&self) -> &str {
-        if self.items.get() > 0 && self.side.get() != Side::Apart { &self.look } else { &self.cx }
+        let is_in_closure = self.items.get() > 0 && self.side.get() != Side::Apart && !self.is_while.get();
+        if is_in_closure { &self.look } else { &self.cx }
     }
 
     /// Whether the writer has a copy of a stored field, as the reader has, and not a reference to it.

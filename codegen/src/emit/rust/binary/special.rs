@@ -22,13 +22,25 @@ impl Scope<'_> {
                 };
                 format!("rt::encoded(rt::Charset::{charset:?}, {run})")
             }
+            Special::While(item, test) if item.sees_array() => {
+                let test = self.in_array(|names| {
+                    let test = self.goes_on(test);
+                    format!("|{}, {}| {test}", binding(&self.cx, &test), names(&test))
+                });
+                format!("{}.during({test})", self.form(item, item_shape))
+            }
             Special::While(item, test) => {
-                let test = self.truth(test).result();
+                let test = self.goes_on(test);
                 format!("rt::during(|{}| {test}, {})", binding(&self.cx, &test), self.form(item, item_shape))
             }
-            Special::Sizes { item, table } => {
+            Special::Sizes { item, table, listed } => {
                 let table = self.form(table, &Shape::Array(Special::SIZE.into(), None));
-                format!("rt::by_sizes({table}, {})", self.form(item, item_shape))
+                let listed = match listed {
+                    Listed::Sizes => "Sizes".into(),
+                    Listed::Ends => "Ends(None)".into(),
+                    Listed::EndsFrom(base) => format!("Ends(Some(rt::int({})))", self.operand(base).text),
+                };
+                format!("rt::by_sizes(rt::Listed::{listed}, {table}, {})", self.form(item, item_shape))
             }
             Special::Running { item, next } => self.running(item, next, shape),
             Special::Linked { item, offset, align } => {
@@ -44,13 +56,23 @@ impl Scope<'_> {
                 }
             }
             Special::Counter(int, key) => format!("rt::counting({}, {})", self.int_form(*int), self.operand(key).text),
-            Special::Pointer(int, target) => format!("rt::pointer({}, {target:?})", self.int_form(*int)),
+            Special::Pointer(int, target, base) => {
+                let base = (*base != Expr::Int(0)).then(|| format!(".from({})", self.operand(base).text));
+                format!("rt::pointer({}, {target:?}){}", self.int_form(*int), base.unwrap_or_default())
+            }
             Special::Pooled { content, offset, pool, number } => {
                 let (content, number) = (self.form(content, shape), self.operand(number).text);
                 format!("rt::pooled({content}, {}, {pool:?}, {number})", self.int_form(*offset))
             }
             Special::Unclaimed(name) => format!("{}.unclaimed({name:?})", self.heap),
         }
+    }
+
+    fn goes_on(&self, test: &Expr) -> String {
+        let outer = self.is_while.replace(true);
+        let test = self.truth(test).result();
+        self.is_while.set(outer);
+        test
     }
 
     fn pieces(&self, array: &Type, shape: &Shape, most: u32) -> String {
@@ -67,13 +89,18 @@ impl Scope<'_> {
     }
 
     fn running(&self, item: &Type, next: &Expr, shape: &Shape) -> String {
+        self.in_array(|names| {
+            let (form, (it, next)) = (self.form(item, shape), self.with_item(|| self.number(next).result()));
+            let (least, ty) = (item.size(&self.format.decls).least, rust_type(self.format, shape));
+            format!("rt::running({least}, |{}| Ok({form}), |{}, {it}: &{ty}| {next})", names(&form), names(&next))
+        })
+    }
+
+    /// Runs `emit` with an item's index and running value in scope. It is given their bindings for a closure's body.
+    fn in_array(&self, emit: impl FnOnce(&dyn Fn(&str) -> String) -> String) -> String {
         self.running_from.set(Some(self.items.get()));
         let depth = self.items.replace(self.items.get() + 2);
-        let (form, (it, next)) = (self.form(item, shape), self.with_item(|| self.number(next).result()));
-        let names = |body: &str| [depth, depth + 1].map(|depth| binding(&self.item(depth), body)).join(", ");
-        let (least, ty) = (item.size(&self.format.decls).least, rust_type(self.format, shape));
-        let text =
-            format!("rt::running({least}, |{}| Ok({form}), |{}, {it}: &{ty}| {next})", names(&form), names(&next));
+        let text = emit(&|body| [depth, depth + 1].map(|depth| binding(&self.item(depth), body)).join(", "));
         self.items.set(depth);
         self.running_from.set(None);
         text

@@ -25,15 +25,15 @@ impl<'m> Array<'m> {
             End::Bytes(size) => rt::sized(size, &collector).read(cx),
             End::Before(terminator) => rt::before(terminator, &collector).read(cx),
             End::While(test) => {
-                let goes_on = |input: &Input<'_>| input.clone().shared(|_| scope.truth(test));
+                let goes_on = |input: &Input<'_>| input.clone().shared(|_| scope.goes_on(test, &self.item));
                 rt::during(goes_on, &collector).read(cx)
             }
-            End::Sizes(ref table) => {
+            End::Sizes(listed, ref table) => {
                 let number = |size: Result<Value<'m>>| Ok(size?.int().to().unwrap_or(0));
                 let sizes = reading(0, |_| {
                     scope.pass.untraced(|| scope.read(table))?.items(scope.pass, 0).map(number).collect()
                 });
-                rt::by_sizes(sizes, &collector).read(cx)
+                rt::by_sizes(listed, sizes, &collector).read(cx)
             }
             End::Linked(offset, align) => {
                 scope.pass.pin();
@@ -80,7 +80,7 @@ impl<'a, 'm> Collector<'a, 'm> {
         let (label, start, work) = (Label::Item(self.items.borrow().len()), cx.pos(), pass.work.get());
         let item = self.scope.shown(label, Origin::Stored, self.array.shape, || self.scope.read(plan))?;
         let (range, mut items) = (start..cx.pos(), self.items.borrow_mut());
-        let is_alone = !plan.needs_scope() && !matches!(self.array.end, End::Sizes(_) | End::Linked(..));
+        let is_alone = !plan.needs_scope() && !matches!(self.array.end, End::Sizes(..) | End::Linked(..));
         match pass.work.get().wrapping_sub(work) <= CHEAP && range.len() <= SHORT && is_alone {
             true => items.note(plan, cx, range, 1),
             false => items.hold(item.clone()),

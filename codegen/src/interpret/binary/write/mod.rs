@@ -123,12 +123,12 @@ impl<'m> Scope<'_, 'm, Writer> {
             End::Bytes(size) => rt::sized(size, form).write(&units, cx),
             End::Before(terminator) => rt::before(terminator, form).write(&units, cx),
             End::While(_) => rt::during(|_| Ok(true), form).write(&units, cx),
-            End::Sizes(ref table) => {
+            End::Sizes(listed, ref table) => {
                 let number = |size: &u64| Value::Int(size.int());
                 let write = |sizes: &Vec<u64>| {
                     self.write(table, &Value::Array(sizes.iter().map(number).collect::<Items<'m>>().into()))
                 };
-                rt::by_sizes(Writing { least_size: 0, write }, form).write(&units, cx)
+                rt::by_sizes(listed, Writing { least_size: 0, write }, form).write(&units, cx)
             }
             End::Linked(offset, align) => rt::linked(offset, align, form).write(&units, cx),
             End::Until(test) => {

@@ -76,3 +76,17 @@ fn stored_bytes_are_used_for_a_stream_only_if_they_end_where_it_does() {
     assert_eq!(build("RAEH").unwrap(), [0x44, 1, 9]);
     assert_eq!(build("BA==").unwrap(), [0x44, 1, 9]);
 }
+
+#[test]
+fn the_gaps_of_a_fixed_heap_give_way_to_alignment() {
+    let edited = layout("aligned_in_fixed_heap").edit(&[0, 1, 2, 3, 4, 5, 9], "items", json!([7, 8]));
+    assert_eq!(edited.unwrap(), [2, 1, 7, 4, 8, 0, 9]);
+    let edited = layout("aligned_in_fixed_heap").edit(&[0, 1, 2, 3, 4, 5, 9], "items", json!([7]));
+    assert_eq!(edited.unwrap(), [4, 1, 2, 3, 7, 0, 9]);
+}
+
+#[test]
+fn a_pointer_past_all_unclaimed_bytes_is_refused() {
+    assert_eq!(layout("loose_bytes").build(json!({ "first": 0, "loose": "Bw==" })).unwrap(), [1, 7]);
+    assert!(layout("loose_bytes").build(json!({ "first": 1, "loose": "Bw==" })).is_err());
+}

@@ -118,3 +118,31 @@ fn a_field_under_two_conditions_shows_that_both_hold() {
     assert_eq!(layout("nested_by_file_size").build(json!({ "a": 1, "b": 2 })).unwrap(), [1, 2]);
     assert_eq!(layout("nested_by_file_size").build(json!({ "b": 2 })).unwrap(), [2]);
 }
+
+#[test]
+fn an_item_of_an_array_parameter_is_a_number() {
+    layout("number_from_a_list").assert_exact(&[2, 9, 1, 7]);
+}
+
+#[test]
+fn an_array_of_empty_streams_ends() {
+    assert!(layout("empty_streams").dump(&[1]).unwrap_err().message().contains("would never end"));
+}
+
+#[test]
+fn a_check_waits_for_the_pool_or_the_target_that_comes_after_it() {
+    layout("checked_before_its_pool").assert_exact(&[0, 2, b'a', 0]);
+    assert!(layout("checked_before_its_pool").dump(&[1, 2, b'a', 0]).unwrap_err().message().contains("name != "));
+    layout("checked_before_its_target").assert_exact(&[2, 7, 8]);
+    assert!(layout("checked_before_its_target").dump(&[1, 7, 8]).is_err());
+}
+
+#[test]
+fn an_empty_piece_keeps_its_place_in_a_stable_heap() {
+    layout("empty_piece_in_stable_heap").assert_exact(&[4, 5, 9, 9, 9, 0, 9]);
+}
+
+#[test]
+fn the_last_item_before_a_while_ends_may_be_empty() {
+    layout("empty_last_item").assert_exact(&[7, 8]);
+}
