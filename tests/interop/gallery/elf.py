@@ -65,10 +65,10 @@ def test_edits_that_would_break_references_are_refused(folder: Path) -> None:
     assert_refused(value, folder / "out.o", "needs a symbol")
     value = dump(library)
     section(value, ".symtab")["symbols"].pop(1)
-    assert_refused(value, folder / "out.o", "position")
+    assert_refused(value, folder / "out.o", "keep its index")
     value = dump(library)
     value["sections"][1], value["sections"][3] = value["sections"][3], value["sections"][1]
-    assert_refused(value, folder / "out.o", "position")
+    assert_refused(value, folder / "out.o", "keep its index")
     assert_refused({**dump(library), "order": "Big"}, folder / "out.o", "byte order")
 
 

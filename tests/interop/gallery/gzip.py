@@ -49,3 +49,22 @@ def test_the_checksums_follow_an_edit(folder: Path) -> None:
     assert tool("gzip", "-dc", build(value, folder / "new.gz")) == b"new" + TEXT
     value["members"] = []
     assert_refused(value, folder / "empty.gz", "needs a member")
+
+
+def test_a_block_of_bgzf_keeps_its_size_true(folder: Path) -> None:
+    plain = compressed(folder, "a.txt", TEXT)
+    path = folder / "blocks.gz"
+    path.write_bytes(b"\x1f\x8b\x08\x0c" + plain[4:10] + b"\x06\0BC\x02\0" + bytes([len(plain) + 7, 0]) + plain[10:])
+    assert_exact(path)
+    edited = replace_text(path, "a.txt", "longer.txt").read_bytes()
+    assert gzip.decompress(edited) == TEXT and int.from_bytes(edited[16:18], "little") == len(edited) - 1
+
+
+def test_the_data_under_an_index_of_dictzip_cannot_change(folder: Path) -> None:
+    plain = compressed(folder, "a.txt", TEXT)
+    path = folder / "words.dz"
+    path.write_bytes(b"\x1f\x8b\x08\x0c" + plain[4:10] + b"\x0c\0RA\x08\0\x01\0\xcb\xe3\x01\0\x1a\0" + plain[10:])
+    assert gzip.decompress(replace_text(path, "a.txt", "longer.txt").read_bytes()) == TEXT
+    value = dump(path)
+    value["members"][0]["data"]["data"] = base64.b64encode(b"new").decode()
+    assert_refused(value, folder / "new.dz", "dictzip")

@@ -50,7 +50,7 @@ def test_five_thousand_constants_are_a_flat_list(folder: Path) -> None:
     value = dump(path)
     constants: Json = value["constants"]
     assert len(constants) > 7500
-    assert constants[value["fields"][-1]["name"]] == {"value": {"kind": "Utf8", "value": {"text": "F2499"}}}
+    assert constants[value["fields"][-1]["name"]]["value"] == {"kind": "Utf8", "value": {"text": "F2499"}}
     constants += [{"value": {"kind": "Double", "value": 1.5}}, {}]
     assert output(build(value, folder / "more.class")) == "short 1234567890123 0.5"
 
@@ -61,5 +61,6 @@ def test_constants_cannot_lose_their_numbers(folder: Path) -> None:
     constants: Json = value["constants"]
     long = {"value": {"kind": "Long", "value": 1}}
     edits: Json = [constants[:1] + constants[2:], constants[:2] + constants[1:], [*constants, long], [*constants, {}]]
+    edits += [constants[:-1], [*constants[:-2], constants[-1], constants[-2]]]
     for edited in edits:
         assert_refused({**value, "constants": edited}, folder / "refused.class")

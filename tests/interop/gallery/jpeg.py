@@ -56,3 +56,5 @@ def test_refusals(folder: Path) -> None:
         assert_refused(replaced(value, old, "x" * 70_000), folder / "b.jpg")
     segments = [segment for segment in value["segments"] if segment["body"]["kind"] != "Frame"]
     assert_refused({**value, "segments": segments}, folder / "b.jpg", "needs a frame")
+    segments = [segment for segment in value["segments"] if segment["body"]["kind"] != "HuffmanTables"]
+    assert_refused({**value, "segments": segments}, folder / "b.jpg", "agree with the scans")

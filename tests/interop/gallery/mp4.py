@@ -37,7 +37,7 @@ def test_fragments(folder: Path) -> None:
 
         value = dump(path)
         del value["fragments"][0]["parts"][0]
-        assert_refused(value, folder / "b.mp4", "parts")
+        assert_refused(value, folder / "b.mp4", "index" if flags == "+dash" else "parts")
 
 
 def test_tags_from_mutagen(folder: Path) -> None:
@@ -57,3 +57,14 @@ def test_boxes_can_move_but_the_media_must_stay(folder: Path) -> None:
     kind, _, media, movie = value["boxes"]
     assert played(build(value | {"boxes": [kind, movie, media]}, folder / "b.mp4")) == played(path)
     assert_refused(value | {"boxes": [kind, movie]}, folder / "c.mp4", "chunks")
+
+
+def test_an_index_of_segments_cannot_go_stale(folder: Path) -> None:
+    path = film(folder / "a.mp4", "frag_keyframe+empty_moov+default_base_moof+global_sidx")
+    assert_exact(path)
+    assert_retitled(path, replace_text(path, "Old", TITLE), TITLE)
+    free = {"body": {"kind": "Unlisted", "value": {"tag": "free", "data": ""}}}
+    for is_in_fragment in (False, True):
+        value = dump(path)
+        (value["fragments"][0] if is_in_fragment else value)["boxes"].append(free)
+        assert_refused(value, folder / "b.mp4", "what follows this index")

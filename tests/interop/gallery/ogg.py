@@ -5,43 +5,75 @@ from pathlib import Path
 import mutagen
 from mutagen.ogg import OggPage
 
-from gallery import assert_exact, assert_refused, build, dump, replace_text, replaced, without_wire
-from gallery._sound import assert_retitled, record
+from gallery import assert_exact, assert_refused, build, dump, replace_text, without_wire
+from gallery._sound import assert_retitled, played, record
+
+CODECS = ["vorbis", "libopus", "flac"]
 
 
-def assert_whole(path: Path) -> None:
-    """The file comes back exactly, even with no `_wire`."""
-    assert_exact(path)
-    assert build(without_wire(dump(path)), path.with_name("bare.ogg")).read_bytes() == path.read_bytes()
+def pages(path: Path) -> list[OggPage]:
+    """All of them, which must be numbered in order and must join up."""
+    with path.open("rb") as file:
+        found = []
+        while file.peek(1):
+            found.append(OggPage(file))
+    for serial in {page.serial for page in found}:
+        OggPage.to_packets([page for page in found if page.serial == serial], strict=True)
+    assert b"".join(page.write() for page in found) == path.read_bytes()
+    return found
+
+
+def assert_retitles(path: Path, old: str, new: str) -> None:
+    edited = replace_text(path, old, new)
+    assert_retitled(path, edited, new)
+    assert mutagen.File(edited)["title"] == [new] and pages(edited)
 
 
 def test_longer_titles(folder: Path) -> None:
-    for codec in ["vorbis", "libopus", "flac"]:
+    for codec in CODECS:
         path = record(folder / f"{codec}.ogg", codec, "Old")
-        assert_whole(path)
-        for title in ["Žofie", "Longer" * 5000]:
-            edited = replace_text(path, "Old", title)
-            assert_retitled(path, edited, title)
-            assert mutagen.File(edited)["title"] == [title]
-        assert_refused(replaced(dump(path), "Old", "x" * 70_000), folder / "long.ogg")
+        assert_exact(path)
+        assert build(without_wire(dump(path)), folder / "bare.ogg").read_bytes() == path.read_bytes()
+        for title in ["Žofie", "Longer" * 5000, "Longer" * 30_000]:
+            assert_retitles(path, "Old", title)
 
 
-def test_comments_on_a_page_that_ends_inside_a_packet(folder: Path) -> None:
+def test_comments_that_end_where_a_page_does(folder: Path) -> None:
     path = record(folder / "a.ogg", "vorbis", "Old")
-    with path.open("r+b") as file:
-        old = [OggPage(file), OggPage(file)][1:]
-        new = OggPage.from_packets(OggPage.to_packets(old), 1, default_size=1020, wiggle_room=0)
-        assert not new[0].complete
-        OggPage.replace(file, old, new)
-    assert_whole(path)
-    assert_retitled(path, replace_text(path, "Old", "Longer" * 99), "Longer" * 99)
+    others = len(pages(path)[1].packets[0]) - len("Old")
+    for size in (254 * 255, 255 * 255 - 1, 255 * 255):
+        assert_retitles(path, "Old", "x" * (size - others))
 
 
-def test_comments_over_several_pages_are_kept(folder: Path) -> None:
-    assert_whole(record(folder / "a.ogg", "libopus", "x" * 70_000))
+def test_comments_over_several_pages(folder: Path) -> None:
+    for codec in CODECS:
+        path = record(folder / f"{codec}.ogg", codec, "Old")
+        file = mutagen.File(path)
+        file["cover"] = ["x" * 100_000]
+        file.save()
+        assert len(pages(path)) > 20
+        assert_exact(path)
+        for title in ["New", "Longer" * 99]:
+            assert_retitles(path, "Old", title)
+        assert_retitled(path, build(without_wire(dump(path)), folder / "bare.ogg"), "Old")
+
+        value = dump(path)
+        comments = value["parts"][1]["value"]["packets"][0]["value"]["comments"]
+        comments[:] = [comment for comment in comments if comment["name"] != "cover"]
+        assert played(build(value, folder / "small.ogg")) == played(path)
+        assert len(pages(folder / "small.ogg")) < 10
+
+
+def test_two_streams_are_numbered_apart(folder: Path) -> None:
+    first, second = (pages(record(folder / f"{codec}.ogg", codec, codec)) for codec in CODECS[:2])
+    path = folder / "both.ogg"
+    path.write_bytes(b"".join(page.write() for page in first[:1] + second[:1] + first[1:2] + second[1:] + first[2:]))
+    assert_exact(path)
+    edited = replace_text(path, "libopus", "x" * 70_000)
+    assert len(pages(edited)) == len(pages(path)) + 1 and played(edited) == played(path)
 
 
 def test_a_page_cannot_be_lost_by_mistake(folder: Path) -> None:
     value = dump(record(folder / "a.ogg", "libopus", "Old"))
-    del value["pages"][1]
-    assert_refused(value, folder / "b.ogg", "out_of_sequence")
+    del value["parts"][1]
+    assert_refused(value, folder / "b.ogg", "must keep its place")

@@ -53,5 +53,7 @@ def test_a_packet_gains_a_comment_and_data(folder: Path) -> None:
     packet["data"] = base64.b64encode(b"1234567").decode()
     expected[3] |= {"opt_comment": ["new"], "packet_data": b"1234567", "packet_len": 7}
     assert seen(build(value, folder / "edited.pcapng")) == expected
+    other_order = {key: item for key, item in value["sections"][0].items() if key != "big_endian"}
+    assert_refused({**value, "sections": [other_order]}, folder / "refused.pcapng", "another byte order")
     del value["sections"][0]["blocks"][0]
     assert_refused(value, folder / "refused.pcapng", "describes the interface")

@@ -57,6 +57,9 @@ def test_long_names(folder: Path) -> None:
         # A pax record of 999 bytes is followed by one of 1,001, as its length gains a digit.
         for length in (89, 90, 91, 600, 989, 990, 991):
             assert_renames(path, LONG, "x" * length)
+        value = dump(path)
+        value["entries"][-1]["name"] = "ignored"
+        assert_refused(value, folder / "refused.tar", "an extension overrides")
 
 
 def test_numbers_in_binary(folder: Path) -> None:

@@ -44,7 +44,7 @@ def test_texts_of_other_lengths(folder: Path) -> None:
 def test_a_new_entry(folder: Path) -> None:
     path = make(folder / "a.tif", "RGB")
     value, expected = dump(path), content(path)
-    value["directory"]["entries"].append({"tag": "Copyright", "body": {"kind": "Ascii", "value": {"text": LONG}}})
+    value["directories"][0]["entries"].append({"tag": "Copyright", "body": {"kind": "Ascii", "value": {"text": LONG}}})
     expected[0][str(Base.Copyright.value)] = LONG
     assert content(build(value, folder / "b.tif")) == expected
 
@@ -63,3 +63,32 @@ def test_refusals(folder: Path) -> None:
     value = dump(make(folder / "a.tif", "RGB"))
     assert_refused({**value, "order": "Motorola"}, folder / "b.tif", "byte order")
     assert_refused({**value, "image_data": ""}, folder / "b.tif")
+    for tag in ("ImageWidth", "BitsPerSample", "Compression", "StripByteCounts"):
+        entries = [entry for entry in value["directories"][0]["entries"] if entry["tag"] != tag]
+        edited = {**value, "directories": [{**value["directories"][0], "entries": entries}]}
+        assert_refused(edited, folder / "b.tif", "describe the pixels")
+
+
+def test_a_thousand_pages_are_a_flat_list(folder: Path) -> None:
+    path, pages = folder / "a.tif", [Image.new("L", (2, 1), number % 256) for number in range(1000)]
+    pages[0].save(path, save_all=True, append_images=pages[1:], description="A harbour")
+    assert_exact(path)
+    value, before = dump(path), content(path)
+    assert content(replace_text(path, "A harbour", LONG)) == replaced(before, "A harbour", LONG)
+    value["directories"] = value["directories"][:1:-1]
+    assert content(build(value, folder / "b.tif")) == before[:1:-1]
+
+
+def test_values_that_two_entries_share(folder: Path) -> None:
+    path = folder / "a.tif"
+    Image.new("L", (2, 2)).save(path, tiffinfo={Base.Make: "Maker", Base.Model: "Model"})
+    data = path.read_bytes()
+    model, maker = (data.index(text).to_bytes(4, "little") for text in (b"Model", b"Maker"))
+    path.write_bytes(data.replace(model, maker))
+    assert_exact(path)
+    value, expected = dump(path), content(path)
+    assert expected[0][str(Base.Model.value)] == "Maker"
+    next(entry for entry in value["directories"][0]["entries"] if entry["tag"] == "Make")["body"]["value"]["text"] = (
+        "Other"
+    )
+    assert content(build(value, folder / "b.tif")) == [expected[0] | {str(Base.Make.value): "Other"}]

@@ -68,6 +68,9 @@ def test_edits_that_break_a_module_are_refused(folder: Path) -> None:
     sections, refused = value["sections"], folder / "refused.wasm"
     assert_refused(replaced(value, "add", "memory"), refused, "the same name")
     assert_refused({**value, "sections": sections[::-1]}, refused, "out of order")
-    for kind, words in (("Code", "needs one body"), ("Types", "type that is not"), ("Imports", "exported function")):
+    for kind in ("Code", "Types", "Imports", "Memories"):
         others = [section for section in sections if section["body"]["kind"] != kind]
-        assert_refused({**value, "sections": others}, refused, words)
+        assert_refused({**value, "sections": others}, refused, "needs the sections")
+    imports = sections[1]["body"]["value"]["imports"]
+    imports.insert(0, without_wire(imports[0]))
+    assert_refused(value, refused, "its old place")

@@ -41,8 +41,8 @@ fn an_mp3_has_both_tags() {
 #[test]
 fn an_ogg_has_its_comments() {
     let ogg: ogg::Ogg = read("opus.ogg");
-    let ogg::Body::Packets(page) = &ogg.pages[1].body else { panic!("{ogg:?}") };
-    let [ogg::Packet::OpusComments(tags)] = &page.packets[..] else { panic!("{page:?}") };
+    let ogg::Part::Headers(headers) = &ogg.parts[1] else { panic!("{ogg:?}") };
+    let [ogg::Packet::OpusComments(tags)] = &headers.packets[..] else { panic!("{headers:?}") };
     assert_eq!(tags.comments, [ogg::Comment::new("title", "Old")]);
 }
 

@@ -38,12 +38,12 @@ fn a_font_name_leaves_the_one_that_it_shared_its_bytes_with() {
 
 #[test]
 fn a_tiff_text_outgrows_its_entry() {
-    let picture = lengthen::<tiff::Tiff>("motorola.tif", "/directory/entries/9/body/value/text", "Me");
+    let picture = lengthen::<tiff::Tiff>("motorola.tif", "/directories/0/entries/9/body/value/text", "Me");
     assert_eq!(picture["image_data"], "AAECAwQFBgc=");
 }
 
 #[test]
 fn a_jpeg_has_its_exif_data_and_its_comment() {
-    let artist = "/segments/1/body/value/value/tiff/data/directory/entries/0/body/value/text";
+    let artist = "/segments/1/body/value/value/tiff/data/directories/0/entries/0/body/value/text";
     assert_eq!(lengthen::<jpeg::Jpeg>("exif.jpg", artist, "Me")["segments"][2]["body"]["value"], "Old");
 }
