@@ -114,7 +114,7 @@ pub(super) fn words<'a>(text: &'a str, tokens: &[Token], notes: &Notes) -> Vec<W
             begins_item: begins_item && !matches!(role, Role::Close(_)),
             opens_list: notes.lists.contains(span),
             stands_apart: notes.groups.contains(span)
-                || words.last().is_some_and(|last| last.is_keyword(&["default", "initial"])),
+                || words.last().is_some_and(|last| last.is_keyword(&["default", "initial", "across"])),
         });
         open.extend(matches!(role, Role::Open(_)).then_some(index));
         begins_item = matches!(role, Role::Open(_))
